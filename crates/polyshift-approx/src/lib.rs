@@ -1,0 +1,1 @@
+//! Polynomial approximation strategies with proven error bounds.

@@ -1,0 +1,1 @@
+//! Weighted graphs: builders, generators and nearest neighbours.

@@ -1,0 +1,1 @@
+//! Graph and signal files for polyshift.

@@ -1,0 +1,1 @@
+//! Graph filters run by one agent per vertex, or partitioned over MPI.

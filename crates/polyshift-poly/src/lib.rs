@@ -1,0 +1,1 @@
+//! Typed multivariate polynomials, Chebyshev forms and proven range bounds.

@@ -1,0 +1,1 @@
+//! Graph shifts, commuting families, spectrum bounds and the kernels that apply them.

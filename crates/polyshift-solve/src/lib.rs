@@ -1,0 +1,1 @@
+//! Inverse graph filters: solvers, their driver and the planner.

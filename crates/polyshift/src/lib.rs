@@ -1,0 +1,1 @@
+//! Polynomial graph filters and their inverses, with convergence proven before they run.
