@@ -1,0 +1,152 @@
+//! Checking that a matrix is Hermitian, and making it so.
+
+use std::fmt;
+use std::str::FromStr;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::assemble::{Mirror, assemble};
+use crate::{GraphError, SparseMatrix};
+
+/// The relative difference between mirror entries that counts as rounding. It covers values that
+/// were computed in a different order, or printed with 13 digits or more.
+const ROUNDING: f64 = 1e-12;
+
+/// How a matrix A is combined with its conjugate transpose Aᴴ. A missing entry counts as 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Symmetrize {
+    /// max(A, Aᵀ) entry by entry, for real matrices.
+    Max,
+    /// (A + Aᴴ) / 2.
+    Mean,
+    /// A + Aᴴ, which also doubles the diagonal.
+    Sum,
+}
+
+impl SparseMatrix {
+    /// Succeeds if the matrix equals its conjugate transpose exactly, and otherwise names an
+    /// unmatched entry. [`to_hermitian`](Self::to_hermitian) forgives rounding.
+    pub fn check_hermitian(&self) -> Result<(), GraphError> {
+        if self.is_hermitian() {
+            return Ok(());
+        }
+        self.check_mirrors(|value, mirror| value == mirror.conj())
+    }
+
+    /// An exactly Hermitian matrix: this one, or its mean with its conjugate transpose where
+    /// mirror entries differ by rounding alone (a relative 10⁻¹²). Larger differences are an error.
+    pub fn to_hermitian(&self) -> Result<Self, GraphError> {
+        if self.is_hermitian() {
+            return Ok(self.clone());
+        }
+        let size = |z: Complex64| z.re.abs().max(z.im.abs());
+        self.check_mirrors(|value, mirror| size(value - mirror.conj()) <= ROUNDING * size(value))?;
+        self.symmetrized(Symmetrize::Mean)
+    }
+
+    /// The exactly Hermitian matrix that `rule` makes of this one and its conjugate transpose.
+    pub fn symmetrized(&self, rule: Symmetrize) -> Result<Self, GraphError> {
+        if self.imaginary().is_some() {
+            if rule == Symmetrize::Max {
+                return Err(GraphError::ComplexMaximum);
+            }
+            let both = self.entries().flat_map(|(row, column, value)| {
+                let mirror = self.get(column, row);
+                let re = rule.combine(value.re, mirror.re);
+                let im = rule.combine(value.im, -mirror.im);
+                let unmatched = (mirror == Complex64::ZERO).then_some((column, row, -im));
+                std::iter::once((row, column, im))
+                    .chain(unmatched)
+                    .map(move |(row, column, im)| (row, column, Complex64::new(re, im)))
+            });
+            return Self::from_complex_entries(self.size(), both);
+        }
+        let combined = (0..self.size())
+            .into_par_iter()
+            .flat_map_iter(|row| {
+                self.row(row).filter_map(move |(column, value)| {
+                    let mirror = self.get(column, row).re;
+                    (row <= column || mirror == 0.0)
+                        .then(|| (row as u32, column as u32, rule.combine(value, mirror)))
+                })
+            })
+            .collect();
+        Self::from_real_rows(assemble(
+            self.size(),
+            combined,
+            Mirror::Yes,
+            |_, _, a, _| Ok(a),
+        )?)
+    }
+
+    /// Looks up the mirrors of the upper triangle alone. If all match, the lower triangle holds
+    /// nothing else exactly when it has as many entries.
+    fn is_hermitian(&self) -> bool {
+        let surplus = |row: usize| {
+            self.span(row).try_fold(0, |surplus, at| {
+                let column = self.columns()[at] as usize;
+                if column < row {
+                    return Some(surplus - 1);
+                }
+                (self.stored(at) == self.get(column, row).conj())
+                    .then_some(surplus + i64::from(column > row))
+            })
+        };
+        let rows = (0..self.size()).into_par_iter().with_min_len(1024);
+        rows.map(surplus).try_reduce(|| 0, |a, b| Some(a + b)) == Some(0)
+    }
+
+    /// Names the first entry, row by row, that does not match its mirror image.
+    fn check_mirrors(
+        &self,
+        matches: impl Fn(Complex64, Complex64) -> bool + Sync,
+    ) -> Result<(), GraphError> {
+        let unmatched = (0..self.size()).into_par_iter().find_map_first(|row| {
+            self.span(row).find_map(|at| {
+                let column = self.columns()[at] as usize;
+                let (value, mirror) = (self.stored(at), self.get(column, row));
+                let error = || GraphError::NotHermitian {
+                    row,
+                    column,
+                    value,
+                    mirror,
+                };
+                (!matches(value, mirror)).then(error)
+            })
+        });
+        unmatched.map_or(Ok(()), Err)
+    }
+}
+
+impl Symmetrize {
+    fn combine(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Max => a.max(b),
+            Self::Mean => a.midpoint(b),
+            Self::Sum => a + b,
+        }
+    }
+}
+
+impl fmt::Display for Symmetrize {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Max => "max",
+            Self::Mean => "mean",
+            Self::Sum => "sum",
+        })
+    }
+}
+
+impl FromStr for Symmetrize {
+    type Err = GraphError;
+
+    fn from_str(text: &str) -> Result<Self, GraphError> {
+        [Self::Max, Self::Mean, Self::Sum]
+            .into_iter()
+            .find(|rule| rule.to_string().eq_ignore_ascii_case(text))
+            .ok_or_else(|| GraphError::invalid(format!("{text:?} is not max, mean or sum")))
+    }
+}
