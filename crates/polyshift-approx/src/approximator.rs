@@ -1,0 +1,81 @@
+//! A strategy together with a choice of degree.
+
+use std::fmt;
+use std::sync::Arc;
+
+use polyshift_poly::Chebyshev;
+
+use crate::least_degree::Search;
+use crate::{ApproxError, Degree, Strategy, Target};
+
+/// A [`Strategy`] with its degree or tolerance chosen, ready for any target. Cloning is cheap.
+#[derive(Clone)]
+pub struct Approximator<const D: usize> {
+    strategy: Arc<dyn Strategy<D>>,
+    choice: Choice<D>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Choice<const D: usize> {
+    Fixed(Degree<D>),
+    Tolerance(f64),
+}
+
+impl<const D: usize> Approximator<D> {
+    pub(crate) fn new(strategy: impl Strategy<D> + 'static, choice: Choice<D>) -> Self {
+        Self { strategy: Arc::new(strategy), choice }
+    }
+
+    /// The strategy's name and the degree or tolerance, such as `CIPA, degree 2`.
+    pub fn name(&self) -> String {
+        let strategy = self.strategy.name();
+        match self.choice {
+            Choice::Fixed(degree) => format!("{strategy}, {degree}"),
+            Choice::Tolerance(tolerance) => format!("{strategy}, least degree for {tolerance:e}"),
+        }
+    }
+
+    /// The approximation of a target.
+    ///
+    /// # Errors
+    /// If the strategy fails or answers on another cube, or the tolerance is not a positive number
+    /// or cannot be met.
+    pub fn approximate(&self, target: &Target<'_, D>) -> Result<Chebyshev<D>, ApproxError> {
+        match self.choice {
+            Choice::Fixed(degree) => {
+                degree.on(target.cube())?;
+                let g = self.strategy.approximate(target, degree)?;
+                target.region().check(&g)?;
+                Ok(g)
+            }
+            Choice::Tolerance(tolerance) if tolerance > 0.0 => {
+                Search::new(&*self.strategy, target, tolerance).per_axis()
+            }
+            Choice::Tolerance(tolerance) => Err(ApproxError::invalid(format!(
+                "the tolerance is {tolerance}, but must be a positive number such as 1e-8"
+            ))),
+        }
+    }
+
+    /// The least degree, the same in each variable, at which this strategy's
+    /// [error](Target::error) is below `bound`: what to suggest when a degree is refused.
+    ///
+    /// Low degrees are tried one by one and higher ones by bisection. `None` means that none was
+    /// found up to degree 4096 or 65 536 coefficients, or that the strategy failed.
+    pub fn least_degree_below(&self, target: &Target<'_, D>, bound: f64) -> Option<usize> {
+        if bound.is_nan() || bound <= 0.0 {
+            return None;
+        }
+        let space = match self.choice {
+            Choice::Fixed(Degree::Total(_)) => Degree::Total,
+            _ => |m| Degree::PerAxis([m; D]),
+        };
+        Search::new(&*self.strategy, target, bound.next_down()).uniform(space)
+    }
+}
+
+impl<const D: usize> fmt::Debug for Approximator<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Approximator").field(&self.name()).finish()
+    }
+}
