@@ -55,27 +55,16 @@ pub(crate) fn assemble<V: Copy + Default + Send + Sync>(
     mirror: Mirror,
     merge: impl Fn(usize, usize, V, V) -> Result<V, GraphError> + Sync,
 ) -> Result<Rows<V>, GraphError> {
-    let band_rows = size
-        .div_ceil(MAX_BANDS)
-        .next_power_of_two()
-        .max(MIN_BAND_ROWS);
+    let band_rows = size.div_ceil(MAX_BANDS).next_power_of_two().max(MIN_BAND_ROWS);
     let band_count = size.div_ceil(band_rows);
-    let chunk = entries
-        .len()
-        .div_ceil(rayon::current_num_threads())
-        .max(MIN_CHUNK);
-    let dealt: Vec<_> = entries
-        .par_chunks(chunk)
-        .map(|entries| deal(entries, mirror, band_rows.ilog2(), band_count))
-        .collect();
+    let chunk = entries.len().div_ceil(rayon::current_num_threads()).max(MIN_CHUNK);
+    let dealt: Vec<_> =
+        entries.par_chunks(chunk).map(|entries| deal(entries, mirror, band_rows.ilog2(), band_count)).collect();
     drop(entries);
 
     let mut bands = vec![Vec::new(); band_count];
     for piles in dealt {
-        bands
-            .iter_mut()
-            .zip(piles)
-            .for_each(|(band, pile)| band.push(pile));
+        bands.iter_mut().zip(piles).for_each(|(band, pile)| band.push(pile));
     }
     let bands: Vec<_> = bands
         .into_par_iter()
@@ -88,12 +77,7 @@ pub(crate) fn assemble<V: Copy + Default + Send + Sync>(
     concatenate(size, bands.into_iter().collect::<Result<_, _>>()?)
 }
 
-fn deal<V: Copy>(
-    entries: &[Entry<V>],
-    mirror: Mirror,
-    band_bits: u32,
-    band_count: usize,
-) -> Vec<Vec<Entry<V>>> {
+fn deal<V: Copy>(entries: &[Entry<V>], mirror: Mirror, band_bits: u32, band_count: usize) -> Vec<Vec<Entry<V>>> {
     let band = |row: u32| (row >> band_bits) as usize;
     let mut counts = vec![0; band_count];
     for &(row, column, _) in entries {
@@ -117,10 +101,7 @@ fn sort_band<V: Copy + Default>(
     merge: impl Fn(usize, usize, V, V) -> Result<V, GraphError>,
 ) -> Result<Rows<V>, GraphError> {
     let mut cursors = vec![0; rows];
-    piles
-        .iter()
-        .flatten()
-        .for_each(|entry| cursors[entry.0 as usize - first] += 1);
+    piles.iter().flatten().for_each(|entry| cursors[entry.0 as usize - first] += 1);
     let mut total = 0;
     for cursor in &mut cursors {
         total += std::mem::replace(cursor, total);
@@ -156,8 +137,7 @@ fn concatenate<V>(size: usize, bands: Vec<Rows<V>>) -> Result<Rows<V>, GraphErro
     let mut all = Rows::with_capacity(size, total);
     for band in bands {
         let base = all.columns.len();
-        all.offsets
-            .extend(band.offsets[1..].iter().map(|end| base + end));
+        all.offsets.extend(band.offsets[1..].iter().map(|end| base + end));
         all.columns.extend(band.columns);
         all.values.extend(band.values);
     }
@@ -168,11 +148,7 @@ impl<V> Rows<V> {
     pub(crate) fn with_capacity(rows: usize, entries: usize) -> Self {
         let mut offsets = Vec::with_capacity(rows + 1);
         offsets.push(0);
-        Self {
-            offsets,
-            columns: Vec::with_capacity(entries),
-            values: Vec::with_capacity(entries),
-        }
+        Self { offsets, columns: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
     }
 
     pub(crate) fn push(&mut self, column: u32, value: V) {

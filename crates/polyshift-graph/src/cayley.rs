@@ -22,11 +22,7 @@ pub struct Cayley {
 impl Graph {
     /// The cycle on `vertices` vertices. With fewer than three it is the path.
     pub fn cycle(vertices: usize) -> Result<Self, GraphError> {
-        if vertices < 3 {
-            Self::path(vertices)
-        } else {
-            Self::circulant(vertices, &[1])
-        }
+        if vertices < 3 { Self::path(vertices) } else { Self::circulant(vertices, &[1]) }
     }
 
     /// The graph that joins v to v ± g modulo `vertices` for each generator g.
@@ -39,18 +35,10 @@ impl Graph {
     ///
     /// A generator has one coordinate for each order, and is taken modulo the orders. One that
     /// repeats an earlier generator or its inverse is left out. The identity is an error.
-    pub fn cayley(
-        orders: &[usize],
-        generators: &[impl AsRef<[usize]>],
-    ) -> Result<Self, GraphError> {
-        let vertices = orders
-            .iter()
-            .fold(1, |count: usize, &order| count.saturating_mul(order));
+    pub fn cayley(orders: &[usize], generators: &[impl AsRef<[usize]>]) -> Result<Self, GraphError> {
+        let vertices = orders.iter().fold(1, |count: usize, &order| count.saturating_mul(order));
         check_vertices(if orders.is_empty() { 0 } else { vertices })?;
-        let mut group = Cayley {
-            orders: orders.to_vec(),
-            generators: Vec::new(),
-        };
+        let mut group = Cayley { orders: orders.to_vec(), generators: Vec::new() };
         let mut steps = HashSet::new();
         for generator in generators {
             let generator = group.reduce(generator.as_ref())?;
@@ -94,11 +82,7 @@ impl Cayley {
     }
 
     fn inverse(&self, element: &[usize]) -> Vec<usize> {
-        element
-            .iter()
-            .zip(&self.orders)
-            .map(|(g, n)| (n - g) % n)
-            .collect()
+        element.iter().zip(&self.orders).map(|(g, n)| (n - g) % n).collect()
     }
 
     /// The number of the element `vertex` + `step`.
@@ -118,9 +102,7 @@ impl Cayley {
         let period = self.orders[last];
         let mut wraps = vec![false; period];
         wraps[0] = true;
-        steps
-            .iter()
-            .for_each(|step| wraps[(period - step[last]) % period] = true);
+        steps.iter().for_each(|step| wraps[(period - step[last]) % period] = true);
 
         let mut columns = vec![0; vertices * degree];
         let tasks = columns.par_chunks_mut(ROWS_PER_TASK * degree.max(1));
@@ -130,21 +112,13 @@ impl Cayley {
             let mut previous: &[u32] = &[];
             for (vertex, row) in (first..).zip(rows.chunks_exact_mut(degree)) {
                 if previous.is_empty() || wraps[position] {
-                    row.iter_mut()
-                        .zip(steps)
-                        .for_each(|(to, step)| *to = self.add(vertex, step));
+                    row.iter_mut().zip(steps).for_each(|(to, step)| *to = self.add(vertex, step));
                     row.sort_unstable();
                 } else {
-                    row.iter_mut()
-                        .zip(previous)
-                        .for_each(|(to, before)| *to = before + 1);
+                    row.iter_mut().zip(previous).for_each(|(to, before)| *to = before + 1);
                 }
                 previous = row;
-                position = if position + 1 == period {
-                    0
-                } else {
-                    position + 1
-                };
+                position = if position + 1 == period { 0 } else { position + 1 };
             }
         });
         SparseMatrix::from_pattern((0..=vertices).map(|v| v * degree).collect(), columns)

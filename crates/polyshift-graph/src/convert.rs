@@ -19,9 +19,7 @@ impl SparseMatrix {
     }
 
     /// The non-zero entries of a square faer dense matrix of `f64` or complex values.
-    pub fn from_dense<T: Copy + Into<Complex64>>(
-        matrix: MatRef<'_, T>,
-    ) -> Result<Self, GraphError> {
+    pub fn from_dense<T: Copy + Into<Complex64>>(matrix: MatRef<'_, T>) -> Result<Self, GraphError> {
         let entries = itertools::iproduct!(0..matrix.ncols(), 0..matrix.nrows())
             .map(|(column, row)| (row, column, matrix[(row, column)].into()))
             .filter(|entry| entry.2 != Complex64::ZERO);
@@ -38,15 +36,10 @@ impl SparseMatrix {
         self.to_faer_with(|value| value)
     }
 
-    fn to_faer_with<T: Copy + Default>(
-        &self,
-        convert: impl Fn(Complex64) -> T,
-    ) -> SparseColMat<usize, T> {
+    fn to_faer_with<T: Copy + Default>(&self, convert: impl Fn(Complex64) -> T) -> SparseColMat<usize, T> {
         let (size, stored) = (self.size(), self.columns().len());
         let mut starts = vec![0; size + 1];
-        self.columns()
-            .iter()
-            .for_each(|&column| starts[column as usize + 1] += 1);
+        self.columns().iter().for_each(|&column| starts[column as usize + 1] += 1);
         (0..size).for_each(|column| starts[column + 1] += starts[column]);
         let mut cursors = starts.clone();
         let (mut rows, mut values) = (vec![0; stored], vec![T::default(); stored]);
@@ -54,10 +47,7 @@ impl SparseMatrix {
             (rows[cursors[column]], values[cursors[column]]) = (row, convert(value));
             cursors[column] += 1;
         }
-        SparseColMat::new(
-            SymbolicSparseColMat::new_checked(size, size, starts, None, rows),
-            values,
-        )
+        SparseColMat::new(SymbolicSparseColMat::new_checked(size, size, starts, None, rows), values)
     }
 
     fn from_any_entries(
@@ -74,9 +64,7 @@ impl SparseMatrix {
 
 impl Graph {
     /// The graph with this faer weight matrix, under the rules of [`from_matrix`](Self::from_matrix).
-    pub fn from_faer<I: faer::Index>(
-        matrix: SparseColMatRef<'_, I, f64>,
-    ) -> Result<Self, GraphError> {
+    pub fn from_faer<I: faer::Index>(matrix: SparseColMatRef<'_, I, f64>) -> Result<Self, GraphError> {
         Self::from_matrix(SparseMatrix::from_faer(matrix)?)
     }
 
@@ -84,14 +72,9 @@ impl Graph {
     /// node with index i, and parallel edges add. A directed graph must have equal weights in the
     /// two directions.
     #[cfg(feature = "petgraph")]
-    pub fn from_petgraph<G>(
-        graph: G,
-        mut weight: impl FnMut(&G::EdgeWeight) -> f64,
-    ) -> Result<Self, GraphError>
+    pub fn from_petgraph<G>(graph: G, mut weight: impl FnMut(&G::EdgeWeight) -> f64) -> Result<Self, GraphError>
     where
-        G: petgraph::visit::IntoEdgeReferences
-            + petgraph::visit::NodeIndexable
-            + petgraph::visit::GraphProp,
+        G: petgraph::visit::IntoEdgeReferences + petgraph::visit::NodeIndexable + petgraph::visit::GraphProp,
     {
         use petgraph::visit::EdgeRef;
 

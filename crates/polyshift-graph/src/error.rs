@@ -24,9 +24,7 @@ pub enum GraphError {
     },
 
     /// There would be more than [`MAX_ENTRIES`] stored entries.
-    #[error(
-        "{entries} or more stored entries exceed the limit of {MAX_ENTRIES}; use a sparser graph"
-    )]
+    #[error("{entries} or more stored entries exceed the limit of {MAX_ENTRIES}; use a sparser graph")]
     #[non_exhaustive]
     TooManyEntries {
         /// A lower bound on the number needed.
@@ -146,16 +144,10 @@ pub enum GraphError {
 
 impl GraphError {
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
-        Self::InvalidArgument {
-            message: message.into(),
-        }
+        Self::InvalidArgument { message: message.into() }
     }
 }
 
 fn plain(value: Complex64) -> String {
-    if value.im == 0.0 {
-        value.re.to_string()
-    } else {
-        value.to_string()
-    }
+    if value.im == 0.0 { value.re.to_string() } else { value.to_string() }
 }

@@ -35,10 +35,7 @@ pub enum Structure {
 
 impl Graph {
     /// A graph with unit weights. An edge that is listed again, either way round, counts once.
-    pub fn from_edges(
-        vertices: usize,
-        edges: impl IntoIterator<Item = (usize, usize)>,
-    ) -> Result<Self, GraphError> {
+    pub fn from_edges(vertices: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, GraphError> {
         let edges = collect(vertices, edges.into_iter().map(|(from, to)| (from, to, ())))?;
         Self::from_checked_edges(vertices, edges)
     }
@@ -53,12 +50,7 @@ impl Graph {
             if first == second {
                 return Ok(first);
             }
-            Err(GraphError::ConflictingWeights {
-                from,
-                to,
-                first,
-                second,
-            })
+            Err(GraphError::ConflictingWeights { from, to, first, second })
         };
         let rows = assemble(vertices, collect(vertices, edges)?, Mirror::Yes, agree)?;
         let matrix = SparseMatrix::from_real_rows(rows)?;
@@ -77,14 +69,9 @@ impl Graph {
     pub fn path(vertices: usize) -> Result<Self, GraphError> {
         check_vertices(vertices)?;
         let stored = 2 * (vertices - 1);
-        let offsets = (0..=vertices)
-            .map(|v| (2 * v).saturating_sub(1).min(stored))
-            .collect();
+        let offsets = (0..=vertices).map(|v| (2 * v).saturating_sub(1).min(stored)).collect();
         let columns = (1..vertices as u32).flat_map(|v| [v, v - 1]).collect();
-        Ok(Self::new(
-            SparseMatrix::from_pattern(offsets, columns),
-            Structure::Path,
-        ))
+        Ok(Self::new(SparseMatrix::from_pattern(offsets, columns), Structure::Path))
     }
 
     /// The symmetric weight matrix.
@@ -111,24 +98,17 @@ impl Graph {
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
         (0..self.vertices()).flat_map(|from| {
             let row = self.matrix.row(from);
-            row.filter(move |&(to, _)| from <= to)
-                .map(move |(to, weight)| (from, to, weight))
+            row.filter(move |&(to, _)| from <= to).map(move |(to, weight)| (from, to, weight))
         })
     }
 
     /// The sum of the weights at each vertex. A loop counts once.
     pub fn degrees(&self) -> Vec<f64> {
         let degree = |vertex| match self.matrix.values() {
-            Some(values) => values[self.matrix.span(vertex)]
-                .iter()
-                .fold(0.0, |sum, w| sum + w),
+            Some(values) => values[self.matrix.span(vertex)].iter().fold(0.0, |sum, w| sum + w),
             None => self.matrix.span(vertex).len() as f64,
         };
-        (0..self.vertices())
-            .into_par_iter()
-            .with_min_len(4096)
-            .map(degree)
-            .collect()
+        (0..self.vertices()).into_par_iter().with_min_len(4096).map(degree).collect()
     }
 
     /// The connected component of each vertex, numbered from 0 in the order of their least
@@ -158,21 +138,12 @@ impl Graph {
 
     /// The caller guarantees a symmetric matrix with non-negative weights.
     pub(crate) fn new(matrix: SparseMatrix, structure: Structure) -> Self {
-        Self {
-            matrix,
-            structure: structure.into(),
-        }
+        Self { matrix, structure: structure.into() }
     }
 
-    pub(crate) fn from_checked_edges(
-        vertices: usize,
-        edges: Vec<Entry<()>>,
-    ) -> Result<Self, GraphError> {
+    pub(crate) fn from_checked_edges(vertices: usize, edges: Vec<Entry<()>>) -> Result<Self, GraphError> {
         let rows = assemble(vertices, edges, Mirror::Yes, |_, _, (), ()| Ok(()))?;
-        Ok(Self::new(
-            SparseMatrix::from_pattern(rows.offsets, rows.columns),
-            Structure::General,
-        ))
+        Ok(Self::new(SparseMatrix::from_pattern(rows.offsets, rows.columns), Structure::General))
     }
 }
 
@@ -187,15 +158,8 @@ fn check_weights(matrix: &SparseMatrix) -> Result<(), GraphError> {
         return Err(GraphError::ComplexWeights);
     }
     let weights = matrix.values().unwrap_or_default();
-    weights
-        .iter()
-        .position(|&weight| weight < 0.0)
-        .map_or(Ok(()), |at| {
-            let (from, to) = matrix.locate(at);
-            Err(GraphError::NegativeWeight {
-                from,
-                to,
-                weight: weights[at],
-            })
-        })
+    weights.iter().position(|&weight| weight < 0.0).map_or(Ok(()), |at| {
+        let (from, to) = matrix.locate(at);
+        Err(GraphError::NegativeWeight { from, to, weight: weights[at] })
+    })
 }

@@ -36,10 +36,7 @@ pub(crate) struct Neighbour {
 
 impl Neighbour {
     fn new(squared_distance: f64, index: u32) -> Self {
-        Self {
-            distance_bits: squared_distance.to_bits(),
-            index,
-        }
+        Self { distance_bits: squared_distance.to_bits(), index }
     }
 
     pub(crate) fn squared_distance(self) -> f64 {
@@ -62,18 +59,8 @@ impl Node {
     fn children(self) -> Option<[Self; 2]> {
         let Self { id, start, end } = self;
         let middle = start + (end - start) / 2;
-        (end - start > LEAF).then_some([
-            Self {
-                id: 2 * id,
-                start,
-                end: middle,
-            },
-            Self {
-                id: 2 * id + 1,
-                start: middle,
-                end,
-            },
-        ])
+        (end - start > LEAF)
+            .then_some([Self { id: 2 * id, start, end: middle }, Self { id: 2 * id + 1, start: middle, end }])
     }
 }
 
@@ -102,10 +89,7 @@ impl KdTree {
     /// Leaves in `best` the `k` other points nearest to the one in `slot`.
     pub(crate) fn nearest(&self, slot: usize, k: usize, best: &mut BinaryHeap<Neighbour>) {
         best.clear();
-        best.extend(std::iter::repeat_n(
-            Neighbour::new(f64::INFINITY, u32::MAX),
-            k,
-        ));
+        best.extend(std::iter::repeat_n(Neighbour::new(f64::INFINITY, u32::MAX), k));
         self.improve(self.root(), slot, best);
     }
 
@@ -116,10 +100,7 @@ impl KdTree {
     }
 
     pub(crate) fn squared_distance(&self, a: usize, b: usize) -> f64 {
-        self.point(a)
-            .iter()
-            .zip(self.point(b))
-            .fold(0.0, |sum, (a, b)| sum + (a - b) * (a - b))
+        self.point(a).iter().zip(self.point(b)).fold(0.0, |sum, (a, b)| sum + (a - b) * (a - b))
     }
 
     fn improve(&self, node: Node, slot: usize, best: &mut BinaryHeap<Neighbour>) {
@@ -132,12 +113,8 @@ impl KdTree {
             }
             return;
         };
-        let mut children = children.map(|child| {
-            (
-                Neighbour::new(self.least_distance(child, slot), self.least_index[child.id]),
-                child,
-            )
-        });
+        let mut children =
+            children.map(|child| (Neighbour::new(self.least_distance(child, slot), self.least_index[child.id]), child));
         if children[1].0 < children[0].0 {
             children.swap(0, 1);
         }
@@ -155,13 +132,9 @@ impl KdTree {
         if self.box_distance(node, slot, |below, above| below.abs().max(above.abs())) <= limit {
             visit(node.slots());
         } else if let Some(children) = node.children() {
-            children
-                .into_iter()
-                .for_each(|child| self.gather(child, slot, limit, visit));
+            children.into_iter().for_each(|child| self.gather(child, slot, limit, visit));
         } else {
-            let near = node
-                .slots()
-                .filter(|&other| self.squared_distance(slot, other) <= limit);
+            let near = node.slots().filter(|&other| self.squared_distance(slot, other) <= limit);
             near.for_each(|other| visit(other..other + 1));
         }
     }
@@ -173,11 +146,7 @@ impl KdTree {
     /// Sums the squares of `gap(least − x, x − greatest)` over the axes.
     fn box_distance(&self, node: Node, slot: usize, gap: impl Fn(f64, f64) -> f64) -> f64 {
         let sides = &self.boxes[node.id * self.dimension..][..self.dimension];
-        let gaps = self
-            .point(slot)
-            .iter()
-            .zip(sides)
-            .map(|(x, side)| gap(side.0 - x, x - side.1));
+        let gaps = self.point(slot).iter().zip(sides).map(|(x, side)| gap(side.0 - x, x - side.1));
         gaps.fold(0.0, |sum, gap| sum + gap * gap)
     }
 
@@ -189,30 +158,20 @@ impl KdTree {
             self.enclose(right);
             self.least_index[node.id] = self.least_index[left.id].min(self.least_index[right.id]);
             for axis in 0..d {
-                self.boxes[node.id * d + axis] = widen(
-                    self.boxes[left.id * d + axis],
-                    self.boxes[right.id * d + axis],
-                );
+                self.boxes[node.id * d + axis] = widen(self.boxes[left.id * d + axis], self.boxes[right.id * d + axis]);
             }
             return;
         }
         for slot in node.slots() {
             self.least_index[node.id] = self.least_index[node.id].min(self.indices[slot]);
-            for (side, &x) in self.boxes[node.id * d..]
-                .iter_mut()
-                .zip(&self.points[slot * d..][..d])
-            {
+            for (side, &x) in self.boxes[node.id * d..].iter_mut().zip(&self.points[slot * d..][..d]) {
                 *side = widen(*side, (x, x));
             }
         }
     }
 
     fn root(&self) -> Node {
-        Node {
-            id: 1,
-            start: 0,
-            end: self.indices.len(),
-        }
+        Node { id: 1, start: 0, end: self.indices.len() }
     }
 
     fn point(&self, slot: usize) -> &[f64] {
@@ -228,10 +187,7 @@ fn arrange(points: &mut [f64], indices: &mut [u32], dimension: usize) {
     }
     let along = |axis: usize| points[axis..].iter().step_by(dimension).copied();
     let width = |axis| {
-        let (least, greatest) = along(axis)
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), x| {
-                (a.min(x), b.max(x))
-            });
+        let (least, greatest) = along(axis).fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), x| (a.min(x), b.max(x)));
         (greatest - least).abs().to_bits()
     };
     let axis = (0..dimension).max_by_key(|&axis| width(axis)).unwrap_or(0);
@@ -239,14 +195,8 @@ fn arrange(points: &mut [f64], indices: &mut [u32], dimension: usize) {
     let mut keys: Vec<_> = itertools::izip!(along(axis), indices.iter().copied(), 0u32..).collect();
     keys.select_nth_unstable_by(count / 2, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     let (lower, upper) = keys.split_at(count / 2);
-    let too_late = lower
-        .iter()
-        .map(|key| key.2 as usize)
-        .filter(|&slot| slot >= count / 2);
-    let too_early = upper
-        .iter()
-        .map(|key| key.2 as usize)
-        .filter(|&slot| slot < count / 2);
+    let too_late = lower.iter().map(|key| key.2 as usize).filter(|&slot| slot >= count / 2);
+    let too_early = upper.iter().map(|key| key.2 as usize).filter(|&slot| slot < count / 2);
     for (a, b) in too_late.zip(too_early) {
         indices.swap(a, b);
         (0..dimension).for_each(|axis| points.swap(a * dimension + axis, b * dimension + axis));

@@ -54,11 +54,7 @@ impl SparseMatrix {
     ///
     /// Nothing is copied if the columns of each row are sorted and distinct. Otherwise they are
     /// sorted, and repeats add.
-    pub fn from_csr(
-        offsets: Vec<usize>,
-        columns: Vec<u32>,
-        values: Option<Vec<f64>>,
-    ) -> Result<Self, GraphError> {
+    pub fn from_csr(offsets: Vec<usize>, columns: Vec<u32>, values: Option<Vec<f64>>) -> Result<Self, GraphError> {
         let size = offsets.len().saturating_sub(1);
         check_vertices(size)?;
         check_entries(columns.len())?;
@@ -75,11 +71,7 @@ impl SparseMatrix {
             return Self::from_entries(size, entries);
         }
         match values {
-            Some(values) => Self::from_real_rows(Rows {
-                offsets,
-                columns,
-                values,
-            }),
+            Some(values) => Self::from_real_rows(Rows { offsets, columns, values }),
             None => Ok(Self::from_pattern(offsets, columns)),
         }
     }
@@ -117,20 +109,13 @@ impl SparseMatrix {
     #[inline]
     pub fn row(&self, i: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + '_ {
         let (columns, values) = (self.columns(), self.values());
-        self.span(i).map(move |at| {
-            (
-                columns[at] as usize,
-                values.map_or(1.0, |values| values[at]),
-            )
-        })
+        self.span(i).map(move |at| (columns[at] as usize, values.map_or(1.0, |values| values[at])))
     }
 
     /// Every stored entry as (row, column, value), row by row.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, Complex64)> + '_ {
-        (0..self.size()).flat_map(move |row| {
-            self.span(row)
-                .map(move |at| (row, self.0.columns[at] as usize, self.stored(at)))
-        })
+        (0..self.size())
+            .flat_map(move |row| self.span(row).map(move |at| (row, self.0.columns[at] as usize, self.stored(at))))
     }
 
     #[inline]
@@ -157,20 +142,12 @@ impl SparseMatrix {
 
     /// The row and column of a stored entry.
     pub(crate) fn locate(&self, at: usize) -> (usize, usize) {
-        (
-            self.0.offsets.partition_point(|&start| start <= at) - 1,
-            self.0.columns[at] as usize,
-        )
+        (self.0.offsets.partition_point(|&start| start <= at) - 1, self.0.columns[at] as usize)
     }
 
     /// The caller guarantees sorted, distinct columns that are in range.
     pub(crate) fn from_pattern(offsets: Vec<usize>, columns: Vec<u32>) -> Self {
-        Self(Arc::new(Storage {
-            offsets,
-            columns,
-            values: None,
-            imaginary: None,
-        }))
+        Self(Arc::new(Storage { offsets, columns, values: None, imaginary: None }))
     }
 
     pub(crate) fn from_real_rows(mut rows: Rows<f64>) -> Result<Self, GraphError> {
@@ -186,41 +163,25 @@ impl SparseMatrix {
     ) -> Result<Self, GraphError> {
         let imaginary = imaginary.filter(|parts| parts.iter().any(|&part| part != 0.0));
         let values = Some(values).filter(|v| imaginary.is_some() || v.iter().any(|&v| v != 1.0));
-        let matrix = Self(Arc::new(Storage {
-            offsets,
-            columns,
-            values,
-            imaginary,
-        }));
+        let matrix = Self(Arc::new(Storage { offsets, columns, values, imaginary }));
         for parts in [matrix.values(), matrix.imaginary()].into_iter().flatten() {
             if let Some(at) = parts.iter().position(|part| !part.is_finite()) {
                 let (row, column) = matrix.locate(at);
-                return Err(GraphError::NotFinite {
-                    row,
-                    column,
-                    value: parts[at],
-                });
+                return Err(GraphError::NotFinite { row, column, value: parts[at] });
             }
         }
         Ok(matrix)
     }
 }
 
-fn check_layout(
-    offsets: &[usize],
-    stored: usize,
-    values: Option<&[f64]>,
-) -> Result<(), GraphError> {
+fn check_layout(offsets: &[usize], stored: usize, values: Option<&[f64]>) -> Result<(), GraphError> {
     let (first, last) = (offsets[0], offsets[offsets.len() - 1]);
     let fault = if first != 0 || last != stored {
         format!("offsets run from {first} to {last}; they must run from 0 to {stored}")
     } else if let Some(row) = offsets.windows(2).position(|ends| ends[0] > ends[1]) {
         format!("offsets must not decrease, but row {row} ends before it starts")
     } else if let Some(values) = values.filter(|values| values.len() != stored) {
-        format!(
-            "there are {} values for {stored} columns; give one for each",
-            values.len()
-        )
+        format!("there are {} values for {stored} columns; give one for each", values.len())
     } else {
         return Ok(());
     };

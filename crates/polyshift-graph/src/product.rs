@@ -28,10 +28,7 @@ impl Graph {
         } else {
             SparseMatrix::from_real_rows(kronecker_sum(outer, inner, stored, |weight| weight))?
         };
-        Ok(Self::new(
-            matrix,
-            Structure::Product([self.factors(), other.factors()].concat()),
-        ))
+        Ok(Self::new(matrix, Structure::Product([self.factors(), other.factors()].concat())))
     }
 
     fn factors(&self) -> &[Self] {
@@ -43,12 +40,7 @@ impl Graph {
 }
 
 /// Row (u, v) in column order: outer neighbours below u, the block of u, outer neighbours above u.
-fn kronecker_sum<V>(
-    outer: &SparseMatrix,
-    inner: &SparseMatrix,
-    stored: usize,
-    store: impl Fn(f64) -> V,
-) -> Rows<V> {
+fn kronecker_sum<V>(outer: &SparseMatrix, inner: &SparseMatrix, stored: usize, store: impl Fn(f64) -> V) -> Rows<V> {
     let n = inner.size();
     let mut rows = Rows::with_capacity(outer.size() * n, stored);
     for u in 0..outer.size() {
@@ -56,25 +48,13 @@ fn kronecker_sum<V>(
         for v in 0..n {
             let mut push = |u: usize, v: usize, w: f64| rows.push((u * n + v) as u32, store(w));
             let diagonal = outer_loop + inner.get(v, v).re;
-            outer
-                .row(u)
-                .filter(|e| e.0 < u)
-                .for_each(|(to, w)| push(to, v, w));
-            inner
-                .row(v)
-                .filter(|e| e.0 < v)
-                .for_each(|(to, w)| push(u, to, w));
+            outer.row(u).filter(|e| e.0 < u).for_each(|(to, w)| push(to, v, w));
+            inner.row(v).filter(|e| e.0 < v).for_each(|(to, w)| push(u, to, w));
             if diagonal != 0.0 {
                 push(u, v, diagonal);
             }
-            inner
-                .row(v)
-                .filter(|e| e.0 > v)
-                .for_each(|(to, w)| push(u, to, w));
-            outer
-                .row(u)
-                .filter(|e| e.0 > u)
-                .for_each(|(to, w)| push(to, v, w));
+            inner.row(v).filter(|e| e.0 > v).for_each(|(to, w)| push(u, to, w));
+            outer.row(u).filter(|e| e.0 > u).for_each(|(to, w)| push(to, v, w));
             rows.end_row();
         }
     }

@@ -68,17 +68,11 @@ impl SparseMatrix {
             .flat_map_iter(|row| {
                 self.row(row).filter_map(move |(column, value)| {
                     let mirror = self.get(column, row).re;
-                    (row <= column || mirror == 0.0)
-                        .then(|| (row as u32, column as u32, rule.combine(value, mirror)))
+                    (row <= column || mirror == 0.0).then(|| (row as u32, column as u32, rule.combine(value, mirror)))
                 })
             })
             .collect();
-        Self::from_real_rows(assemble(
-            self.size(),
-            combined,
-            Mirror::Yes,
-            |_, _, a, _| Ok(a),
-        )?)
+        Self::from_real_rows(assemble(self.size(), combined, Mirror::Yes, |_, _, a, _| Ok(a))?)
     }
 
     /// Looks up the mirrors of the upper triangle alone. If all match, the lower triangle holds
@@ -90,8 +84,7 @@ impl SparseMatrix {
                 if column < row {
                     return Some(surplus - 1);
                 }
-                (self.stored(at) == self.get(column, row).conj())
-                    .then_some(surplus + i64::from(column > row))
+                (self.stored(at) == self.get(column, row).conj()).then_some(surplus + i64::from(column > row))
             })
         };
         let rows = (0..self.size()).into_par_iter().with_min_len(1024);
@@ -99,20 +92,12 @@ impl SparseMatrix {
     }
 
     /// Names the first entry, row by row, that does not match its mirror image.
-    fn check_mirrors(
-        &self,
-        matches: impl Fn(Complex64, Complex64) -> bool + Sync,
-    ) -> Result<(), GraphError> {
+    fn check_mirrors(&self, matches: impl Fn(Complex64, Complex64) -> bool + Sync) -> Result<(), GraphError> {
         let unmatched = (0..self.size()).into_par_iter().find_map_first(|row| {
             self.span(row).find_map(|at| {
                 let column = self.columns()[at] as usize;
                 let (value, mirror) = (self.stored(at), self.get(column, row));
-                let error = || GraphError::NotHermitian {
-                    row,
-                    column,
-                    value,
-                    mirror,
-                };
+                let error = || GraphError::NotHermitian { row, column, value, mirror };
                 (!matches(value, mirror)).then(error)
             })
         });

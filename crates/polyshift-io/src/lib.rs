@@ -1,1 +1,56 @@
 //! Graph and signal files for polyshift.
+//!
+//! | Call | Reads |
+//! | --- | --- |
+//! | [`read_graph`] | Matrix Market, edge lists, SciPy `.npz`, `.npy`, MATLAB `.mat` |
+//! | [`read_signal`] | `.npy`, CSV, TSV, `.mat`, checked against graphs and put in their vertex order |
+//! | [`read_array`] | the same formats, as they are |
+//! | [`read_points`] | the same formats, as coordinates |
+//!
+//! The format is recognised from the contents. A file that can be read in two ways is refused
+//! with a message that names the command-line flag, and so the [`ReadOptions`] method, to settle it.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let [roads, heat, out] = ["roads.csv", "heat.csv", "out.csv"].map(|f| folder.path().join(f));
+//! use polyshift_io::{read_graph, read_signal};
+//!
+//! std::fs::write(&roads, "from,to\nBasel,Bern\nBern,Chur\n")?;
+//! std::fs::write(&heat, "town;heat\nChur;3,5\nBasel;1,5\nBern;2,5\n")?;
+//!
+//! let mut graphs = [read_graph(&roads)?];
+//! let signal = read_signal(&heat, &mut graphs)?;
+//! assert_eq!(graphs[0].graph()?.degrees(), [1.0, 2.0, 1.0]);
+//! assert_eq!(signal.real()?, [1.5, 2.5, 3.5]);
+//!
+//! let doubled: Vec<f64> = signal.real()?.iter().map(|y| 2.0 * y).collect();
+//! signal.restore(doubled)?.write(&out)?;
+//! assert_eq!(std::fs::read_to_string(&out)?, "town,heat\nChur,7.0\nBasel,3.0\nBern,5.0\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod array;
+mod binary;
+mod error;
+mod ids;
+mod labelled;
+mod limits;
+mod matching;
+mod options;
+mod points;
+mod read;
+mod signal;
+mod source;
+mod stored;
+mod text;
+mod write;
+
+pub use array::{Array, Values};
+pub use error::{ErrorKind, FileError};
+pub use labelled::LabelledGraph;
+pub use limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES, MAX_VALUES};
+pub use options::{Decimal, Delimiter, Encoding, ReadOptions};
+pub use points::Points;
+pub use read::{read_array, read_graph, read_points, read_signal};
+pub use signal::Signal;
+pub use write::check_output;

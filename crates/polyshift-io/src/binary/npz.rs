@@ -1,0 +1,117 @@
+//! `.npz` archives: a SciPy sparse matrix, or named NumPy arrays.
+
+use std::fmt::Display;
+use std::io::{Cursor, Read};
+
+use zip::ZipArchive;
+
+use super::npy;
+use crate::Array;
+use crate::error::{FileError, Result, fault, quote};
+use crate::limits::{check_expansion, check_sides};
+use crate::options::Role;
+use crate::stored::{Entries, Stored, Variable, checked_index, choose};
+
+/// Enough for the header of any numeric array.
+const HEAD_BYTES: u64 = 4096;
+
+pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role) -> Result<Stored> {
+    let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut archive = Archive { zip, length: bytes.len() };
+    if archive.has("format") && archive.has("shape") && wanted.is_none() {
+        return Ok(Stored::sparse(archive.sparse()?, 0));
+    }
+    let mut variables = Vec::new();
+    for index in 0..archive.zip.len() {
+        let file = archive.zip.name_for_index(index).transpose().map_err(damaged)?;
+        if let Some(name) = file.and_then(|file| file.strip_suffix(".npy").map(str::to_owned)) {
+            let head = archive.bytes(&name, HEAD_BYTES)?.0;
+            let shape = npy::parse(&head).ok().filter(npy::Npy::is_numeric).map(|npy| npy.shape);
+            variables.push(Variable { name, shape });
+        }
+    }
+    if variables.is_empty() {
+        return Err(fault!(
+            Unsupported,
+            "this zip archive holds no NumPy arrays; unpack it, or if it is a workbook, save the \
+             sheet as CSV"
+        ));
+    }
+    let chosen = &variables[choose(&variables, wanted, role)?];
+    Ok(Stored::dense(archive.array(&chosen.name)?, 0))
+}
+
+struct Archive<'a> {
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+    length: usize,
+}
+
+impl Archive<'_> {
+    fn sparse(&mut self) -> Result<Entries> {
+        let shape = match *self.array("shape")?.real()? {
+            [rows, columns] if rows >= 0.0 && columns >= 0.0 => [rows as usize, columns as usize],
+            _ => return Err(fault!(Unsupported, "the sparse array does not have two axes")),
+        };
+        check_sides(shape[0], shape[1])?;
+        // The name is stored as bytes or as UTF-32.
+        let head = self.bytes("format", HEAD_BYTES)?.0;
+        let letters = npy::parse(&head)?.data.iter().filter(|&&byte| byte != 0);
+        match letters.map(|&byte| char::from(byte)).collect::<String>().as_str() {
+            format @ ("csr" | "csc") => {
+                let (starts, indices) = (self.array("indptr")?, self.array("indices")?);
+                let values = self.array("data")?.values;
+                Entries::from_compressed(shape, format == "csc", starts.real()?, indices.real()?, values)
+            }
+            "coo" => self.coordinates(shape),
+            other => Err(fault!(
+                Unsupported,
+                "the sparse format {} is not read; convert the matrix with tocsr()",
+                quote(other)
+            )),
+        }
+    }
+
+    fn coordinates(&mut self, shape: [usize; 2]) -> Result<Entries> {
+        let (rows, columns) = if self.has("coords") {
+            let mut rows = self.array("coords")?.values.real;
+            let columns = rows.split_off(rows.len() / 2);
+            (rows, columns)
+        } else {
+            (self.array("row")?.values.real, self.array("col")?.values.real)
+        };
+        let values = self.array("data")?.values;
+        if rows.len() != values.real.len() || columns.len() != values.real.len() {
+            return Err(damaged("its rows, columns and values differ in number"));
+        }
+        let position = |(row, column)| Ok((checked_index(row, shape[0])?, checked_index(column, shape[1])?));
+        let positions = rows.into_iter().zip(columns).map(position).collect::<Result<_>>()?;
+        Ok(Entries { shape, positions, values })
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.zip.index_for_name(&format!("{name}.npy")).is_some()
+    }
+
+    /// Checks the array's header against the archive's directory before expanding the rest.
+    fn array(&mut self, name: &str) -> Result<Array> {
+        let (head, size) = self.bytes(name, HEAD_BYTES)?;
+        let header = npy::parse(&head)?;
+        header.check_length(size.saturating_sub((head.len() - header.data.len()) as u64))?;
+        check_expansion(self.length, size)?;
+        // Asking for one byte more reaches the end, where the checksum is verified.
+        npy::parse(&self.bytes(name, size + 1)?.0)?.to_array()
+    }
+
+    /// Up to `limit` bytes of a member, and the size that the directory gives for it.
+    fn bytes(&mut self, name: &str, limit: u64) -> Result<(Vec<u8>, u64)> {
+        let member = self.zip.by_name(&format!("{name}.npy"));
+        let member = member.map_err(|error| damaged(format!("{}: {error}", quote(name))))?;
+        let (size, mut bytes) = (member.size(), Vec::new());
+        member.take(limit).read_to_end(&mut bytes).map_err(damaged)?;
+        Ok((bytes, size))
+    }
+}
+
+fn damaged(cause: impl Display) -> FileError {
+    fault!(Malformed, "the archive is damaged or cut short ({cause})")
+}

@@ -1,0 +1,146 @@
+//! A graph or a Hermitian matrix together with the names of its vertices.
+
+use std::path::{Path, PathBuf};
+
+use num_complex::Complex64;
+use polyshift_graph::{Graph, GraphError, SparseMatrix, Symmetrize};
+
+use crate::error::{FileError, Result, fault};
+use crate::ids::Ids;
+
+/// A Hermitian matrix with a label for each vertex. If its weights are real and non-negative, it
+/// is also a [`Graph`].
+///
+/// Integer ids are in ascending order and names are sorted. `LabelledGraph::from(graph)` numbers
+/// the vertices of a generated graph from 0, so that it can be given to
+/// [`read_signal`](crate::read_signal).
+#[derive(Clone, Debug)]
+pub struct LabelledGraph {
+    matrix: SparseMatrix,
+    /// The error says why the matrix is not a graph.
+    graph: Result<Graph>,
+    pub(crate) ids: Ids,
+    path: Option<PathBuf>,
+}
+
+impl LabelledGraph {
+    /// The graph, or an error that names a negative or complex weight.
+    pub fn graph(&self) -> Result<&Graph> {
+        self.graph.as_ref().map_err(|error| error.clone().in_file(self.path.as_deref()))
+    }
+
+    /// The matrix, which is exactly Hermitian.
+    pub fn matrix(&self) -> &SparseMatrix {
+        &self.matrix
+    }
+
+    /// The number of vertices.
+    pub fn vertices(&self) -> usize {
+        self.matrix.size()
+    }
+
+    /// What the file calls a vertex: its id, or its row number in the format's own counting.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such vertex.
+    pub fn label(&self, vertex: usize) -> String {
+        assert!(vertex < self.vertices(), "there is no vertex {vertex}");
+        self.ids.name(vertex)
+    }
+
+    pub(crate) fn new(graph: Graph, ids: Ids) -> Self {
+        Self { matrix: graph.matrix().clone(), graph: Ok(graph), ids, path: None }
+    }
+
+    /// Weights are judged before symmetrizing, since a maximum would hide a negative one.
+    pub(crate) fn from_matrix(matrix: SparseMatrix, ids: Ids, rule: Option<Symmetrize>) -> Result<Self> {
+        let unfit = matrix.entries().find(|(_, _, weight)| weight.re < 0.0 || weight.im != 0.0);
+        let matrix = match rule {
+            Some(rule) => matrix.symmetrized(rule).map_err(|error| describe(error, &ids))?,
+            None => matrix,
+        };
+        let Some((from, to, weight)) = unfit else {
+            let graph = Graph::from_matrix(matrix).map_err(|error| describe(error, &ids))?;
+            return Ok(Self::new(graph, ids));
+        };
+        let matrix = matrix.to_hermitian().map_err(|error| describe(error, &ids))?;
+        let refusal = fault!(
+            NotAGraph,
+            "entry ({}, {}) is {}, and a Laplacian needs weights that are not {}; \
+             --shift adjacency takes the matrix as it is",
+            ids.show(from),
+            ids.show(to),
+            plain(weight),
+            if weight.im == 0.0 { "negative" } else { "complex" }
+        );
+        Ok(Self { matrix, graph: Err(refusal), ids, path: None })
+    }
+
+    pub(crate) fn with_path(self, path: &Path) -> Self {
+        Self { path: Some(path.into()), ..self }
+    }
+
+    /// The graph as a message calls it.
+    pub(crate) fn title(&self) -> String {
+        self.path.as_ref().map_or("the graph".into(), |path| path.display().to_string())
+    }
+
+    /// Appends vertices that have no edges.
+    pub(crate) fn add_isolated(&mut self, added: Vec<String>) -> Result<()> {
+        let (old, size) = (&self.matrix, self.vertices() + added.len());
+        let matrix = if old.imaginary().is_some() {
+            SparseMatrix::from_complex_entries(size, old.entries())
+        } else {
+            let mut offsets = old.offsets().to_vec();
+            offsets.resize(size + 1, old.columns().len());
+            SparseMatrix::from_csr(offsets, old.columns().to_vec(), old.values().map(<[_]>::to_vec))
+        };
+        let matrix = matrix.map_err(FileError::graph)?;
+        if self.graph.is_ok() {
+            self.graph = Ok(Graph::from_matrix(matrix.clone()).map_err(FileError::graph)?);
+        }
+        let names = (0..old.size()).map(|vertex| self.ids.name(vertex)).chain(added).collect();
+        self.ids = Ids::Names { names, numeric: self.ids.is_numeric(), ordered: false };
+        self.matrix = matrix;
+        Ok(())
+    }
+}
+
+impl From<Graph> for LabelledGraph {
+    fn from(graph: Graph) -> Self {
+        Self::new(graph, Ids::Numbered { first: 0 })
+    }
+}
+
+/// Restates an error in the file's own names and numbering.
+pub(crate) fn describe(error: GraphError, ids: &Ids) -> FileError {
+    match error {
+        GraphError::NotHermitian { row, column, value, mirror, .. } => {
+            let (row, column) = (ids.show(row), ids.show(column));
+            let property = if value.im == 0.0 && mirror.im == 0.0 { "symmetric" } else { "Hermitian" };
+            fault!(
+                NotSymmetric,
+                "the matrix is not {property}: entry ({row}, {column}) is {} but entry \
+                 ({column}, {row}) is {}; combine the two directions with --symmetrize max, \
+                 mean or sum",
+                plain(value),
+                plain(mirror)
+            )
+        }
+        GraphError::NotFinite { row, column, value, .. } => {
+            let (row, column) = (ids.show(row), ids.show(column));
+            fault!(NotFinite, "entry ({row}, {column}) is {value}; it must be a finite number")
+        }
+        other => FileError::graph(other),
+    }
+}
+
+/// A value for a message, without an imaginary part of zero.
+pub(crate) fn plain(value: Complex64) -> String {
+    let short = |x: f64| format!("{x:?}").trim_end_matches(".0").to_owned();
+    if value.im == 0.0 {
+        return short(value.re);
+    }
+    format!("{}{}{}i", short(value.re), if value.im < 0.0 { '-' } else { '+' }, short(value.im.abs()))
+}

@@ -1,0 +1,60 @@
+//! Size limits, checked before anything is allocated.
+
+use polyshift_graph::MAX_VERTICES;
+
+use crate::error::{Result, dimensions, fault};
+
+/// The largest file that is read: 8 GiB.
+pub const MAX_FILE_BYTES: u64 = 8 << 30;
+
+/// The most that a `.gz` file, an array in an `.npz` file or a variable in a `.mat` file may
+/// expand to: 2 GiB.
+pub const MAX_DECOMPRESSED_BYTES: u64 = 2 << 30;
+
+/// The most values in one array.
+pub const MAX_VALUES: usize = 500_000_000;
+
+/// NumPy's own limit.
+pub(crate) const MAX_AXES: usize = 64;
+
+/// Deflate cannot expand data by more than this factor.
+const MAX_EXPANSION: u64 = 1032;
+
+/// The number of values in an array of this shape.
+pub(crate) fn count_values(shape: &[usize]) -> Result<usize> {
+    if shape.len() > MAX_AXES {
+        return Err(fault!(TooLarge, "{} axes exceed the limit of {MAX_AXES}", shape.len()));
+    }
+    let extent = shape.iter().fold(1, |count: usize, &n| count.saturating_mul(n.max(1)));
+    if extent > MAX_VALUES {
+        let shape = dimensions(shape);
+        return Err(fault!(TooLarge, "the shape {shape} exceeds the limit of {MAX_VALUES} values"));
+    }
+    Ok(shape.iter().product())
+}
+
+pub(crate) fn check_sides(rows: usize, columns: usize) -> Result<()> {
+    if rows.max(columns) > MAX_VERTICES {
+        return Err(fault!(TooLarge, "a {rows} × {columns} matrix exceeds the limit of {MAX_VERTICES} vertices"));
+    }
+    Ok(())
+}
+
+/// Checks the size that a header promises for `compressed` bytes of deflated data.
+pub(crate) fn check_expansion(compressed: usize, claimed: u64) -> Result<()> {
+    if claimed > MAX_DECOMPRESSED_BYTES {
+        return Err(fault!(
+            TooLarge,
+            "it would decompress to {claimed} bytes or more, beyond the limit of \
+             {MAX_DECOMPRESSED_BYTES}; save it uncompressed"
+        ));
+    }
+    if claimed > MAX_EXPANSION * (compressed as u64 + 1) {
+        return Err(fault!(
+            Malformed,
+            "a header claims {claimed} bytes, more than {compressed} compressed bytes can hold; \
+             the file is damaged or cut short"
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Opening a file and recognising its format.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use crate::binary::{mat, npy, npz};
+use crate::error::{FileError, Result, fault};
+use crate::limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES, check_expansion};
+use crate::options::{ReadOptions, Role};
+use crate::stored::Stored;
+use crate::text::{decode, matrix_market};
+
+/// What a file holds: numbers with a declared shape, or text whose layout is yet to be found.
+pub(crate) enum Contents {
+    Stored(Stored),
+    Text(String),
+}
+
+const FOREIGN: [(&[u8], &str); 7] = [
+    (b"\x89HDF", "an HDF5 file; save it as .npy, or from MATLAB with -v7"),
+    (b"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"),
+    (b"PAR1", "a Parquet file; save the table as CSV"),
+    (b"\xFD7zXZ", "compressed with xz; decompress it first"),
+    (b"\x28\xB5\x2F\xFD", "compressed with zstd; decompress it first"),
+    (b"BZh91AY", "compressed with bzip2; decompress it first"),
+    (b"# Created by Octave", "in Octave's text format; save it with -v7"),
+];
+
+pub(crate) fn open(path: &Path, options: &ReadOptions, role: Role) -> Result<Contents> {
+    let (path, variable) = split_variable(path);
+    let bytes = read_bytes(path)?;
+    if bytes.is_empty() {
+        return Err(fault!(Malformed, "the file is empty"));
+    }
+    if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Err(fault!(Unsupported, "the file is {what}"));
+    }
+    let stored = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        npz::read(&bytes, variable, role)?
+    } else if mat::is_mat(&bytes) {
+        mat::read(&bytes, variable, role)?
+    } else if bytes.starts_with(npy::MAGIC) && variable.is_none() {
+        Stored::dense(npy::parse(&bytes)?.to_array()?, 0)
+    } else if has_extension(path, "mat") {
+        return Err(fault!(
+            Unsupported,
+            "there is no MATLAB v5 header: the file is cut short or in another format; \
+             save it with -v7"
+        ));
+    } else if has_extension(path, "npy") || has_extension(path, "npz") {
+        return Err(fault!(Malformed, "the file does not start as NumPy's files do; save it again"));
+    } else {
+        let text = decode(bytes, options.encoding)?;
+        match matrix_market::find_banner(&text) {
+            Some(banner) => matrix_market::read(&text, banner, options.gaps && role == Role::Signal)?,
+            None if has_extension(path, "mtx") => {
+                return Err(fault!(
+                    Malformed,
+                    "the banner is missing; start the file with a line such as \
+                     %%MatrixMarket matrix coordinate real general"
+                )
+                .on_line(1));
+            }
+            None => return Ok(Contents::Text(text)),
+        }
+    };
+    Ok(Contents::Stored(stored))
+}
+
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Splits `data.mat:X` into the file and the variable, unless a file has that very name.
+fn split_variable(path: &Path) -> (&Path, Option<&str>) {
+    let parts = path.to_str().and_then(|text| text.rsplit_once(':'));
+    match parts.map(|(file, variable)| (Path::new(file), variable)) {
+        Some((file, variable)) if (has_extension(file, "mat") || has_extension(file, "npz")) && !path.exists() => {
+            (file, Some(variable))
+        }
+        _ => (path, None),
+    }
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let too_large = || fault!(TooLarge, "the file exceeds the limit of {MAX_FILE_BYTES} bytes");
+    let file = File::open(path).map_err(FileError::io)?;
+    let size = file.metadata().map_err(FileError::io)?.len();
+    if size > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size as usize).map_err(|error| FileError::io(error.into()))?;
+    // A pipe has no size, so the limit applies to the reading as well.
+    if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(FileError::io)? as u64 > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    if bytes.starts_with(b"\x1F\x8B") { gunzip(&bytes) } else { Ok(bytes) }
+}
+
+/// The size in a gzip trailer wraps at 4 GiB and covers the last member only. So the data is
+/// measured first, without being kept, unless it is too short to reach the limit.
+fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
+    let decoder = || MultiGzDecoder::new(bytes).take(MAX_DECOMPRESSED_BYTES + 1);
+    let damaged = |error| fault!(Malformed, "the gzip data is damaged or cut short ({error})");
+    if check_expansion(bytes.len(), MAX_DECOMPRESSED_BYTES).is_ok() {
+        let size = std::io::copy(&mut decoder(), &mut std::io::sink()).map_err(damaged)?;
+        check_expansion(bytes.len(), size)?;
+    }
+    let mut expanded = Vec::new();
+    decoder().read_to_end(&mut expanded).map_err(damaged)?;
+    Ok(expanded)
+}

@@ -1,0 +1,41 @@
+//! Text files: Matrix Market, edge lists and tables.
+//!
+//! Bytes become text in [`mod@decode`], and text becomes cells in [`records`]. [`dialect`] finds
+//! the delimiter and [`layout`] finds where the table starts. The readers build on those.
+
+mod decode;
+mod dialect;
+mod edge_columns;
+mod edge_ids;
+pub(crate) mod edge_list;
+mod layout;
+pub(crate) mod matrix_market;
+pub(crate) mod names;
+mod number;
+mod records;
+pub(crate) mod table;
+mod table_columns;
+mod table_rows;
+
+pub(crate) use decode::decode;
+pub(crate) use records::is_formula;
+
+use crate::options::{ReadOptions, Role};
+
+/// Decoded text, and how it is to be read.
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'a> {
+    text: &'a str,
+    options: &'a ReadOptions,
+    role: Role,
+}
+
+impl<'a> Text<'a> {
+    pub(crate) fn new(text: &'a str, options: &'a ReadOptions, role: Role) -> Self {
+        Self { text, options, role }
+    }
+
+    fn flag(self, option: &str) -> String {
+        self.role.flag(option)
+    }
+}

@@ -1,0 +1,163 @@
+//! Which rows of a table are data.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use super::Text;
+use super::layout::Layout;
+use super::names::{is_index, is_leading_vertex};
+use super::number::{is_number, is_word};
+use super::records::{Kind, Record};
+use crate::LabelledGraph;
+use crate::error::{Result, fault, quote};
+use crate::ids::counts_from;
+use crate::matching::Matching;
+
+/// The cells below the header.
+pub(super) struct Rows<'a> {
+    pub text: &'a str,
+    width: usize,
+    cells: Vec<Cow<'a, str>>,
+    /// The offset of each row in the text, and its place in `cells` unless it is empty.
+    rows: Vec<(usize, Option<usize>)>,
+    /// The offsets of empty rows, which may be spacing or missing readings.
+    empty: Vec<usize>,
+}
+
+impl<'a> Rows<'a> {
+    pub(super) fn read(layout: &Layout<'a>, has_header: bool) -> Result<Self> {
+        let (text, width, first) = (layout.file.text, layout.width, &layout.rows[0]);
+        let mut rows = Self { text, width, cells: Vec::new(), rows: Vec::new(), empty: Vec::new() };
+        let mut records = layout.records(if has_header { first.end } else { layout.top });
+        let mut record = Record::default();
+        while records.read(&mut record)? {
+            match record.kind {
+                // Excel's `sep=` line.
+                Kind::Cells if record.at < first.at => {}
+                Kind::Cells => {
+                    layout.check_width(&record)?;
+                    rows.rows.push((record.at, Some(rows.cells.len())));
+                    rows.cells.extend(record.cells.drain(..width));
+                }
+                Kind::Separators => rows.empty.push(record.at),
+                Kind::Blank if width == 1 => rows.empty.push(record.at),
+                Kind::Tagged if !layout.numeric[0] && record.has_width(width) && !layout.is_heading(&record) => {
+                    return Err(layout.tagged(&record));
+                }
+                _ => {}
+            }
+        }
+        if rows.rows.is_empty() {
+            return Err(fault!(Malformed, "there is a header but no data").at(text, first.at));
+        }
+        Ok(rows)
+    }
+
+    /// Decides whether the empty rows of a table without labels are missing readings. They are if
+    /// the graphs need them to make up the count.
+    pub(super) fn settle_empty(&mut self, file: Text<'_>, graphs: &[LabelledGraph]) -> Result<()> {
+        let (first, last) = (self.offset(0), self.offset(self.len() - 1));
+        let inner = self.empty.partition_point(|&at| at < last);
+        if graphs.is_empty() && file.options.gaps && inner > 0 {
+            let error =
+                fault!(Ambiguous, "this empty row may be spacing or a missing reading; delete it, or write NaN in it");
+            return Err(error.at(self.text, self.empty[0]));
+        }
+        let mut counts = [graphs.first().map_or(0, LabelledGraph::vertices); 2];
+        counts[1] = graphs.iter().fold(1, |count: usize, graph| count.saturating_mul(graph.vertices()));
+        // A blank line at either end is weak evidence, so it counts only where gaps are expected.
+        let is_inside = |&at: &usize| first < at && at < last;
+        let most = if file.options.gaps || self.empty.iter().any(is_inside) { self.empty.len() } else { 0 };
+        let mut lacking = counts.iter().filter_map(|count| count.checked_sub(self.len()));
+        if let Some(lacking) = lacking.find(|&lacking| lacking == 0 || (inner..=most).contains(&lacking)) {
+            self.rows.extend(self.empty[..lacking].iter().map(|&at| (at, None)));
+            self.rows.sort();
+        }
+        Ok(())
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
+    pub(super) fn offset(&self, row: usize) -> usize {
+        self.rows[row].0
+    }
+
+    pub(super) fn cell(&self, row: usize, column: usize) -> &str {
+        self.rows[row].1.map_or("", |start| &self.cells[start + column])
+    }
+
+    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        (0..self.len()).map(move |row| self.cell(row, column))
+    }
+
+    pub(super) fn lines(&self) -> Vec<usize> {
+        let (mut line, mut counted) = (1, 0);
+        let advance = |&(at, _): &(usize, _)| {
+            let between = &self.text.as_bytes()[std::mem::replace(&mut counted, at)..at];
+            line += memchr::memchr_iter(b'\n', between).count();
+            line
+        };
+        self.rows.iter().map(advance).collect()
+    }
+}
+
+/// Whether the first row names the columns. It may do so with numbers: years, or pandas' 0, 1, 2.
+pub(super) fn has_header(layout: &Layout, graphs: &[LabelledGraph]) -> Result<bool> {
+    let (file, first, body) = (layout.file, &layout.rows[0], &layout.rows[1..]);
+    if let Some(declared) = file.options.header {
+        return Ok(declared);
+    }
+    let cells = &first.cells[..layout.width];
+    if layout.is_heading(first) || (body.is_empty() && cells.iter().all(|cell| is_word(cell))) {
+        return Ok(true);
+    }
+    let is_integer = |cell: &Cow<str>| cell.parse::<i64>().is_ok();
+    let leading = || body.iter().map(|row| &row.cells[0]);
+    let is_labelled = !layout.numeric[0];
+    let is_vertex = graphs.first().is_some_and(|graph| Matching::new(graph, &cells[..1]).found() > 0);
+    if body.is_empty() || (is_labelled && is_vertex) {
+        return Ok(false);
+    }
+    let names = &cells[usize::from(is_labelled || cells[0].is_empty())..];
+    let counts_up = names.first().and_then(|name| name.parse().ok()).is_some_and(|n| counts_from(n, names));
+    let has_ids = is_labelled || (leading().all(is_integer) && leading().all_unique());
+    if (is_labelled && is_leading_vertex(&cells[0]))
+        || (is_index(&cells[0])
+            && has_ids
+            && (is_labelled
+                || counts_up
+                || !file.options.gaps && names.iter().all(|name| is_number(name)) && names.len() > 1))
+    {
+        return Ok(true);
+    }
+
+    let has_fraction = |row: &Record| row.cells.iter().any(|cell| is_number(cell) && !is_integer(cell));
+    let stands_out = names.iter().all(is_integer) && body.iter().all(has_fraction);
+    let is_run = counts_up && names.len() > 1;
+    let rows = || layout.records(first.at).filled().count();
+    match graphs.first() {
+        // The count of rows cannot tell, since a spare labelled row would be an isolated vertex.
+        Some(graph) if is_labelled && !graph.ids.is_numbered() => {
+            if is_run && stands_out || !(is_run || stands_out) {
+                return Ok(is_run);
+            }
+        }
+        Some(graph) => return Ok(is_run && stands_out && rows() == graph.vertices() + 1),
+        None if is_run && stands_out => {}
+        None => return Ok(false),
+    }
+    let error = fault!(
+        Ambiguous,
+        "{} may be a header made of numbers, or data; pass {flag} yes or {flag} no",
+        quote(file.text[first.at..first.end].trim()),
+        flag = file.flag("header")
+    );
+    Err(error.at(file.text, first.at))
+}
