@@ -20,10 +20,7 @@ impl<const D: usize> Cube<D> {
     /// # Errors
     /// If a pair is out of order or not finite.
     pub fn new(ends: [(f64, f64); D]) -> Result<Self, PolyError> {
-        let mut axes = [Interval {
-            lower: 0.0,
-            upper: 0.0,
-        }; D];
+        let mut axes = [Interval { lower: 0.0, upper: 0.0 }; D];
         for (axis, (lower, upper)) in axes.iter_mut().zip(ends) {
             *axis = Interval::new(lower, upper)?;
         }
@@ -92,10 +89,7 @@ impl Interval {
     pub fn new(lower: f64, upper: f64) -> Result<Self, PolyError> {
         if lower.is_finite() && upper.is_finite() && lower <= upper {
             // Adding zero turns −0 into 0.
-            Ok(Self {
-                lower: lower + 0.0,
-                upper: upper + 0.0,
-            })
+            Ok(Self { lower: lower + 0.0, upper: upper + 0.0 })
         } else {
             Err(PolyError::InvalidInterval { lower, upper })
         }
@@ -135,11 +129,7 @@ impl Interval {
     /// The Chebyshev variable u at `t`; 0 if the interval is a point.
     pub fn to_unit(&self, t: f64) -> f64 {
         let radius = self.radius();
-        if radius == 0.0 {
-            0.0
-        } else {
-            (t - self.center()) / radius
-        }
+        if radius == 0.0 { 0.0 } else { (t - self.center()) / radius }
     }
 
     /// The point at which the Chebyshev variable is `u`, kept inside the interval.

@@ -46,9 +46,7 @@ pub enum PolyError {
     #[error("the polynomial's values are too large for floating point: scale it or its cube down")]
     Overflow,
     /// A conversion to real coefficients would lose an imaginary part.
-    #[error(
-        "a coefficient has the imaginary part {value}: keep complex coefficients, or take re()"
-    )]
+    #[error("a coefficient has the imaginary part {value}: keep complex coefficients, or take re()")]
     #[non_exhaustive]
     NotReal {
         /// The imaginary part.
@@ -91,14 +89,7 @@ pub(crate) fn check_finite(values: impl IntoIterator<Item = f64>) -> Result<(), 
 }
 
 /// Turns a saved list into one entry per variable.
-pub(crate) fn per_axis<T, const D: usize>(
-    what: &'static str,
-    list: Vec<T>,
-) -> Result<[T; D], PolyError> {
+pub(crate) fn per_axis<T, const D: usize>(what: &'static str, list: Vec<T>) -> Result<[T; D], PolyError> {
     let found = list.len();
-    list.try_into().map_err(|_| PolyError::WrongCount {
-        what,
-        expected: D,
-        found,
-    })
+    list.try_into().map_err(|_| PolyError::WrongCount { what, expected: D, found })
 }

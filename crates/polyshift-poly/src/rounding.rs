@@ -42,11 +42,7 @@ pub(crate) fn add_down(a: f64, b: f64) -> f64 {
 
 /// `a · b` of non-negative numbers, rounded upwards.
 pub(crate) fn mul_up(a: f64, b: f64) -> f64 {
-    if a == 0.0 || b == 0.0 {
-        0.0
-    } else {
-        (a * b).next_up()
-    }
+    if a == 0.0 || b == 0.0 { 0.0 } else { (a * b).next_up() }
 }
 
 /// An upper bound for the sum of magnitudes.
@@ -57,10 +53,7 @@ pub(crate) fn norm_up(values: &[f64]) -> f64 {
     for chunk in chunks {
         sums = std::array::from_fn(|lane| sums[lane] + chunk[lane].abs());
     }
-    inflate(
-        sums.iter().chain(rest).map(|value| value.abs()).sum(),
-        values.len(),
-    )
+    inflate(sums.iter().chain(rest).map(|value| value.abs()).sum(), values.len())
 }
 
 /// A sum of products kept in twice the working precision, with a bound on what is still lost.

@@ -16,12 +16,7 @@ impl<const D: usize> Chebyshev<D> {
         for (sum, &c) in sums.iter_mut().zip(&self.coefficients) {
             sum.add_product(c, factor, 1.0);
         }
-        Self::from_sums(
-            self.cube,
-            self.shape,
-            sums,
-            mul_up(self.rounding, factor.abs()),
-        )
+        Self::from_sums(self.cube, self.shape, sums, mul_up(self.rounding, factor.abs()))
     }
 
     /// The sum of two forms.
@@ -35,13 +30,7 @@ impl<const D: usize> Chebyshev<D> {
         for (index, c) in self.terms().chain(other.terms()) {
             sums[shape.position(index)].add_product(c, 1.0, 1.0);
         }
-        Self::from_sums(
-            self.cube,
-            shape,
-            sums,
-            add_up(self.rounding, other.rounding),
-        )
-        .checked()
+        Self::from_sums(self.cube, shape, sums, add_up(self.rounding, other.rounding)).checked()
     }
 
     /// The product of two forms, by TₘTₙ = (Tₘ₊ₙ + T|ₘ₋ₙ|) / 2 along each axis.
@@ -79,10 +68,7 @@ impl<const D: usize> Chebyshev<D> {
 
         // |(f + δf)(g + δg) − fg| ≤ |δf|(|g| + |δg|) + |δg||f|
         let inherited = add_up(
-            mul_up(
-                self.rounding,
-                add_up(norm_up(&other.coefficients), other.rounding),
-            ),
+            mul_up(self.rounding, add_up(norm_up(&other.coefficients), other.rounding)),
             mul_up(other.rounding, norm_up(&self.coefficients)),
         );
         Self::from_sums(self.cube, shape, sums, inherited).checked()
@@ -91,18 +77,12 @@ impl<const D: usize> Chebyshev<D> {
     /// A term that involves k variables spreads each of its products over at most 2ᵏ coefficients.
     fn most_products(&self, other: &Self) -> usize {
         let spread = |(index, _): ([usize; D], f64)| 1 << index.iter().filter(|&&n| n > 0).count();
-        self.terms()
-            .map(spread)
-            .sum::<usize>()
-            .saturating_mul(other.terms().count())
+        self.terms().map(spread).sum::<usize>().saturating_mul(other.terms().count())
     }
 
     fn check_compatible(&self, other: &Self) -> Result<(), PolyError> {
         if self.cube != other.cube {
-            return Err(PolyError::DifferentCubes {
-                left: self.cube.to_string(),
-                right: other.cube.to_string(),
-            });
+            return Err(PolyError::DifferentCubes { left: self.cube.to_string(), right: other.cube.to_string() });
         }
         check_finite(self.coefficients.iter().chain(&other.coefficients).copied())
     }

@@ -20,9 +20,7 @@ impl<const D: usize> Chebyshev<D> {
     pub fn from_polynomial(polynomial: &Polynomial<D>, cube: &Cube<D>) -> Result<Self, PolyError> {
         polynomial.check_finite()?;
         let shape = Shape::checked(polynomial.degrees())?;
-        let work = shape
-            .len()
-            .saturating_mul(2 * shape.0.iter().sum::<usize>());
+        let work = shape.len().saturating_mul(2 * shape.0.iter().sum::<usize>());
         check_size("the number of multiplications", work, MAX_MULTIPLICATIONS)?;
 
         let mut tensor = vec![Ball::default(); shape.len()];
@@ -43,24 +41,9 @@ impl<const D: usize> Chebyshev<D> {
         }
 
         let rounding = tensor.iter().map(|ball| ball.error).fold(0.0, add_up);
-        let kept = Shape(array::from_fn(|k| {
-            if axes[k].radius() == 0.0 {
-                0
-            } else {
-                shape.0[k]
-            }
-        }));
-        let coefficients = kept
-            .indices()
-            .map(|index| tensor[shape.position(index)].value)
-            .collect();
-        Self {
-            cube: *cube,
-            shape: kept,
-            coefficients,
-            rounding,
-        }
-        .checked()
+        let kept = Shape(array::from_fn(|k| if axes[k].radius() == 0.0 { 0 } else { shape.0[k] }));
+        let coefficients = kept.indices().map(|index| tensor[shape.position(index)].value).collect();
+        Self { cube: *cube, shape: kept, coefficients, rounding }.checked()
     }
 }
 
@@ -99,8 +82,5 @@ fn combine(parts: [(Ball, f64, f64); 3]) -> Ball {
         inherited = add_up(inherited, mul_up(mul_up(ball.error, factor.abs()), scale));
     }
     let (value, error) = sum.finish();
-    Ball {
-        value,
-        error: add_up(error, inherited),
-    }
+    Ball { value, error: add_up(error, inherited) }
 }

@@ -21,11 +21,7 @@ impl<const D: usize> Chebyshev<D> {
     ///
     /// A point outside the cube is first moved onto it. The error grows in proportion to `radius`,
     /// which is meant to be small; it is infinite or NaN if anything overflows.
-    pub fn values_near<'a>(
-        &'a self,
-        points: &'a [[f64; D]],
-        radius: f64,
-    ) -> impl Iterator<Item = (f64, f64)> + 'a {
+    pub fn values_near<'a>(&'a self, points: &'a [[f64; D]], radius: f64) -> impl Iterator<Item = (f64, f64)> + 'a {
         let axes = self.cube.axes().map(|axis| (axis.center(), axis.radius()));
         let slopes: [Slope; D] = array::from_fn(|k| Slope::new(self, k, radius.abs()));
         points.chunks(LANES).flat_map(move |chunk| {
@@ -59,42 +55,24 @@ struct Slope {
 impl Slope {
     fn new<const D: usize>(form: &Chebyshev<D>, axis: usize, radius: f64) -> Self {
         let moment = |order: i32| {
-            let weighted = form
-                .terms()
-                .map(|(index, c)| c.abs() * (index[axis] as f64).powi(order));
+            let weighted = form.terms().map(|(index, c)| c.abs() * (index[axis] as f64).powi(order));
             inflate(weighted.sum(), form.coefficients.len() + 8)
         };
         let half_width = form.cube.axes()[axis].radius();
-        let reach = if half_width == 0.0 {
-            0.0
-        } else {
-            inflate(radius / half_width + gamma(2), 2)
-        };
-        Self {
-            reach,
-            markov: moment(2),
-            bernstein: moment(1),
-        }
+        let reach = if half_width == 0.0 { 0.0 } else { inflate(radius / half_width + gamma(2), 2) };
+        Self { reach, markov: moment(2), bernstein: moment(1) }
     }
 
     fn change_near(&self, u: f64) -> f64 {
         // 1 − u² ≥ 1 − |u|, less a margin for rounding.
         let room = 1.0 - u.abs() - self.reach - gamma(2);
-        let interior = if room > 0.0 {
-            self.bernstein / room.sqrt()
-        } else {
-            f64::INFINITY
-        };
+        let interior = if room > 0.0 { self.bernstein / room.sqrt() } else { f64::INFINITY };
         self.reach * self.markov.min(interior)
     }
 }
 
 /// The value of a tensor of coefficients at a point of the unit cube.
-pub(crate) fn value_at<const D: usize>(
-    coefficients: &[f64],
-    degrees: [usize; D],
-    unit: [f64; D],
-) -> f64 {
+pub(crate) fn value_at<const D: usize>(coefficients: &[f64], degrees: [usize; D], unit: [f64; D]) -> f64 {
     clenshaw(coefficients, &degrees, &unit.map(|u| [u]), &mut [0.0])[0]
 }
 
@@ -117,12 +95,7 @@ fn clenshaw<const N: usize>(
     } else {
         let stride = coefficients.len() / (degree + 1);
         recurrence(degree, units[0], &mut sums, |n| {
-            clenshaw(
-                &coefficients[n * stride..][..stride],
-                inner_degrees,
-                &units[1..],
-                partial_sums,
-            )
+            clenshaw(&coefficients[n * stride..][..stride], inner_degrees, &units[1..], partial_sums)
         })
     };
     *partial_sums = array::from_fn(|lane| partial_sums[lane] + sums[lane]);

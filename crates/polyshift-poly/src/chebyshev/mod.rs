@@ -46,11 +46,7 @@ impl<const D: usize> Chebyshev<D> {
     /// # Errors
     /// If there are not ∏(degree + 1) coefficients, one is not finite, or a
     /// [limit](crate::limits) is exceeded.
-    pub fn new(
-        cube: Cube<D>,
-        degrees: [usize; D],
-        coefficients: Vec<f64>,
-    ) -> Result<Self, PolyError> {
+    pub fn new(cube: Cube<D>, degrees: [usize; D], coefficients: Vec<f64>) -> Result<Self, PolyError> {
         let shape = Shape::checked(degrees)?;
         if coefficients.len() != shape.len() {
             return Err(PolyError::WrongCount {
@@ -60,24 +56,12 @@ impl<const D: usize> Chebyshev<D> {
             });
         }
         check_finite(coefficients.iter().copied())?;
-        Self {
-            cube,
-            shape,
-            coefficients,
-            rounding: 0.0,
-        }
-        .collapsed()
-        .checked()
+        Self { cube, shape, coefficients, rounding: 0.0 }.collapsed().checked()
     }
 
     /// The form that is `value` everywhere.
     pub fn constant(cube: Cube<D>, value: f64) -> Self {
-        Self {
-            cube,
-            shape: Shape([0; D]),
-            coefficients: vec![value],
-            rounding: 0.0,
-        }
+        Self { cube, shape: Shape([0; D]), coefficients: vec![value], rounding: 0.0 }
     }
 
     /// The cube whose Chebyshev basis is used.
@@ -111,15 +95,8 @@ impl<const D: usize> Chebyshev<D> {
     ///
     /// # Errors
     /// If a new coefficient is not finite.
-    pub fn map_coefficients(
-        &self,
-        mut change: impl FnMut([usize; D], f64) -> f64,
-    ) -> Result<Self, PolyError> {
-        let changed = self
-            .shape
-            .indices()
-            .zip(&self.coefficients)
-            .map(|(index, &c)| change(index, c));
+    pub fn map_coefficients(&self, mut change: impl FnMut([usize; D], f64) -> f64) -> Result<Self, PolyError> {
+        let changed = self.shape.indices().zip(&self.coefficients).map(|(index, &c)| change(index, c));
         Self::new(self.cube, self.degrees(), changed.collect())
     }
 
@@ -133,9 +110,7 @@ impl<const D: usize> Chebyshev<D> {
         }
         let mut sums = vec![Accumulator::default(); shape.len()];
         for (index, c) in self.terms() {
-            let at_zero = (0..D)
-                .filter(|&k| flat[k])
-                .map(|k| [1.0, 0.0, -1.0, 0.0][index[k] % 4]);
+            let at_zero = (0..D).filter(|&k| flat[k]).map(|k| [1.0, 0.0, -1.0, 0.0][index[k] % 4]);
             sums[shape.position(keep(index))].add_product(c, at_zero.product(), 1.0);
         }
         Self::from_sums(self.cube, shape, sums, self.rounding)
@@ -143,34 +118,20 @@ impl<const D: usize> Chebyshev<D> {
 
     /// Rounds each sum once. Since |T| ≤ 1, the errors of the coefficients add up to a bound on
     /// the error of the values.
-    fn from_sums(
-        cube: Cube<D>,
-        shape: Shape<D>,
-        sums: Vec<Accumulator>,
-        mut rounding: f64,
-    ) -> Self {
+    fn from_sums(cube: Cube<D>, shape: Shape<D>, sums: Vec<Accumulator>, mut rounding: f64) -> Self {
         let round = |sum: &Accumulator| {
             let (value, error) = sum.finish();
             rounding = add_up(rounding, error);
             value
         };
         let coefficients = sums.iter().map(round).collect();
-        Self {
-            cube,
-            shape,
-            coefficients,
-            rounding,
-        }
+        Self { cube, shape, coefficients, rounding }
     }
 
     /// Reports overflow in a form computed from finite input.
     fn checked(self) -> Result<Self, PolyError> {
         let finite = self.rounding.is_finite() && self.coefficients.iter().all(|c| c.is_finite());
-        if finite {
-            Ok(self)
-        } else {
-            Err(PolyError::Overflow)
-        }
+        if finite { Ok(self) } else { Err(PolyError::Overflow) }
     }
 }
 
@@ -184,20 +145,8 @@ struct Saved<const D: usize> {
 }
 
 impl<const D: usize> From<Chebyshev<D>> for Saved<D> {
-    fn from(
-        Chebyshev {
-            cube,
-            shape,
-            coefficients,
-            rounding,
-        }: Chebyshev<D>,
-    ) -> Self {
-        Self {
-            cube,
-            degrees: shape.0.to_vec(),
-            coefficients,
-            rounding,
-        }
+    fn from(Chebyshev { cube, shape, coefficients, rounding }: Chebyshev<D>) -> Self {
+        Self { cube, degrees: shape.0.to_vec(), coefficients, rounding }
     }
 }
 
@@ -206,10 +155,7 @@ impl<const D: usize> TryFrom<Saved<D>> for Chebyshev<D> {
 
     fn try_from(saved: Saved<D>) -> Result<Self, String> {
         if !(saved.rounding >= 0.0 && saved.rounding.is_finite()) {
-            return Err(format!(
-                "the rounding bound is {}, but must be finite and 0 or more",
-                saved.rounding
-            ));
+            return Err(format!("the rounding bound is {}, but must be finite and 0 or more", saved.rounding));
         }
         let mut form = per_axis("degrees, one for each variable", saved.degrees)
             .and_then(|degrees| Self::new(saved.cube, degrees, saved.coefficients))

@@ -29,10 +29,7 @@ impl<const D: usize> Shape<D> {
     }
 
     pub(crate) fn position(self, index: [usize; D]) -> usize {
-        self.0
-            .iter()
-            .zip(index)
-            .fold(0, |position, (degree, n)| position * (degree + 1) + n)
+        self.0.iter().zip(index).fold(0, |position, (degree, n)| position * (degree + 1) + n)
     }
 
     /// Every multi-index, in storage order.

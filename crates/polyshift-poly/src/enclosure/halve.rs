@@ -36,10 +36,7 @@ pub(super) fn halve(coefficients: &[f64], degree: usize, stride: usize) -> ([Vec
     let mut error = 0.0;
     let mut add_column = |n: usize, column: &Column| {
         let mut mass = 0.0;
-        for (from, to) in coefficients
-            .chunks_exact(block)
-            .zip(sums[n % 2].chunks_exact_mut(block))
-        {
+        for (from, to) in coefficients.chunks_exact(block).zip(sums[n % 2].chunks_exact_mut(block)) {
             let slice = &from[n * stride..][..stride];
             mass += slice.iter().map(|c| c.abs()).sum::<f64>();
             if let [c] = slice {
@@ -54,23 +51,13 @@ pub(super) fn halve(coefficients: &[f64], degree: usize, stride: usize) -> ([Vec
         error += mass * (column.error + gamma(degree / 2 + 2) * column.norm);
     };
     match FIRST_COLUMNS.get(..=degree) {
-        Some(columns) => columns
-            .iter()
-            .enumerate()
-            .for_each(|(n, column)| add_column(n, column)),
+        Some(columns) => columns.iter().enumerate().for_each(|(n, column)| add_column(n, column)),
         None => generate_columns(degree, add_column),
     }
 
     let [even, odd] = &mut sums;
-    for (even, odd) in even
-        .chunks_exact_mut(block)
-        .zip(odd.chunks_exact_mut(block))
-    {
-        for (j, (even, odd)) in even
-            .chunks_exact_mut(stride)
-            .zip(odd.chunks_exact_mut(stride))
-            .enumerate()
-        {
+    for (even, odd) in even.chunks_exact_mut(block).zip(odd.chunks_exact_mut(block)) {
+        for (j, (even, odd)) in even.chunks_exact_mut(stride).zip(odd.chunks_exact_mut(stride)).enumerate() {
             let sign = if j % 2 == 0 { 1.0 } else { -1.0 };
             for (even, odd) in even.iter_mut().zip(odd) {
                 (*even, *odd) = (sign * (*even - *odd), *even + *odd);
@@ -91,16 +78,8 @@ fn add_multiple(sums: &mut [f64], factor: f64, values: &[f64]) {
 /// An error δ committed in column k reaches column n multiplied by Uₙ₋ₖ, a Chebyshev polynomial of
 /// the second kind, whose magnitude is at most n − k + 1. Summing the δs twice gives that bound.
 fn generate_columns(degree: usize, mut visit: impl FnMut(usize, &Column)) {
-    let mut older = Column {
-        entries: vec![1.0],
-        norm: 1.0,
-        error: 0.0,
-    };
-    let mut newer = Column {
-        entries: vec![0.5, 0.5],
-        norm: 1.0,
-        error: 0.0,
-    };
+    let mut older = Column { entries: vec![1.0], norm: 1.0, error: 0.0 };
+    let mut newer = Column { entries: vec![0.5, 0.5], norm: 1.0, error: 0.0 };
     visit(0, &older);
     visit(1, &newer);
     let mut committed = 0.0;

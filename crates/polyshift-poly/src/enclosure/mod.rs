@@ -94,19 +94,12 @@ impl<const D: usize> Chebyshev<D> {
     /// `None` means that no such point was found. The proof that there is none is a
     /// [`range`](Self::range) that excludes zero.
     pub fn root(&self) -> Option<[f64; D]> {
-        let range = self
-            .range()
-            .ok()
-            .filter(|range| range.interval.contains(0.0))?;
+        let range = self.range().ok().filter(|range| range.interval.contains(0.0))?;
         let (least, greatest) = range.attained.into();
         if least < 0.0 && greatest > 0.0 {
             return Some(self.bisect(range.argmin, range.argmax));
         }
-        let (value, point) = if least >= 0.0 {
-            (least, range.argmin)
-        } else {
-            (greatest, range.argmax)
-        };
+        let (value, point) = if least >= 0.0 { (least, range.argmin) } else { (greatest, range.argmax) };
         let noise = self.rounding() + gamma(64) * norm_up(self.coefficients());
         (range.tight || value.abs() <= noise).then_some(point)
     }
@@ -130,29 +123,16 @@ impl<const D: usize> Chebyshev<D> {
             return Err(PolyError::Overflow);
         }
         let (low, high) = (minimum(self, 1.0, goal), minimum(self, -1.0, goal));
-        let interval = Interval::new(
-            add_down(low.bound, -self.rounding()),
-            add_up(-high.bound, self.rounding()),
-        )?;
+        let interval = Interval::new(add_down(low.bound, -self.rounding()), add_up(-high.bound, self.rounding()))?;
 
         let axes = self.cube().axes();
         let mut extremes = [low.unit, high.unit].map(|unit| {
             let point = array::from_fn(|k| axes[k].at_unit(unit[k]));
-            (
-                self.evaluate(point)
-                    .clamp(interval.lower(), interval.upper()),
-                point,
-            )
+            (self.evaluate(point).clamp(interval.lower(), interval.upper()), point)
         });
         extremes.sort_by(|a, b| a.0.total_cmp(&b.0));
         let [(least, argmin), (greatest, argmax)] = extremes;
         let attained = Interval::new(least, greatest)?;
-        Ok(Enclosure {
-            interval,
-            attained,
-            argmin,
-            argmax,
-            tight: low.tight && high.tight,
-        })
+        Ok(Enclosure { interval, attained, argmin, argmax, tight: low.tight && high.tight })
     }
 }

@@ -31,13 +31,7 @@ pub(super) struct Survey<const D: usize> {
 
 impl<const D: usize> Patch<D> {
     pub(super) fn whole(shape: Shape<D>, coefficients: Vec<f64>) -> Self {
-        Self {
-            shape,
-            coefficients,
-            slack: 0.0,
-            center: [0.0; D],
-            radius: [1.0; D],
-        }
+        Self { shape, coefficients, slack: 0.0, center: [0.0; D], radius: [1.0; D] }
     }
 
     pub(super) fn survey(&self) -> Survey<D> {
@@ -58,19 +52,14 @@ impl<const D: usize> Patch<D> {
             }
         }
         let minima = parabolas.map(|[linear, quadratic]| parabola_minimum(linear, quadratic));
-        let closed_form = minima
-            .iter()
-            .map(|minimum| minimum.0)
-            .fold(self.coefficients[0], add_down);
+        let closed_form = minima.iter().map(|minimum| minimum.0).fold(self.coefficients[0], add_down);
         let closed_form_error = gamma(3) * norm_up(&minima.map(|minimum| minimum.0));
         let lost = inflate(self.slack + closed_form_error + UNDERFLOW, 3);
         let rest = inflate(rest, self.coefficients.len());
         Survey {
             bound: add_down(closed_form, -add_up(rest, lost)),
             promising: minima.map(|minimum| minimum.1),
-            axis: (0..D)
-                .max_by(|&a, &b| blame[a].total_cmp(&blame[b]))
-                .unwrap_or(0),
+            axis: (0..D).max_by(|&a, &b| blame[a].total_cmp(&blame[b])).unwrap_or(0),
             exhausted: rest <= lost / 4.0,
         }
     }
@@ -78,10 +67,7 @@ impl<const D: usize> Patch<D> {
     /// The value at a point of the box, and that point's place in the unit cube.
     pub(super) fn sample(&self, local: [f64; D]) -> (f64, [f64; D]) {
         let value = value_at(&self.coefficients, self.shape.0, local);
-        (
-            value,
-            array::from_fn(|k| self.center[k] + self.radius[k] * local[k]),
-        )
+        (value, array::from_fn(|k| self.center[k] + self.radius[k] * local[k]))
     }
 
     /// Two boxes, one of which holds this one's minimum.
@@ -99,13 +85,7 @@ impl<const D: usize> Patch<D> {
         [(left, -1.0), (right, 1.0)].map(|(coefficients, side)| {
             let mut center = self.center;
             center[axis] += side * (self.radius[axis] - radius[axis]);
-            Self {
-                shape,
-                coefficients,
-                slack,
-                center,
-                radius,
-            }
+            Self { shape, coefficients, slack, center, radius }
         })
     }
 
@@ -119,10 +99,7 @@ impl<const D: usize> Patch<D> {
             let mut dropped = 0.0;
             while self.shape.0[axis] > 0 {
                 let start = self.shape.0[axis] * stride;
-                let slice = self
-                    .coefficients
-                    .chunks_exact(block)
-                    .flat_map(|b| &b[start..start + stride]);
+                let slice = self.coefficients.chunks_exact(block).flat_map(|b| &b[start..start + stride]);
                 let with_slice = slice.fold(dropped, |sum, c| sum + c.abs());
                 if with_slice > allowance {
                     break;
@@ -134,8 +111,7 @@ impl<const D: usize> Patch<D> {
                 let kept = (self.shape.0[axis] + 1) * stride;
                 let blocks = self.coefficients.len() / block;
                 for b in 1..blocks {
-                    self.coefficients
-                        .copy_within(b * block..b * block + kept, b * kept);
+                    self.coefficients.copy_within(b * block..b * block + kept, b * kept);
                 }
                 self.coefficients.truncate(blocks * kept);
                 self.slack = add_up(self.slack, inflate(dropped, count));
@@ -170,9 +146,7 @@ fn parabola_minimum(a: f64, b: f64) -> (f64, f64) {
 fn faces(coefficients: &[f64], stride: usize) -> ([Vec<f64>; 2], f64) {
     let face = |side: f64| {
         let blocks = coefficients.chunks_exact(2 * stride);
-        blocks
-            .flat_map(|block| (0..stride).map(move |i| block[i] + side * block[stride + i]))
-            .collect()
+        blocks.flat_map(|block| (0..stride).map(move |i| block[i] + side * block[stride + i])).collect()
     };
     ([face(-1.0), face(1.0)], gamma(1) * norm_up(coefficients))
 }

@@ -29,28 +29,16 @@ pub(super) struct Goal {
 }
 
 impl Goal {
-    pub(super) const OWN_MAGNITUDE: Self = Self {
-        relative: 1e-10,
-        absolute: 0.0,
-        cheap_work: 1_000_000,
-    };
+    pub(super) const OWN_MAGNITUDE: Self = Self { relative: 1e-10, absolute: 0.0, cheap_work: 1_000_000 };
 
     pub(super) fn absolute(gap: f64) -> Self {
-        Self {
-            relative: 0.0,
-            absolute: gap,
-            cheap_work: 40_000_000,
-        }
+        Self { relative: 0.0, absolute: gap, cheap_work: 40_000_000 }
     }
 
     /// The gap allowed for a minimum known to lie between `bound` and `best`.
     fn tolerance(self, bound: f64, best: f64, work: usize) -> f64 {
         let least_magnitude = bound.max(-best).max(0.0);
-        let relative = if work < self.cheap_work {
-            self.relative
-        } else {
-            PROMISED_GAP
-        };
+        let relative = if work < self.cheap_work { self.relative } else { PROMISED_GAP };
         (relative * least_magnitude).max(self.absolute)
     }
 }
@@ -101,10 +89,7 @@ pub(super) fn minimum<const D: usize>(form: &Chebyshev<D>, sign: f64, goal: Goal
 }
 
 /// Splits the non-constant terms into parts with no variable in common, whose minima add up.
-fn separate_parts<const D: usize>(
-    form: &Chebyshev<D>,
-    sign: f64,
-) -> impl Iterator<Item = Patch<D>> {
+fn separate_parts<const D: usize>(form: &Chebyshev<D>, sign: f64) -> impl Iterator<Item = Patch<D>> {
     let mut group: [usize; D] = array::from_fn(|k| k);
     let mut degrees = [0; D];
     for (index, _) in form.terms() {
@@ -118,9 +103,7 @@ fn separate_parts<const D: usize>(
         }
     }
     (0..D).filter_map(move |label| {
-        let shape = Shape::<D>(array::from_fn(|k| {
-            if group[k] == label { degrees[k] } else { 0 }
-        }));
+        let shape = Shape::<D>(array::from_fn(|k| if group[k] == label { degrees[k] } else { 0 }));
         let coefficient = |index| sign * form.coefficients()[Shape(form.degrees()).position(index)];
         let mut coefficients: Vec<f64> = shape.indices().map(coefficient).collect();
         coefficients[0] = 0.0;
@@ -152,9 +135,7 @@ impl<const D: usize> Search<D> {
     }
 
     fn bound(&self) -> f64 {
-        self.waiting
-            .peek()
-            .map_or(self.settled, |worst| worst.bound.min(self.settled))
+        self.waiting.peek().map_or(self.settled, |worst| worst.bound.min(self.settled))
     }
 
     fn gap(&self) -> f64 {
@@ -162,15 +143,11 @@ impl<const D: usize> Search<D> {
     }
 
     fn can_improve(&self) -> bool {
-        self.waiting
-            .peek()
-            .is_some_and(|worst| worst.bound < self.settled.min(self.best))
+        self.waiting.peek().is_some_and(|worst| worst.bound < self.settled.min(self.best))
     }
 
     fn next_cost(&self) -> usize {
-        self.waiting
-            .peek()
-            .map_or(0, |worst| worst.patch.cost_of_cut(worst.axis))
+        self.waiting.peek().map_or(0, |worst| worst.patch.cost_of_cut(worst.axis))
     }
 
     fn cut_worst(&mut self, tolerance: f64) {
@@ -196,11 +173,7 @@ impl<const D: usize> Search<D> {
             self.settled = self.settled.min(bound);
         } else {
             self.stored += patch.footprint();
-            self.waiting.push(Waiting {
-                patch,
-                bound,
-                axis: survey.axis,
-            });
+            self.waiting.push(Waiting { patch, bound, axis: survey.axis });
         }
     }
 }

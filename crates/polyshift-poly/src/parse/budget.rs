@@ -15,25 +15,18 @@ type Checked<const D: usize, T> = Result<Polynomial<D, T>, String>;
 
 impl Budget {
     pub(super) fn new() -> Self {
-        Self {
-            remaining: MAX_FORMULA_WORK as f64,
-        }
+        Self { remaining: MAX_FORMULA_WORK as f64 }
     }
 
     pub(super) fn spend(&mut self, work: f64) -> Result<(), String> {
         self.remaining -= work;
         if self.remaining < 0.0 {
-            return Err(format!(
-                "expanding the formula would exceed the limit of {MAX_FORMULA_WORK} operations"
-            ));
+            return Err(format!("expanding the formula would exceed the limit of {MAX_FORMULA_WORK} operations"));
         }
         Ok(())
     }
 
-    pub(super) fn add<const D: usize, T: Coefficient>(
-        &mut self,
-        parts: Vec<Polynomial<D, T>>,
-    ) -> Checked<D, T> {
+    pub(super) fn add<const D: usize, T: Coefficient>(&mut self, parts: Vec<Polynomial<D, T>>) -> Checked<D, T> {
         self.spend(parts.iter().map(|part| part.terms().len() as f64).sum())?;
         let sum: Polynomial<D, T> = parts.into_iter().sum();
         Size::of(&sum).check()?;
@@ -77,12 +70,7 @@ impl Budget {
             a + b
         });
         self.spend(work)?;
-        finite(power(
-            base.clone(),
-            exponent,
-            Polynomial::constant(T::UNIT),
-            Polynomial::times,
-        ))
+        finite(power(base.clone(), exponent, Polynomial::constant(T::UNIT), Polynomial::times))
     }
 }
 
@@ -113,44 +101,24 @@ impl<const D: usize> Size<D> {
     fn new(degrees: [f64; D], total_degree: f64, terms: f64) -> Self {
         let in_box = degrees.iter().map(|degree| degree + 1.0).product();
         let variables = degrees.iter().filter(|&&degree| degree > 0.0).count();
-        let terms = terms
-            .min(in_box)
-            .min(monomials(variables as f64, total_degree));
-        Self {
-            degrees,
-            total_degree,
-            terms,
-        }
+        let terms = terms.min(in_box).min(monomials(variables as f64, total_degree));
+        Self { degrees, total_degree, terms }
     }
 
     fn times(&self, other: &Self) -> Self {
         let degrees = array::from_fn(|k| self.degrees[k] + other.degrees[k]);
-        Self::new(
-            degrees,
-            self.total_degree + other.total_degree,
-            self.terms * other.terms,
-        )
+        Self::new(degrees, self.total_degree + other.total_degree, self.terms * other.terms)
     }
 
     fn raised(&self, exponent: usize) -> Self {
         let n = exponent as f64;
         let terms = monomials(self.terms - 1.0, n);
-        Self::new(
-            self.degrees.map(|degree| degree * n),
-            self.total_degree * n,
-            terms,
-        )
+        Self::new(self.degrees.map(|degree| degree * n), self.total_degree * n, terms)
     }
 
     fn check(&self) -> Result<(), String> {
-        if let Some(degree) = self
-            .degrees
-            .iter()
-            .find(|&&d| d > MAX_FORMULA_DEGREE as f64)
-        {
-            return Err(format!(
-                "the degree would be {degree}, above the limit of {MAX_FORMULA_DEGREE}"
-            ));
+        if let Some(degree) = self.degrees.iter().find(|&&d| d > MAX_FORMULA_DEGREE as f64) {
+            return Err(format!("the degree would be {degree}, above the limit of {MAX_FORMULA_DEGREE}"));
         }
         if self.terms > MAX_FORMULA_TERMS as f64 {
             return Err(format!(
@@ -165,8 +133,5 @@ impl<const D: usize> Size<D> {
 /// How many monomials in so many variables have at most this total degree.
 fn monomials(variables: f64, degree: f64) -> f64 {
     let (few, many) = (variables.min(degree), variables.max(degree));
-    (1..=few as usize)
-        .map(|k| (many + k as f64) / k as f64)
-        .product::<f64>()
-        .round()
+    (1..=few as usize).map(|k| (many + k as f64) / k as f64).product::<f64>().round()
 }

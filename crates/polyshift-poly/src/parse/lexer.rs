@@ -32,11 +32,7 @@ const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Result<Self, Fault> {
         let rest = text.trim_start_matches('\u{feff}');
-        let mut lexer = Self {
-            text,
-            rest,
-            current: (0, Token::End),
-        };
+        let mut lexer = Self { text, rest, current: (0, Token::End) };
         lexer.advance()?;
         Ok(lexer)
     }
@@ -67,9 +63,7 @@ impl<'a> Lexer<'a> {
         let word = || self.rest.chars().take_while(|c| c.is_alphabetic()).take(16);
         if word().any(|c| !"ti".contains(c)) {
             let name: String = word().collect();
-            return Err(format!(
-                "unknown name `{name}`: a formula is a polynomial in `t`, or in `t1`, `t2`, …"
-            ));
+            return Err(format!("unknown name `{name}`: a formula is a polynomial in `t`, or in `t1`, `t2`, …"));
         }
         self.rest = &self.rest[first.len_utf8()..];
         Ok(match first {
@@ -89,21 +83,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip(&mut self, expected: char) -> bool {
-        self.rest
-            .strip_prefix(expected)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        self.rest.strip_prefix(expected).map(|rest| self.rest = rest).is_some()
     }
 
     fn variable_number(&mut self) -> Result<usize, String> {
         let underscore = self.skip('_');
-        match self
-            .whole_number(DIGITS)
-            .or_else(|| self.whole_number(SUBSCRIPTS))
-        {
-            _ if self.rest.starts_with('.') => {
-                Err("a variable's number cannot have a point: is a `*` missing?".into())
-            }
+        match self.whole_number(DIGITS).or_else(|| self.whole_number(SUBSCRIPTS)) {
+            _ if self.rest.starts_with('.') => Err("a variable's number cannot have a point: is a `*` missing?".into()),
             None if underscore => Err("expected a number after `t_`".into()),
             number => Ok(number.unwrap_or(1)),
         }

@@ -36,16 +36,9 @@ impl<const D: usize, T: Coefficient> FromStr for Polynomial<D, T> {
 
 fn parse<const D: usize, T: Coefficient>(text: &str) -> Parsed<D, T> {
     if text.len() > MAX_FORMULA_LENGTH {
-        return Err(Fault::new(
-            0,
-            format!("the formula exceeds the limit of {MAX_FORMULA_LENGTH} bytes"),
-        ));
+        return Err(Fault::new(0, format!("the formula exceeds the limit of {MAX_FORMULA_LENGTH} bytes")));
     }
-    let mut parser = Parser {
-        lexer: Lexer::new(text)?,
-        depth: 0,
-        budget: Budget::new(),
-    };
+    let mut parser = Parser { lexer: Lexer::new(text)?, depth: 0, budget: Budget::new() };
     let polynomial = parser.sum()?;
     match parser.lexer.peek() {
         (_, Token::End) => Ok(polynomial),
@@ -85,18 +78,15 @@ impl Parser<'_> {
             }
             let result = match token {
                 Token::Divide => {
-                    let divisor = self.constant::<D, T>(
-                        "only a constant can divide, or the result is not a polynomial",
-                    )?;
+                    let divisor =
+                        self.constant::<D, T>("only a constant can divide, or the result is not a polynomial")?;
                     self.budget.divide(&product, divisor)
                 }
                 Token::Times | Token::Variable(_) | Token::Imaginary | Token::Open => {
                     let factor = self.signed()?;
                     self.budget.multiply(&product, &factor)
                 }
-                Token::Number(_) => {
-                    Err("an operator such as `*` or `+` is missing before this number".into())
-                }
+                Token::Number(_) => Err("an operator such as `*` or `+` is missing before this number".into()),
                 _ => return Ok(product),
             };
             product = located(at, result)?;
@@ -116,11 +106,7 @@ impl Parser<'_> {
         let value = if matches!(token, Token::Plus | Token::Minus) {
             self.lexer.advance()?;
             let value = self.signed()?;
-            let sign = if token == Token::Minus {
-                -T::UNIT
-            } else {
-                T::UNIT
-            };
+            let sign = if token == Token::Minus { -T::UNIT } else { T::UNIT };
             located(at, self.budget.divide(&value, sign))?
         } else {
             self.power()?
@@ -165,12 +151,8 @@ impl Parser<'_> {
         let atom = match token {
             Token::Number(text) => number(text).map(Polynomial::constant),
             Token::Variable(number) => variable(number),
-            Token::Imaginary if T::HAS_IMAGINARY_PART => {
-                Ok(Polynomial::constant(T::from_c64(Complex::I)))
-            }
-            Token::Imaginary => {
-                Err("`i` needs complex coefficients, but this polynomial is real".into())
-            }
+            Token::Imaginary if T::HAS_IMAGINARY_PART => Ok(Polynomial::constant(T::from_c64(Complex::I))),
+            Token::Imaginary => Err("`i` needs complex coefficients, but this polynomial is real".into()),
             Token::Open => {
                 self.lexer.advance()?;
                 let inner = self.sum()?;
@@ -180,9 +162,7 @@ impl Parser<'_> {
                     (at, _) => return Err(Fault::new(at, AMBIGUOUS_POWER)),
                 }
             }
-            Token::End => {
-                Err("the formula ends where a number, a variable or `(` is expected".into())
-            }
+            Token::End => Err("the formula ends where a number, a variable or `(` is expected".into()),
             _ => Err("expected a number, a variable or `(`".into()),
         };
         let atom = located(at, atom)?;
@@ -194,10 +174,7 @@ impl Parser<'_> {
 
 fn number<T: Coefficient>(text: &str) -> Result<T, String> {
     let value = T::read_real(&text.replace('−', "-")).ok_or("this is not a valid number")?;
-    let written_as_zero = text
-        .chars()
-        .take_while(|c| !c.is_alphabetic())
-        .all(|c| "0.".contains(c));
+    let written_as_zero = text.chars().take_while(|c| !c.is_alphabetic()).all(|c| "0.".contains(c));
     if !value.to_c64().is_finite() || (value == T::NOUGHT && !written_as_zero) {
         return Err("this number is outside the range of floating point".into());
     }
@@ -212,10 +189,7 @@ fn variable<const D: usize, T: Coefficient>(number: usize) -> Result<Polynomial<
         return Ok(variable.into());
     }
     let ordinals = ["first", "second", "third", "fourth", "fifth", "sixth"];
-    let needed = ordinals.get(axis).map_or_else(
-        || format!("{number} shifts"),
-        |nth| format!("a {nth} shift"),
-    );
+    let needed = ordinals.get(axis).map_or_else(|| format!("{number} shifts"), |nth| format!("a {nth} shift"));
     let available = match D {
         1 => "there is only one, `t`".into(),
         _ => format!("there are only {D}, `t1` to `t{D}`"),
@@ -235,10 +209,7 @@ struct Fault {
 
 impl Fault {
     fn new(at: usize, reason: impl Into<String>) -> Self {
-        Self {
-            at,
-            reason: reason.into(),
-        }
+        Self { at, reason: reason.into() }
     }
 
     fn located_in(self, text: &str) -> PolyError {
@@ -246,9 +217,7 @@ impl Fault {
         let before = text[..self.at].chars().count();
         let skipped = before.saturating_sub(CONTEXT);
         let shown = text.chars().skip(skipped).take(2 * CONTEXT);
-        let shown: String = shown
-            .map(|c| if c.is_control() { ' ' } else { c })
-            .collect();
+        let shown: String = shown.map(|c| if c.is_control() { ' ' } else { c }).collect();
         PolyError::Parse {
             column: before + 1,
             reason: self.reason,

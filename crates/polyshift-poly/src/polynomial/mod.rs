@@ -57,10 +57,7 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
             let sum = merged.entry(powers).or_insert(T::NOUGHT);
             *sum = *sum + coefficient;
         }
-        let mut terms: Vec<_> = merged
-            .into_iter()
-            .filter(|&(_, c)| c != T::NOUGHT)
-            .collect();
+        let mut terms: Vec<_> = merged.into_iter().filter(|&(_, c)| c != T::NOUGHT).collect();
         terms.sort_by_key(|&(powers, _)| (total(powers), Reverse(powers)));
         Self { terms }
     }
@@ -72,9 +69,7 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
 
     /// The coefficient of the term with these powers.
     pub fn coefficient(&self, powers: [usize; D]) -> T {
-        self.terms()
-            .find(|term| term.0 == powers)
-            .map_or(T::NOUGHT, |term| term.1)
+        self.terms().find(|term| term.0 == powers).map_or(T::NOUGHT, |term| term.1)
     }
 
     /// The highest power of each variable; all 0 for a constant.
@@ -91,9 +86,7 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
     pub fn evaluate(&self, point: [T; D]) -> T {
         self.terms().fold(T::NOUGHT, |sum, (powers, coefficient)| {
             let factors = point.iter().zip(powers);
-            sum + factors.fold(coefficient, |term, (&t, n)| {
-                term * power(t, n, T::UNIT, |&a, &b| a * b)
-            })
+            sum + factors.fold(coefficient, |term, (&t, n)| term * power(t, n, T::UNIT, |&a, &b| a * b))
         })
     }
 
@@ -119,9 +112,7 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
     pub fn compose<const E: usize>(&self, inner: [Polynomial<E, T>; D]) -> Polynomial<E, T> {
         let substituted = self.terms().map(|(powers, coefficient)| {
             let factors = inner.iter().zip(powers);
-            factors.fold(Polynomial::constant(coefficient), |term, (p, n)| {
-                term.times(&p.raised(n))
-            })
+            factors.fold(Polynomial::constant(coefficient), |term, (p, n)| term.times(&p.raised(n)))
         });
         substituted.sum()
     }
@@ -130,15 +121,11 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
     #[must_use]
     pub fn derivative<U>(&self, variable: Variable<D, U>) -> Self {
         let axis = variable.axis();
-        Self::from_terms(
-            self.terms()
-                .filter(|term| term.0[axis] > 0)
-                .map(|(mut powers, c)| {
-                    let factor = T::from_c64(Complex::from(powers[axis] as f64));
-                    powers[axis] -= 1;
-                    (powers, c * factor)
-                }),
-        )
+        Self::from_terms(self.terms().filter(|term| term.0[axis] > 0).map(|(mut powers, c)| {
+            let factor = T::from_c64(Complex::from(powers[axis] as f64));
+            powers[axis] -= 1;
+            (powers, c * factor)
+        }))
     }
 
     /// The same polynomial over another coefficient type, rounded to it.
@@ -147,10 +134,7 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
     /// If an imaginary part would be lost, or a coefficient is not finite in the new type.
     pub fn cast<U: Coefficient>(&self) -> Result<Polynomial<D, U>, PolyError> {
         self.check_finite()?;
-        let imaginary = self
-            .terms()
-            .map(|(_, c)| c.to_c64().im)
-            .find(|&im| im != 0.0);
+        let imaginary = self.terms().map(|(_, c)| c.to_c64().im).find(|&im| im != 0.0);
         if let (Some(value), false) = (imaginary, U::HAS_IMAGINARY_PART) {
             return Err(PolyError::NotReal { value });
         }
@@ -166,24 +150,17 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
 
     pub(crate) fn map<U: Coefficient>(&self, change: impl Fn(T) -> U) -> Polynomial<D, U> {
         let changed = self.terms().map(|(powers, c)| (powers, change(c)));
-        Polynomial {
-            terms: changed.filter(|&(_, c)| c != U::NOUGHT).collect(),
-        }
+        Polynomial { terms: changed.filter(|&(_, c)| c != U::NOUGHT).collect() }
     }
 
     pub(crate) fn times(&self, other: &Self) -> Self {
         Self::from_terms(self.terms().flat_map(|(left, a)| {
-            other.terms().map(move |(right, b)| {
-                (array::from_fn(|k| left[k].saturating_add(right[k])), a * b)
-            })
+            other.terms().map(move |(right, b)| (array::from_fn(|k| left[k].saturating_add(right[k])), a * b))
         }))
     }
 
     pub(crate) fn check_finite(&self) -> Result<(), PolyError> {
-        let parts = self
-            .terms()
-            .map(|(_, c)| c.to_c64())
-            .flat_map(|c| [c.re, c.im]);
+        let parts = self.terms().map(|(_, c)| c.to_c64()).flat_map(|c| [c.re, c.im]);
         crate::error::check_finite(parts)
     }
 }
@@ -231,12 +208,7 @@ fn total<const D: usize>(powers: [usize; D]) -> usize {
 }
 
 /// Exponentiation by repeated squaring.
-pub(crate) fn power<V>(
-    mut base: V,
-    mut exponent: usize,
-    mut result: V,
-    mut multiply: impl FnMut(&V, &V) -> V,
-) -> V {
+pub(crate) fn power<V>(mut base: V, mut exponent: usize, mut result: V, mut multiply: impl FnMut(&V, &V) -> V) -> V {
     while exponent > 0 {
         if exponent % 2 == 1 {
             result = multiply(&result, &base);

@@ -40,10 +40,7 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
     }
 
     fn minus(&self, other: &Self) -> Self {
-        Self::from_terms(
-            self.terms()
-                .chain(other.terms().map(|(powers, c)| (powers, -c))),
-        )
+        Self::from_terms(self.terms().chain(other.terms().map(|(powers, c)| (powers, -c))))
     }
 
     fn over(&self, divisor: &Self) -> Self {

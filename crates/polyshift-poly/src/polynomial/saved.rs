@@ -20,9 +20,7 @@ impl<'de, const D: usize, T: Coefficient> Deserialize<'de> for Polynomial<D, T> 
     }
 }
 
-fn validated<const D: usize, T: Coefficient>(
-    saved: Vec<(Vec<usize>, T)>,
-) -> Result<Polynomial<D, T>, PolyError> {
+fn validated<const D: usize, T: Coefficient>(saved: Vec<(Vec<usize>, T)>) -> Result<Polynomial<D, T>, PolyError> {
     let terms = saved
         .into_iter()
         .map(|(powers, c)| Ok((per_axis("powers, one for each variable", powers)?, c)))

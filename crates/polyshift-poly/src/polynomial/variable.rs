@@ -34,10 +34,7 @@ pub fn variables<const D: usize>() -> [Variable<D>; D] {
 /// assert_eq!((1.0 + 0.5 * t).evaluate([3.0]), 2.5_f32);
 /// ```
 pub fn variables_over<T: Coefficient, const D: usize>() -> [Variable<D, T>; D] {
-    array::from_fn(|axis| Variable {
-        axis,
-        coefficient: PhantomData,
-    })
+    array::from_fn(|axis| Variable { axis, coefficient: PhantomData })
 }
 
 impl<const D: usize, T> Variable<D, T> {
@@ -63,10 +60,6 @@ impl<const D: usize, T: Coefficient> From<Variable<D, T>> for Polynomial<D, T> {
 
 impl<const D: usize, T> fmt::Display for Variable<D, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if D == 1 {
-            f.write_str("t")
-        } else {
-            write!(f, "t{}", self.axis + 1)
-        }
+        if D == 1 { f.write_str("t") } else { write!(f, "t{}", self.axis + 1) }
     }
 }
