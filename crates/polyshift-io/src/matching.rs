@@ -69,7 +69,10 @@ impl Matching {
         if let Some((earlier, row)) = self.repeat {
             let label = quote(labels[row].as_ref());
             let before = lines.get(earlier).map_or("before".into(), |line| format!("on line {line}"));
-            let error = fault!(Labels, "the label {label} was already used {before}; give each vertex one row");
+            let error = fault!(
+                Labels,
+                "the label {label} was already used {before}; give each vertex one row, or check --labels"
+            );
             return Err(error.on_line(lines.get(row).copied()));
         }
         if let Some(vertex) = self.rows.iter().position(Option::is_none) {

@@ -107,6 +107,14 @@ fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
     let decoder = || MultiGzDecoder::new(bytes).take(MAX_DECOMPRESSED_BYTES + 1);
     let damaged = |error| fault!(Malformed, "the gzip data is damaged or cut short ({error})");
     if check_expansion(bytes.len(), MAX_DECOMPRESSED_BYTES).is_ok() {
+        let trailer = bytes.last_chunk().map_or(0, |size| u32::from_le_bytes(*size));
+        if u64::from(trailer) > MAX_DECOMPRESSED_BYTES {
+            return Err(fault!(
+                TooLarge,
+                "the gzip trailer gives a size beyond the limit of {MAX_DECOMPRESSED_BYTES} bytes; \
+                 unless the file is cut short, decompress it first"
+            ));
+        }
         let size = std::io::copy(&mut decoder(), &mut std::io::sink()).map_err(damaged)?;
         check_expansion(bytes.len(), size)?;
     }

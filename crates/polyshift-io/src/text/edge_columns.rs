@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::layout::Layout;
-use super::names::{is_index, is_not_weight, is_source, is_target, is_weight};
+use super::names::{is_index, is_not_weight, is_source, is_target, is_weight, names_the_ends};
 use super::number::{is_number, is_word};
 use super::records::Record;
 use crate::error::{FileError, Result, fault, quote};
@@ -86,7 +86,7 @@ fn detect(layout: &Layout, has_header: bool) -> Result<([usize; 2], Option<usize
 fn has_header(layout: &Layout) -> Result<bool> {
     let (first, body) = (&layout.rows[0], &layout.rows[1..]);
     let cells = &first.cells[..layout.width];
-    if names_the_ends(first) || (cells[0].is_empty() && layout.width > 2) {
+    if names_the_ends(cells) || (cells[0].is_empty() && layout.width > 2) {
         return Ok(true);
     }
     let is_numbered = counts_from(0, cells);
@@ -110,10 +110,6 @@ fn has_header(layout: &Layout) -> Result<bool> {
         return Ok(false);
     }
     if layout.is_heading(first) { Ok(true) } else { Err(doubt(layout)) }
-}
-
-pub(super) fn names_the_ends(row: &Record) -> bool {
-    row.cells.iter().any(|cell| is_source(cell)) && row.cells.iter().any(|cell| is_target(cell))
 }
 
 /// Whether one of the first two cells is a vertex of a later edge.

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::number::is_number;
-use crate::error::{Result, fault, quote};
+use crate::error::{FileError, Result, fault, quote};
 use crate::ids::{Ids, whole_number};
 use crate::limits::check_sides;
 
@@ -60,11 +60,13 @@ impl<'a> Names<'a> {
     }
 }
 
-/// Ids that are all whole numbers, however spelled, go by value unless `as_text`.
+/// Ids that are all whole numbers, however spelled, go by value unless `as_text`. `locate` puts
+/// an error on the first line that has a given id.
 pub(super) fn number_names(
     tables: &[Names<'_>],
     pieces: &[Vec<[u32; 2]>],
     as_text: bool,
+    locate: impl Fn(FileError, &str) -> FileError,
 ) -> Result<(Ids, usize, Pairs)> {
     let met = tables
         .iter()
@@ -76,14 +78,14 @@ pub(super) fn number_names(
         met.par_iter_mut().for_each(|entry| entry.0 = whole_number(entry.1));
     }
     met.par_sort_unstable();
-    if !numeric && !as_text && met.iter().all(|entry| is_number(entry.1)) {
-        let odd = met.iter().find(|entry| whole_number(entry.1).is_none()).map_or("", |entry| entry.1);
-        return Err(fault!(
+    if let Some(stray) = stray_id(met.iter().map(|entry| entry.1).dedup()).filter(|_| !as_text) {
+        let error = fault!(
             Ambiguous,
-            "the vertex {} is a number but not a whole one; choose the columns with \
-             --graph-columns, or pass --text-ids if such ids are names",
-            quote(odd)
-        ));
+            "the vertex {} is not a whole number, among ids that are numbers; correct it, choose \
+             the columns with --graph-columns, or pass --text-ids if the ids are names",
+            quote(stray)
+        );
+        return Err(locate(error, stray));
     }
 
     let mut vertex_of = tables.iter().map(|table| vec![0; table.0.len()]).collect_vec();
@@ -91,13 +93,14 @@ pub(super) fn number_names(
     for same in met.chunk_by(|a, b| if numeric { a.0 == b.0 } else { a.1 == b.1 }) {
         let (first, last) = (same[0].1, same[same.len() - 1].1);
         if first != last && same.iter().any(|entry| is_padded(entry.1)) {
-            return Err(fault!(
+            let error = fault!(
                 Ambiguous,
                 "the ids {} and {} may be one vertex or two; spell them alike, or pass \
                  --text-ids to keep them apart",
                 quote(first),
                 quote(last)
-            ));
+            );
+            return Err(locate(error, first));
         }
         same.iter().for_each(|&(.., piece, number)| vertex_of[piece][number as usize] = names.len() as u32);
         names.push(match same[0].0 {
@@ -109,6 +112,12 @@ pub(super) fn number_names(
     check_sides(count, count)?;
     let pairs = renumber(pieces, |piece, number| vertex_of[piece][number as usize]);
     Ok((Ids::Names { names, numeric, ordered: numeric }, count, pairs))
+}
+
+/// An id that is not a whole number, if at least two thirds of the ids are numbers.
+fn stray_id<'a>(mut ids: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+    let balance: i64 = ids.clone().map(|id| if is_number(id) { 1 } else { -2 }).sum();
+    ids.find(|id| balance >= 0 && whole_number(id).is_none())
 }
 
 fn is_padded(id: &str) -> bool {

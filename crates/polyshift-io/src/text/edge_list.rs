@@ -7,9 +7,10 @@ use polyshift_graph::{Graph, GraphError, SparseMatrix, Symmetrize};
 use rayon::prelude::*;
 
 use super::Text;
-use super::edge_columns::{EdgeColumns, doubt, names_the_ends};
+use super::edge_columns::{EdgeColumns, doubt};
 use super::edge_ids::{Names, Pairs, number_integers, number_names, plain_integer};
 use super::layout::Layout;
+use super::names::names_the_ends;
 use super::number::{Numbers, is_gap};
 use super::records::{Kind, Record, Records};
 use crate::LabelledGraph;
@@ -52,7 +53,7 @@ impl<'a> EdgeList<'a> {
                 let threads = Some(rayon::current_num_threads());
                 let named = self.scan(threads, numbers, |names: &mut Names, id| Some(names.number(id)))?;
                 let (ends, weights, tables) = named.unwrap_or_default();
-                (number_names(&tables, &ends, as_text)?, weights)
+                (number_names(&tables, &ends, as_text, |error, id| self.locate(error, id))?, weights)
             }
         };
         if pairs.is_empty() {
@@ -102,7 +103,8 @@ impl<'a> EdgeList<'a> {
             self.layout.check_width(&record)?;
             let [from, to] = self.columns.ends.map(|column| std::mem::take(&mut record.cells[column]));
             if from.is_empty() || to.is_empty() {
-                return Err(fault!(Malformed, "the edge lacks a vertex; give it two").at(text, record.at));
+                return Err(fault!(Malformed, "the row lacks one of its two vertices; complete or delete it")
+                    .at(text, record.at));
             }
             if let Some(column) = self.columns.weight {
                 let weight = read_weight(&record.cells[column], record.at, &mut numbers);
@@ -116,13 +118,19 @@ impl<'a> EdgeList<'a> {
         Ok(Some((ends, weights, table, numbers)))
     }
 
+    fn locate(&self, error: FileError, id: &str) -> FileError {
+        let has_id = |record: &Record| self.columns.ends.iter().any(|&column| record.cells[column] == id);
+        let record = self.layout.records(self.columns.start).filled().find(has_id);
+        error.on_line(record.map(|record| line_of(self.layout.file.text, record.at)))
+    }
+
     /// Among named vertices, `#rust,#go` may be an edge.
     fn check_tagged(&self) -> Result<()> {
         let (mut records, mut record) = (self.layout.records(self.layout.top), Record::default());
         let last_hash = self.layout.file.text.rfind('#');
         while Some(record.end) <= last_hash && records.read(&mut record)? {
             let is_tagged = record.kind == Kind::Tagged && record.has_width(self.layout.width);
-            if is_tagged && !names_the_ends(&record) && !self.layout.is_heading(&record) {
+            if is_tagged && !names_the_ends(&record.cells) && !self.layout.is_heading(&record) {
                 return Err(self.layout.tagged(&record));
             }
         }

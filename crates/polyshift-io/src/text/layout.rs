@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Text;
 use super::dialect::Sample;
-use super::names::{is_leading_vertex, is_source, is_target};
+use super::names::{is_leading_vertex, names_the_ends};
 use super::number::{is_number, is_word};
 use super::records::{Kind, Record, Records, is_spreadsheet_error};
 use crate::Delimiter;
@@ -123,7 +123,7 @@ impl<'a> Layout<'a> {
                 && cells.any(|(cell, &numeric)| numeric && is_number(cell))
         };
         let is_known = |row: &Record| match self.file.role {
-            Role::Graph => row.cells.iter().any(|c| is_source(c)) && row.cells.iter().any(|c| is_target(c)),
+            Role::Graph => names_the_ends(&row.cells),
             _ => is_leading_vertex(&row.cells[0]),
         };
         let top = &self.rows[..self.rows.len().min(MAX_PREAMBLE)];

@@ -15,6 +15,7 @@ mod number;
 mod records;
 pub(crate) mod table;
 mod table_columns;
+mod table_header;
 mod table_rows;
 
 pub(crate) use decode::decode;

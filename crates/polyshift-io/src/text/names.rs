@@ -42,6 +42,10 @@ pub(super) fn is_target(name: &str) -> bool {
     is_end(name, TARGETS)
 }
 
+pub(super) fn names_the_ends(header: &[impl AsRef<str>]) -> bool {
+    header.iter().any(|name| is_source(name.as_ref())) && header.iter().any(|name| is_target(name.as_ref()))
+}
+
 pub(super) fn is_weight(name: &str) -> bool {
     is_one_of(name, &["weight", "weights", "w", "edgeweight"])
 }

@@ -89,8 +89,7 @@ impl<'a> Records<'a> {
             kind => {
                 let end = self.line_end();
                 // A comment may hold a stray quote, which must not reach past its line.
-                let mut line = Self { text: &self.text[self.span.start..end], ..Self::new("", 0, self.delimiter) };
-                line.span = 0..line.text.len();
+                let mut line = Self::new(&self.text[self.span.start..end], 0, self.delimiter);
                 if kind == Kind::Tagged && line.read_cells(&mut record.cells).is_err() {
                     record.kind = Kind::Comment;
                 }

@@ -5,7 +5,8 @@ use super::layout::Layout;
 use super::names::is_total;
 use super::number::Numbers;
 use super::table_columns::Columns;
-use super::table_rows::{Rows, has_header};
+use super::table_header::has_header;
+use super::table_rows::Rows;
 use crate::array::Frame;
 use crate::error::{FileError, Result, fault, quote};
 use crate::matching::Matching;
@@ -55,7 +56,7 @@ pub(crate) fn read(file: Text<'_>, graphs: &[LabelledGraph]) -> Result<Array> {
 /// Refuses rows that would otherwise become vertices by accident.
 fn check_labels(rows: &Rows, column: usize, graph: Option<&LabelledGraph>) -> Result<()> {
     if let Some(row) = rows.column(column).position(str::is_empty) {
-        let error = fault!(Labels, "the row has no label in column {}; give it one", column + 1);
+        let error = fault!(Labels, "the row has no label in column {}; give it one, or delete the row", column + 1);
         return Err(error.at(rows.text, rows.offset(row)));
     }
     let last = rows.cell(rows.len() - 1, column);

@@ -2,17 +2,11 @@
 
 use std::borrow::Cow;
 
-use itertools::Itertools;
-
 use super::Text;
 use super::layout::Layout;
-use super::names::{is_index, is_leading_vertex};
-use super::number::{is_number, is_word};
 use super::records::{Kind, Record};
 use crate::LabelledGraph;
-use crate::error::{Result, fault, quote};
-use crate::ids::counts_from;
-use crate::matching::Matching;
+use crate::error::{Result, fault};
 
 /// The cells below the header.
 pub(super) struct Rows<'a> {
@@ -106,58 +100,4 @@ impl<'a> Rows<'a> {
         };
         self.rows.iter().map(advance).collect()
     }
-}
-
-/// Whether the first row names the columns. It may do so with numbers: years, or pandas' 0, 1, 2.
-pub(super) fn has_header(layout: &Layout, graphs: &[LabelledGraph]) -> Result<bool> {
-    let (file, first, body) = (layout.file, &layout.rows[0], &layout.rows[1..]);
-    if let Some(declared) = file.options.header {
-        return Ok(declared);
-    }
-    let cells = &first.cells[..layout.width];
-    if layout.is_heading(first) || (body.is_empty() && cells.iter().all(|cell| is_word(cell))) {
-        return Ok(true);
-    }
-    let is_integer = |cell: &Cow<str>| cell.parse::<i64>().is_ok();
-    let leading = || body.iter().map(|row| &row.cells[0]);
-    let is_labelled = !layout.numeric[0];
-    let is_vertex = graphs.first().is_some_and(|graph| Matching::new(graph, &cells[..1]).found() > 0);
-    if body.is_empty() || (is_labelled && is_vertex) {
-        return Ok(false);
-    }
-    let names = &cells[usize::from(is_labelled || cells[0].is_empty())..];
-    let counts_up = names.first().and_then(|name| name.parse().ok()).is_some_and(|n| counts_from(n, names));
-    let has_ids = is_labelled || (leading().all(is_integer) && leading().all_unique());
-    if (is_labelled && is_leading_vertex(&cells[0]))
-        || (is_index(&cells[0])
-            && has_ids
-            && (is_labelled
-                || counts_up
-                || !file.options.gaps && names.iter().all(|name| is_number(name)) && names.len() > 1))
-    {
-        return Ok(true);
-    }
-
-    let has_fraction = |row: &Record| row.cells.iter().any(|cell| is_number(cell) && !is_integer(cell));
-    let stands_out = names.iter().all(is_integer) && body.iter().all(has_fraction);
-    let is_run = counts_up && names.len() > 1;
-    let rows = || layout.records(first.at).filled().count();
-    match graphs.first() {
-        // The count of rows cannot tell, since a spare labelled row would be an isolated vertex.
-        Some(graph) if is_labelled && !graph.ids.is_numbered() => {
-            if is_run && stands_out || !(is_run || stands_out) {
-                return Ok(is_run);
-            }
-        }
-        Some(graph) => return Ok(is_run && stands_out && rows() == graph.vertices() + 1),
-        None if is_run && stands_out => {}
-        None => return Ok(false),
-    }
-    let error = fault!(
-        Ambiguous,
-        "{} may be a header made of numbers, or data; pass {flag} yes or {flag} no",
-        quote(file.text[first.at..first.end].trim()),
-        flag = file.flag("header")
-    );
-    Err(error.at(file.text, first.at))
 }
