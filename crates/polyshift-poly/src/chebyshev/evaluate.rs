@@ -7,6 +7,8 @@ use crate::rounding::{UNDERFLOW, gamma, inflate};
 
 /// Points evaluated together, which hides the latency of the recurrence.
 const LANES: usize = 8;
+/// A possible change above this share of a value is worth evaluating the gradient for.
+const NOTICEABLE: f64 = 1e-4;
 
 impl<const D: usize> Chebyshev<D> {
     /// The value at a point, which may lie outside the cube.
@@ -24,6 +26,7 @@ impl<const D: usize> Chebyshev<D> {
     pub fn values_near<'a>(&'a self, points: &'a [[f64; D]], radius: f64) -> impl Iterator<Item = (f64, f64)> + 'a {
         let axes = self.cube.axes().map(|axis| (axis.center(), axis.radius()));
         let slopes: [Slope; D] = array::from_fn(|k| Slope::new(self, k, radius.abs()));
+        let curvature = self.curvature(&slopes);
         points.chunks(LANES).flat_map(move |chunk| {
             let units: [[f64; LANES]; D] = array::from_fn(|k| {
                 let (center, radius) = axes[k];
@@ -34,41 +37,86 @@ impl<const D: usize> Chebyshev<D> {
             });
             let mut partial_sums = [0.0; LANES];
             let values = clenshaw(&self.coefficients, &self.shape.0, &units, &mut partial_sums);
+            let mut moved: [f64; LANES] =
+                array::from_fn(|lane| (0..D).map(|k| slopes[k].change_near(units[k][lane])).sum());
+            if (0..chunk.len()).any(|lane| moved[lane] > NOTICEABLE * values[lane].abs()) {
+                let changes = slopes.each_ref().map(|slope| slope.tangent_change(&self.shape.0, &units));
+                for (lane, moved) in moved.iter_mut().enumerate() {
+                    *moved = moved.min(curvature + changes.iter().map(|change| change[lane]).sum::<f64>());
+                }
+            }
             (0..chunk.len()).map(move |lane| {
-                let moved: f64 = (0..D).map(|k| slopes[k].change_near(units[k][lane])).sum();
-                let error = gamma(4) * partial_sums[lane] + moved + self.rounding + UNDERFLOW;
+                let error = gamma(4) * partial_sums[lane] + moved[lane] + self.rounding + UNDERFLOW;
                 (values[lane], inflate(error, D + 8))
             })
         })
     }
+
+    /// Bounds the remainder of Taylor's formula after the linear term, by |Tₙ″| ≤ n⁴.
+    fn curvature(&self, slopes: &[Slope; D]) -> f64 {
+        let remainder = |(index, c): ([usize; D], f64)| {
+            let change: f64 = (0..D).map(|k| slopes[k].reach * (index[k] as f64).powi(2)).sum();
+            0.5 * c.abs() * change * change
+        };
+        inflate(self.terms().map(remainder).sum(), self.coefficients.len() + 2 * D + 8)
+    }
 }
 
-/// Bounds the change along one axis by |Tₙ′(u)| ≤ min(n², n / √(1 − u²)).
-#[derive(Clone, Copy)]
+/// Bounds the change of a form along one axis.
 struct Slope {
     /// How far u may be from its computed value.
     reach: f64,
+    /// Σ n²|cₙ|
     markov: f64,
+    /// Σ n|cₙ|
     bernstein: f64,
+    /// The coefficients of the derivative in u, and a bound on the error of its values.
+    derivative: (Vec<f64>, f64),
 }
 
 impl Slope {
     fn new<const D: usize>(form: &Chebyshev<D>, axis: usize, radius: f64) -> Self {
-        let moment = |order: i32| {
-            let weighted = form.terms().map(|(index, c)| c.abs() * (index[axis] as f64).powi(order));
+        let moment = |order: u32| {
+            let weighted = form.terms().map(|(index, c)| c.abs() * (index[axis] as u64).pow(order) as f64);
             inflate(weighted.sum(), form.coefficients.len() + 8)
         };
         let half_width = form.cube.axes()[axis].radius();
         let reach = if half_width == 0.0 { 0.0 } else { inflate(radius / half_width + gamma(2), 2) };
-        Self { reach, markov: moment(2), bernstein: moment(1) }
+        let markov = moment(2);
+        let rounding = gamma(2 * form.shape.0[axis] + 4) * markov;
+        Self { reach, markov, bernstein: moment(1), derivative: (derivative(form, axis), rounding) }
     }
 
+    /// By Markov's and Bernstein's inequalities, |Tₙ′(u)| ≤ min(n², n / √(1 − u²)).
     fn change_near(&self, u: f64) -> f64 {
         // 1 − u² ≥ 1 − |u|, less a margin for rounding.
         let room = 1.0 - u.abs() - self.reach - gamma(2);
         let interior = if room > 0.0 { self.bernstein / room.sqrt() } else { f64::INFINITY };
         self.reach * self.markov.min(interior)
     }
+
+    /// The change of the tangent at each point, which is sharper but costs an evaluation.
+    fn tangent_change(&self, degrees: &[usize], units: &[[f64; LANES]]) -> [f64; LANES] {
+        let (coefficients, rounding) = &self.derivative;
+        let mut partial_sums = [0.0; LANES];
+        let slopes = clenshaw(coefficients, degrees, units, &mut partial_sums);
+        array::from_fn(|lane| self.reach * (slopes[lane].abs() + gamma(4) * partial_sums[lane] + rounding + UNDERFLOW))
+    }
+}
+
+/// Differentiates along an axis by dₙ₋₁ = dₙ₊₁ + 2n·cₙ, with d₀ halved.
+fn derivative<const D: usize>(form: &Chebyshev<D>, axis: usize) -> Vec<f64> {
+    let (degree, stride) = (form.shape.0[axis], form.shape.stride(axis));
+    let mut result = vec![0.0; form.coefficients.len()];
+    let block = (degree + 1) * stride;
+    for (c, d) in form.coefficients.chunks_exact(block).zip(result.chunks_exact_mut(block)) {
+        for at in (stride..block).rev() {
+            let above = d.get(at + stride).copied().unwrap_or(0.0);
+            d[at - stride] = above + (2 * (at / stride)) as f64 * c[at];
+        }
+        d[..stride].iter_mut().for_each(|d| *d /= 2.0);
+    }
+    result
 }
 
 /// The value of a tensor of coefficients at a point of the unit cube.

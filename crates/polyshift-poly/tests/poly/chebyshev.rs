@@ -21,6 +21,15 @@ fn degree_500_matches_the_cosine() {
 }
 
 #[test]
+fn the_error_near_a_point_follows_the_gradient() {
+    let [s, t] = variables();
+    let cube = Cube::new([(0.0, 2.0), (-1.0, 3.0)]).unwrap();
+    let form = Chebyshev::from_polynomial(&(s.pow(5) * t * t - 1.0), &cube).unwrap();
+    let (_, error) = form.values_near(&[[1.0, 1.0]], 1e-8).next().unwrap();
+    assert!((7e-8..7.01e-8).contains(&error), "{error}");
+}
+
+#[test]
 fn separate_variables_stay_separate() {
     let [s, t] = variables();
     let cube = Cube::new([(0.1, 1.7), (-0.3, 11.0)]).unwrap();
