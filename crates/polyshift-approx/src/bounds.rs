@@ -41,8 +41,8 @@ const NEAR_DIVERGENCE: f64 = 0.05;
 /// The polynomial g·h − 1 is formed in the Chebyshev basis with a bound on its rounding, so its
 /// coefficients are as small as the defect itself. On a cube it is then enclosed by branch and
 /// bound, as [`Enclosure`] explains. On known points it is evaluated with a running bound on the
-/// rounding, plus the points' radius times a bound on its slope (Markov's and Bernstein's
-/// inequalities).
+/// rounding, plus the most it can change within the points' radius, by Taylor's formula and
+/// Markov's inequality.
 ///
 /// # Errors
 /// If g, h and the region are not on one cube, the region is unsound, or g·h overflows or is too

@@ -49,16 +49,35 @@ impl Recurrence {
     /// The rule with one node for each polynomial: the nodes are the eigenvalues of the recurrence's
     /// tridiagonal matrix, and the weights are 1 / Σ pₖ².
     pub(super) fn gauss_rule(&self) -> Result<Rule, ApproxError> {
-        let n = self.a.len();
-        let nodes = eigenvalues(self.a.clone(), &self.b[1..])
+        let mut nodes = eigenvalues(self.a.clone(), &self.b[1..])
             .ok_or_else(|| ApproxError::invalid("the Gauss–Jacobi nodes cannot be computed: use smaller α and β"))?;
-        let mut squares = vec![0.0; n];
-        self.sweep(&nodes, &vec![1.0; n], n - 1, |_, values| {
+        // Near the ends a weight is n² times as sensitive as its node, so the last bits matter.
+        let (_, steps) = self.weights_and_newton_steps(&nodes);
+        for (node, step) in nodes.iter_mut().zip(steps) {
+            *node -= step;
+        }
+        let (weights, _) = self.weights_and_newton_steps(&nodes);
+        Ok(Rule { nodes, weights })
+    }
+
+    /// Near a root of pₙ, Christoffel and Darboux's identity gives pₙ / pₙ′ = bₙ·pₙ·pₙ₋₁ / Σ pₖ².
+    fn weights_and_newton_steps(&self, nodes: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let last = self.a.len() - 1;
+        let mut squares = vec![0.0; nodes.len()];
+        let mut latest = [squares.clone(), squares.clone()];
+        self.sweep(nodes, &vec![1.0; nodes.len()], last, |k, values| {
             squares.iter_mut().zip(values).for_each(|(sum, p)| *sum += p * p);
+            if let Some(kept) = latest.get_mut(last - k) {
+                kept.copy_from_slice(values);
+            }
         });
-        // For large α or β the sum overflows exactly where the weight underflows.
-        let weight = |sum: &f64| if sum.is_finite() { sum.recip() } else { 0.0 };
-        Ok(Rule { nodes, weights: squares.iter().map(weight).collect() })
+        let weight_and_step = |j: usize| {
+            let (p, before) = (latest[0][j], latest[1][j]);
+            let next = (nodes[j] - self.a[last]) * p - self.b[last] * before;
+            // For large α or β the sum overflows exactly where the weight underflows.
+            if squares[j].is_finite() { (squares[j].recip(), next * p / squares[j]) } else { (0.0, 0.0) }
+        };
+        (0..nodes.len()).map(weight_and_step).unzip()
     }
 }
 
@@ -66,18 +85,22 @@ impl Recurrence {
 /// with Wilkinson's shift. A dense solver would need n² memory and n³ time.
 fn eigenvalues(mut diagonal: Vec<f64>, beside: &[f64]) -> Option<Vec<f64>> {
     const MAX_SWEEPS: usize = 50;
+    const NEGLIGIBLE: f64 = f64::EPSILON / 16.0;
     let mut beside = beside.to_vec();
     for last in (1..diagonal.len()).rev() {
         let mut sweeps = 0..MAX_SWEEPS;
-        while beside[last - 1].abs() > f64::EPSILON / 16.0 {
+        while beside[last - 1].abs() > NEGLIGIBLE {
             sweeps.next()?;
             let (half_gap, coupling) = ((diagonal[last - 1] - diagonal[last]) / 2.0, beside[last - 1]);
             let shift = diagonal[last] - coupling * coupling / (half_gap + half_gap.hypot(coupling).copysign(half_gap));
-            let (mut x, mut bulge) = (diagonal[0] - shift, beside[0]);
-            for k in 0..last {
+            // A negligible entry splits the matrix, and would swallow the shift.
+            let split = beside[..last].iter().rposition(|b| b.abs() <= NEGLIGIBLE);
+            let first = split.map_or(0, |k| k + 1);
+            let (mut x, mut bulge) = (diagonal[first] - shift, beside[first]);
+            for k in first..last {
                 let length = (x * x + bulge * bulge).sqrt();
                 let (c, s) = if length > 0.0 { (x / length, bulge / length) } else { (1.0, 0.0) };
-                if k > 0 {
+                if k > first {
                     beside[k - 1] = length;
                 }
                 let turn = s * (diagonal[k + 1] - diagonal[k]) + 2.0 * c * beside[k];

@@ -119,19 +119,27 @@ impl<const D: usize> JacobiPerAxis<D> {
         let rules: Vec<Rule> = (0..D).map(|k| self.0[k].recurrence(counts[k] - 1).gauss_rule()).try_collect()?;
         let mut tensor = target.sample_at(&std::array::from_fn(|k| rules[k].nodes.clone()))?;
         let scale = tensor.largest_magnitude();
-        let mut noise = f64::EPSILON;
+        let (mut noise, mut mass_error) = (f64::EPSILON, 0.0_f64);
         for (axis, Rule { nodes, weights }) in rules.iter().enumerate().rev() {
             let (m, recurrence) = (degrees[axis], self.0[axis].recurrence(degrees[axis]));
-            // An exact rule would give 1, 0, 0, … for the constant function.
-            recurrence.sweep(nodes, weights, m, |k, terms| {
-                noise = noise.max(2.0 * (terms.iter().sum::<f64>() - if k == 0 { 1.0 } else { 0.0 }).abs());
-            });
-            tensor.along(axis, m + 1, |values, coefficients| {
-                let weighted: Vec<f64> = values.iter().zip(weights).map(|(f, w)| f * w).collect();
+            // For an exponent near −1 the heaviest weight is also the least accurate. Integrating
+            // the function less its value at that node leaves it out.
+            let heaviest = weights.iter().position_max_by(|a, b| a.total_cmp(b)).unwrap_or(0);
+            let project_line = |values: &[f64], coefficients: &mut [f64]| {
+                let level = values[heaviest];
+                let weighted = values.iter().zip(weights).map(|(f, w)| (f - level) * w).collect_vec();
                 recurrence.sweep(nodes, &weighted, m, |k, terms| coefficients[k] = terms.iter().sum());
-            });
+                coefficients[0] += level;
+            };
+            tensor.along(axis, m + 1, project_line);
+
+            // An exact rule would give the function u no coefficients beyond the first two.
+            let mut of_u = vec![0.0; m + 1];
+            project_line(nodes, &mut of_u);
+            noise = of_u.iter().skip(2).fold(noise, |noise, c| noise.max(2.0 * c.abs()));
+            mass_error = mass_error.max((weights.iter().sum::<f64>() - 1.0).abs());
         }
-        let settled = SETTLED.max(8.0 * noise).max(sampling_noise(target, scale));
+        let settled = SETTLED.max(8.0 * (noise + mass_error)).max(sampling_noise(target, scale));
         Ok((Estimate { coefficients: tensor, scale, settled }, noise))
     }
 }

@@ -17,9 +17,6 @@ const MAX_ROUNDS: usize = 60;
 const MAX_WORK: usize = 6_000_000_000;
 /// The relative gap between the working set's optimum and the largest error that ends the search.
 const GAP: f64 = 1e-5;
-/// A change of a coefficient counts as an error of this much of its size, about what its rounding
-/// could cause. This gives the programme full rank however few or aligned the points are.
-const PENALTY: f64 = 1e-12;
 
 pub(super) fn improve<const D: usize>(problem: &Problem<D>, best: &mut Fit<D>) {
     let unknowns = problem.terms.len();
@@ -52,10 +49,13 @@ fn correct<const D: usize>(problem: &Problem<D>, fit: &Fit<D>, working: &[usize]
     let (rows, unknowns) = (working.len(), problem.terms.len());
     let largest_weight = problem.weights.iter().copied().fold(0.0, f64::max);
     let scale = working.iter().map(|&point| fit.residuals[point].abs()).fold(f64::MIN_POSITIVE, f64::max);
+    // A change of a coefficient counts as an error of this much of its size. That is just above the
+    // factorisation's rounding, so the system has full rank however few or aligned the points are.
+    let penalty = 64.0 * f64::EPSILON * (rows + unknowns) as f64 * (rows as f64).sqrt();
     let basis = problem.basis(working);
     let system = Mat::from_fn(rows + unknowns, unknowns, |i, j| match working.get(i) {
         Some(&point) => basis[(i, j)] * (problem.weights[point] / largest_weight),
-        None if i - rows == j => PENALTY,
+        None if i - rows == j => penalty,
         None => 0.0,
     });
     let wanted = (0..rows + unknowns).map(|i| working.get(i).map_or(0.0, |&point| fit.residuals[point] / scale));
