@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use crate::LabelledGraph;
 use crate::error::{Result, fault, quote};
-use crate::ids::{Ids, whole_number};
+use crate::ids::{Ids, counts_from, whole_number};
 
 #[derive(PartialEq, Eq, Hash)]
 enum Key<'a> {
@@ -85,6 +85,9 @@ impl Matching {
             let name = ids.name(vertex).to_lowercase();
             let remedy = match labels.iter().find(|label| label.as_ref().to_lowercase() == name) {
                 Some(near) => format!("the label {} differs in letter case", quote(near.as_ref())),
+                None if labels.len() == self.rows.len() && counts_from(0, labels) => {
+                    "if the labels 0, 1, 2, … only count the rows, pass --labels none".into()
+                }
                 None => "add a row for it, or name the right column with --labels".into(),
             };
             let (vertex, title) = (ids.show(vertex), graph.title());

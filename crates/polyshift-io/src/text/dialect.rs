@@ -45,9 +45,13 @@ impl<'a> Sample<'a> {
         let chosen = candidates.swap_remove(candidates.iter().position(with_numbers).unwrap_or(0));
 
         let spaced_numbers = spaces.width > 1 && spaces.mostly(|row| row.cells.iter().all(|cell| is_number(cell)));
+        let spaced_weights = file.role == Role::Graph
+            && (spaces.width, chosen.width) == (3, 2)
+            && spaces.mostly(|row| row.cells.get(2).is_some_and(|cell| cell.contains(',') && is_number(cell)));
         Ok(match chosen.delimiter {
             // Decimal commas between spaces, or tabs that only align the columns.
             Some(Delimiter::Comma) if spaced_numbers && (spaces.width > 2 || spaces.is_even()) => spaces,
+            Some(Delimiter::Comma) if spaced_weights => spaces,
             Some(Delimiter::Tab)
                 if spaced_numbers && (file.role == Role::Graph || (spaces.is_even() && !chosen.is_even())) =>
             {

@@ -57,7 +57,11 @@ fn detect(layout: &Layout, has_header: bool) -> Result<([usize; 2], Option<usize
         error.at(layout.file.text, first.at)
     };
     if !has_header {
-        return if width > 3 { Err(unclear()) } else { Ok(([0, 1], (width == 3).then_some(2))) };
+        // Three edges would not make a symmetric 3 × 3 table by chance.
+        let cell = |row: usize, column: usize| layout.rows[row].cells.get(column);
+        let is_matrix = (width, layout.rows.len()) == (3, 3)
+            && [(0, 1), (0, 2), (1, 2)].into_iter().all(|(i, j)| cell(i, j) == cell(j, i));
+        return if width > 3 || is_matrix { Err(unclear()) } else { Ok(([0, 1], (width == 3).then_some(2))) };
     }
     let names = &first.cells[..width];
     let find = |is_wanted: fn(&str) -> bool| names.iter().position(|name| is_wanted(name));

@@ -19,7 +19,7 @@ use crate::ids::Ids;
 use crate::labelled::describe;
 
 pub(crate) fn read(file: Text<'_>) -> Result<LabelledGraph> {
-    let layout = Layout::detect(file, true)?;
+    let layout = Layout::detect(file, &[])?;
     let list = EdgeList { columns: EdgeColumns::choose(&layout)?, layout };
     let edges = Numbers::infer(file, list.layout.delimiter, |numbers| list.edges(numbers))?;
     list.check_first_line(&edges)?;

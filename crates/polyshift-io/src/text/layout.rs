@@ -7,10 +7,10 @@ use super::dialect::Sample;
 use super::names::{is_leading_vertex, names_the_ends};
 use super::number::{is_number, is_word};
 use super::records::{Kind, Record, Records, is_spreadsheet_error};
-use crate::Delimiter;
 use crate::error::{FileError, Result, fault, list, quote};
 use crate::ids::counts_from;
 use crate::options::Role;
+use crate::{Delimiter, LabelledGraph};
 
 /// The most rows of titles and notes above a table.
 const MAX_PREAMBLE: usize = 32;
@@ -29,7 +29,9 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn detect(file: Text<'a>, expects_pairs: bool) -> Result<Self> {
+    /// `graphs` are those that the rows will be checked against.
+    pub(super) fn detect(file: Text<'a>, graphs: &[LabelledGraph]) -> Result<Self> {
+        let expects_pairs = matches!(graphs, [_, second] if second.vertices() == 2);
         let start = file.text.split_inclusive('\n').take(file.options.skip).map(str::len).sum();
         let Sample { delimiter, rows, width } = Sample::detect(file, start, expects_pairs)?;
         let usual = rows.iter().filter(|row| row.cells.len() == width);
@@ -41,7 +43,7 @@ impl<'a> Layout<'a> {
         let numeric = numeric_columns(&rows, width);
         let mut layout = Self { file, delimiter, width, rows, numeric, top: start };
         layout.name_row_labels();
-        let first = layout.first_row()?;
+        let first = layout.first_row(!graphs.is_empty())?;
         layout.top = layout.rows.drain(..first).next_back().map_or(start, |title| title.end);
         Ok(layout)
     }
@@ -113,8 +115,9 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Passes over titles and notes, but never over anything that may be data.
-    fn first_row(&self) -> Result<usize> {
+    /// Passes over titles and notes, but never over anything that may be data, unless the rows
+    /// will be counted against a graph.
+    fn first_row(&self, is_counted: bool) -> Result<usize> {
         let filled = |row: &Record| row.cells.iter().filter(|cell| !cell.is_empty()).count();
         let is_data = |row: &Record| {
             let mut cells = row.cells.iter().zip(&self.numeric);
@@ -129,12 +132,16 @@ impl<'a> Layout<'a> {
         let top = &self.rows[..self.rows.len().min(MAX_PREAMBLE)];
         let above_data = &top[..top.iter().position(is_data).unwrap_or(top.len())];
         let headings = || above_data.iter().positions(|row| row.has_width(self.width) && self.is_heading(row));
+        let has_no_digit = |row: &Record| row.cells.iter().all(|cell| !cell.contains(char::is_numeric));
         let is_set_off = |index: usize| index > 0 && self.has_gap_after(index - 1);
 
         let known = above_data.iter().position(|row| row.has_width(self.width) && is_known(row));
         let header = known.or_else(|| match self.width {
             1 => headings().next_back(),
-            _ => headings().rfind(|&index| is_set_off(index) && filled(&top[index]) + 1 >= self.width),
+            _ => headings().rfind(|&index| {
+                let unnamed = self.width.saturating_sub(filled(&top[index]));
+                (is_set_off(index) && unnamed <= 1) || (is_counted && unnamed == 0 && has_no_digit(&top[index]))
+            }),
         });
         // A title that a spreadsheet has padded with delimiters has just its first cell.
         let is_title = |index: usize| {

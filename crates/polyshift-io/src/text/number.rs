@@ -35,10 +35,12 @@ impl Numbers {
         let mut numbers = Self { mark: file.options.decimal, ..Self::default() };
         let result = read(&mut numbers)?;
         let flag = file.flag("decimal");
-        // Semicolons are the habit of countries where 1.234 is over a thousand.
+        // Semicolons are the habit of countries where 1,234 is a fraction and 1.234 may not be.
+        let by_semicolons = delimiter == Some(Delimiter::Semicolon);
         let [dotted, with_comma] = &numbers.either;
-        let doubtful = with_comma.as_ref().or(dotted.as_ref().filter(|_| delimiter == Some(Delimiter::Semicolon)));
-        match (&numbers.point, &numbers.comma, doubtful) {
+        let comma = numbers.comma.as_ref().or(with_comma.as_ref().filter(|_| by_semicolons && numbers.point.is_none()));
+        let doubtful = with_comma.as_ref().or(dotted.as_ref().filter(|_| by_semicolons));
+        match (numbers.point.as_ref(), comma, doubtful) {
             (Some(point), Some(comma), _) => {
                 let (first, second) = (point.min(comma), point.max(comma));
                 let error = fault!(

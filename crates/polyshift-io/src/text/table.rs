@@ -15,8 +15,7 @@ use crate::{Array, LabelledGraph, Values};
 
 /// Reads a table. The graphs that it is meant for, if known, settle some doubts.
 pub(crate) fn read(file: Text<'_>, graphs: &[LabelledGraph]) -> Result<Array> {
-    let expects_pairs = matches!(graphs, [_, second] if second.vertices() == 2);
-    let layout = Layout::detect(file, expects_pairs)?;
+    let layout = Layout::detect(file, graphs)?;
     let has_header = has_header(&layout, graphs)?;
     let mut rows = Rows::read(&layout, has_header)?;
     let columns = Columns::choose(&layout, &rows, has_header, graphs)?;

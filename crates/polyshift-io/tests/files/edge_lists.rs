@@ -82,6 +82,8 @@ fn each_doubt_names_the_flag_that_settles_it() {
 
 #[test]
 fn no_edge_is_dropped_in_silence() {
+    assert_eq!(read("a b 0,5\nb c 1,5\n"), "a-b:0.5 b-c:1.5");
+    refused(read_graph(csv("0,1,1\n1,0,1\n1,1,0\n")), Ambiguous, &["matrix", "--graph-columns"]);
     assert_eq!(read("hub,a\nhub,b\n"), "a-hub:1 b-hub:1");
     refused(read_graph(csv("1 2\n2 3 1\n3 4 1\n")), Malformed, &["line 1", "expected 3"]);
     refused(read_graph(csv("a b\nb c 1\nc d 1\n")), Malformed, &["line 1"]);

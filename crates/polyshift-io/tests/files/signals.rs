@@ -54,6 +54,8 @@ fn the_graph_settles_what_the_table_leaves_open() {
     assert_eq!(values("Bern,2.5\nAarau,1.5\n", &mut paths(&[2])), [2.5, 1.5]);
     assert_eq!(values("0,1\n0.5,1.5\n2.5,3.5\n", &mut paths(&[2])), [0.5, 1.5, 2.5, 3.5]);
     assert_eq!(values("town,2019,2020\nb,3.5,4\na,1.5,2\n", &mut listed("a,b")), [1.5, 2.0, 3.5, 4.0]);
+    assert_eq!(values("Readings, March\ntown,y\nb,2\na,1\n", &mut listed("a,b")), [1.0, 2.0]);
+    refused(read_signal(csv(",y\n0,1.5\n1,2\n"), &mut listed("1 2")), Labels, &["vertex 2", "--labels none"]);
     assert_eq!(values("1,0\n0,0\n0,0\n", &mut paths(&[3, 2])), [1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
     assert_eq!(values("1,2,3\n2,5,6\n", &mut paths(&[2, 3])), [1.0, 2.0, 3.0, 2.0, 5.0, 6.0]);
     refused(read_signal(csv("0,0.5\n1,1.5\n2,2.5\n"), &mut paths(&[3])), Ambiguous, &["--labels"]);

@@ -54,7 +54,8 @@ fn each_doubt_names_the_flag_that_settles_it() {
 
 #[test]
 fn the_rest_of_the_file_settles_a_doubt() {
-    let cases: [(&str, &[f64]); 9] = [
+    let cases: [(&str, &[f64]); 10] = [
+        ("a;1,500\nb;2,250\n", &[1.5, 2.25]),
         ("heat\n1,5\n2,25\n", &[1.5, 2.25]),
         ("1,5\n2,05\n", &[1.5, 2.05]),
         ("a,b\n1,5\n1,25\n", &[1.0, 5.0, 1.0, 25.0]),
