@@ -1,0 +1,114 @@
+use polyshift_graph::GraphError;
+use polyshift_poly::{Interval, PolyError};
+
+/// Why shifts could not be built or applied. Shifts are numbered from 1, like the variables `t1`, `t2`, ….
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum ShiftError {
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+
+    #[error(transparent)]
+    Poly(#[from] PolyError),
+
+    #[error(
+        "shifts {first} and {second} do not commute: their two products differ by {defect:.1e} of their size at \
+         vertex {vertex}; to act on different axes of a signal, combine them with `product`"
+    )]
+    #[non_exhaustive]
+    DoNotCommute { first: usize, second: usize, vertex: usize, defect: f64 },
+
+    #[error(
+        "shift {shift} has {size} vertices but shift 1 has {expected}; shifts on different graphs are combined \
+         with `product`"
+    )]
+    #[non_exhaustive]
+    SizesDiffer { shift: usize, size: usize, expected: usize },
+
+    #[error(
+        "shifts 1 and {shift} are not symmetric in the same inner product, so no bound holds for both; use the \
+         normalized Laplacian in place of the random-walk one"
+    )]
+    #[non_exhaustive]
+    InnerProductsDiffer { shift: usize },
+
+    #[error("a family needs at least one shift")]
+    NoShifts,
+
+    #[error("there is no vertex {vertex} of shift {shift}: the family has {shifts} shifts on {vertices} vertices")]
+    #[non_exhaustive]
+    NoSuchRow { shift: usize, vertex: usize, shifts: usize, vertices: usize },
+
+    #[error(
+        "{shifts} shifts were asked for, one per generator, but the graph has {generators} generators; build it \
+         with `Graph::circulant` or `Graph::cayley` and match the two numbers"
+    )]
+    #[non_exhaustive]
+    GeneratorCount { shifts: usize, generators: usize },
+
+    #[error(
+        "the declared interval {declared} does not hold the spectrum of shift {shift}, which reaches \
+         {eigenvalue:.9}; widen it, or leave it out to use the computed bounds"
+    )]
+    #[non_exhaustive]
+    CubeTooSmall { shift: usize, declared: Interval, eigenvalue: f64 },
+
+    #[error("{what} is {size}, past the limit of {limit}; {remedy}")]
+    #[non_exhaustive]
+    TooLarge { what: &'static str, size: usize, limit: usize, remedy: &'static str },
+
+    #[error("shift {shift} is matrix-free, so its entries are not available; use a method that only applies it")]
+    #[non_exhaustive]
+    MatrixFree { shift: usize },
+
+    #[error("the eigenvalues of shift {shift} could not be computed; check that it gives finite values")]
+    #[non_exhaustive]
+    NoEigenvalues { shift: usize },
+
+    #[error(
+        "the signal has {values} values, which is not a positive multiple of the {vertices} vertices; give every \
+         vertex one value per channel"
+    )]
+    #[non_exhaustive]
+    SignalLength { values: usize, vertices: usize },
+
+    #[error(
+        "the signal is {rows} × {columns} but the shifts have {vertices} vertices; give it one row per vertex{}",
+        if columns == vertices { " (it looks transposed)" } else { "" }
+    )]
+    #[non_exhaustive]
+    SignalRows { rows: usize, columns: usize, vertices: usize },
+
+    #[error(
+        "the signal is {value} at vertex {vertex}, channel {channel}; replace it, or fill the gaps in the signal first"
+    )]
+    #[non_exhaustive]
+    NotFinite { vertex: usize, channel: usize, value: f64 },
+
+    #[error("a complex shift or filter gives complex results; convert the signal to `Complex`")]
+    NeedsComplexSignal,
+
+    #[error(
+        "the result is too large for its floating-point type; rescale the filter, or stop a diverging iteration sooner"
+    )]
+    Overflow,
+
+    #[error("these shifts cannot {operation}; choose a one-hop method, which only exchanges values with neighbours")]
+    #[non_exhaustive]
+    Unsupported { operation: &'static str },
+
+    #[error("a solver used the machine wrongly: {0}")]
+    Misuse(&'static str),
+
+    /// A failure of whatever carries values between the parts of a distributed signal.
+    #[error(transparent)]
+    Transport(std::sync::Arc<dyn std::error::Error + Send + Sync>),
+}
+
+impl ShiftError {
+    /// [`TooLarge`](Self::TooLarge), for a [`Machine`](crate::machine::Machine) defined in another crate.
+    pub fn too_large(what: &'static str, size: usize, limit: usize, remedy: &'static str) -> Self {
+        Self::TooLarge { what, size, limit, remedy }
+    }
+}

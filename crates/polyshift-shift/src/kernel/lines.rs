@@ -1,0 +1,197 @@
+//! The kernel for several values per vertex: products, many channels, and stencils.
+//!
+//! A vector is a sequence of lines. A line holds the channels of one vertex, or of every vertex of one inner factor.
+//! Outer shifts add whole lines to each other and the inner one works within a line, all in one pass.
+
+use super::{BLOCK, Band, Chunks, Pass, Real, Table, add_scaled, vectorized, window};
+use crate::operator::Stored;
+
+#[derive(Debug)]
+pub(crate) struct Lines {
+    /// Values from one line to the next: a power of two up to 16, or a multiple of 8.
+    pub(crate) stride: usize,
+    pub(crate) lanes: usize,
+    pub(crate) outer: Vec<Link>,
+    pub(crate) bands: Vec<Band>,
+    /// An inner shift that is no stencil.
+    pub(crate) inner: Option<Link>,
+}
+
+/// A shift in compressed rows, with its vertices in the layout's order.
+#[derive(Debug)]
+pub(crate) struct Link {
+    shift: usize,
+    /// Lines from one vertex to the next.
+    step: usize,
+    offsets: Vec<usize>,
+    columns: Vec<u32>,
+    real: Table,
+    imaginary: Option<Table>,
+    diagonal: Vec<f64>,
+}
+
+impl Link {
+    /// `order` lists the vertices as they are laid out, and `place` is its inverse; both are empty if nothing moves.
+    pub(crate) fn new(shift: usize, stored: &Stored, step: usize, order: &[u32], place: &[u32]) -> Self {
+        let entries = stored.matrix.columns().len();
+        let (mut columns, mut real) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+        let (mut offsets, mut imaginary, mut diagonal) = (vec![0], Vec::new(), Vec::new());
+        for row in (0..stored.size()).map(|at| order.get(at).map_or(at, |&row| row as usize)) {
+            for (column, entry) in stored.entries(row) {
+                columns.push(place.get(column).copied().unwrap_or(column as u32));
+                real.push(entry);
+            }
+            imaginary.extend_from_slice(stored.imaginary(row));
+            offsets.push(columns.len());
+            diagonal.push(stored.diagonal(row));
+        }
+        let imaginary = stored.is_complex().then(|| Table::new(&imaginary));
+        Self { shift, step, offsets, columns, real: Table::new(&real), imaginary, diagonal }
+    }
+
+    #[inline(always)]
+    fn row<'a, T: Real>(&'a self, vertex: usize, table: &'a Table) -> impl Iterator<Item = (usize, T)> + 'a {
+        let span = self.offsets[vertex]..self.offsets[vertex + 1];
+        self.columns[span.clone()].iter().zip(&T::of(table)[span]).map(|(&column, &entry)| (column as usize, entry))
+    }
+
+    #[inline(always)]
+    fn vertex(&self, line: usize) -> usize {
+        let size = self.diagonal.len();
+        if self.step == 1 && line < size { line } else { line / self.step % size }
+    }
+}
+
+impl Lines {
+    pub(crate) fn run<I: Real, O: Real>(&self, pass: Pass<'_, I>, out: &mut [O], chunks: Chunks) {
+        chunks.for_each(out, |at, out| match self.stride {
+            1 => self.short::<1, I, O>(pass, at, out),
+            2 => self.short::<2, I, O>(pass, at, out),
+            4 => self.short::<4, I, O>(pass, at, out),
+            8 => self.short::<8, I, O>(pass, at, out),
+            _ => self.long(pass, at, out),
+        });
+    }
+
+    fn short<const N: usize, I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
+        vectorized(
+            #[inline(always)]
+            move || {
+                for (out, line) in out.as_chunks_mut::<N>().0.iter_mut().zip(at / N..) {
+                    self.block(&pass, N, line, 0, out);
+                }
+            },
+        );
+    }
+
+    /// A chunk is whole lines or a part of one.
+    fn long<I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
+        vectorized(
+            #[inline(always)]
+            move || {
+                let first = at % self.stride;
+                for (out, line) in out.chunks_mut(self.stride).zip(at / self.stride..) {
+                    let (out, lane) = self.blocks::<BLOCK, I, O>(&pass, line, first, out);
+                    let (out, lane) = self.blocks::<32, I, O>(&pass, line, lane, out);
+                    let (out, lane) = self.blocks::<16, I, O>(&pass, line, lane, out);
+                    self.blocks::<8, I, O>(&pass, line, lane, out);
+                }
+            },
+        );
+    }
+
+    /// Covers as much of `out` as blocks of `N` can, and returns the rest with its first lane.
+    #[inline(always)]
+    fn blocks<'o, const N: usize, I: Real, O: Real>(
+        &self,
+        pass: &Pass<'_, I>,
+        line: usize,
+        mut lane: usize,
+        out: &'o mut [O],
+    ) -> (&'o mut [O], usize) {
+        let (blocks, rest) = out.as_chunks_mut::<N>();
+        for out in blocks {
+            self.block(pass, self.stride, line, lane, out);
+            lane += N;
+        }
+        (rest, lane)
+    }
+
+    #[inline(always)]
+    fn block<const N: usize, I: Real, O: Real>(
+        &self,
+        pass: &Pass<'_, I>,
+        stride: usize,
+        line: usize,
+        lane: usize,
+        out: &mut [O; N],
+    ) {
+        let source: &[I] = pass.source;
+        let at = line * stride + lane;
+        let mut sum = [I::default(); N];
+        let mut own = pass.own;
+        if let Some(link) = &self.inner {
+            let mut lanes = [I::default(); N];
+            self.within_line(link, pass.weights[link.shift], &source[line * stride..], lane, &mut lanes);
+            sum = lanes;
+        }
+        for link in &self.outer {
+            if pass.weights[link.shift] == 0.0 {
+                continue;
+            }
+            let (vertex, step) = (link.vertex(line), link.step * stride);
+            let (weight, origin) = (I::nearest(pass.weights[link.shift]), at - vertex * step);
+            own += pass.weights[link.shift] * link.diagonal[vertex];
+            for (column, entry) in link.row::<I>(vertex, &link.real) {
+                add_scaled(&mut sum, weight * entry, window(source, origin + column * step));
+            }
+            if let Some(imaginary) = &link.imaginary {
+                let mut rotated = [I::default(); N];
+                add_rotated(&mut rotated, link.row(vertex, imaginary), &source[origin..], step);
+                add_scaled(&mut sum, weight, &rotated);
+            }
+        }
+        for band in &self.bands {
+            if pass.weights[band.shift] != 0.0 {
+                band.add(&mut sum, I::nearest(pass.weights[band.shift]), pass.source, lane, at);
+            }
+        }
+        add_scaled(&mut sum, I::nearest(own), window(source, at));
+        pass.finish(sum, at, out);
+    }
+
+    /// Scalar work is kept out of line, so that the caller's sums stay in registers.
+    #[inline(never)]
+    fn within_line<T: Real>(&self, link: &Link, weight: f64, line: &[T], first: usize, out: &mut [T]) {
+        if weight == 0.0 {
+            return;
+        }
+        let (mut vertex, mut channel) = (first / self.lanes, first % self.lanes);
+        for out in out {
+            let Some(&diagonal) = link.diagonal.get(vertex) else { return };
+            let mut sum = T::nearest(diagonal) * line[vertex * self.lanes + channel];
+            for (column, entry) in link.row::<T>(vertex, &link.real) {
+                sum += entry * line[column * self.lanes + channel];
+            }
+            *out = T::nearest(weight) * sum;
+            (vertex, channel) = if channel + 1 == self.lanes { (vertex + 1, 0) } else { (vertex, channel + 1) };
+        }
+    }
+}
+
+/// sum += Σ i·entry·source[column], where real and imaginary parts alternate.
+#[inline(never)]
+fn add_rotated<const N: usize, T: Real>(
+    sum: &mut [T; N],
+    row: impl Iterator<Item = (usize, T)>,
+    source: &[T],
+    step: usize,
+) {
+    for (column, entry) in row {
+        let values: &[T; N] = window(source, column * step);
+        for (sum, value) in sum.as_chunks_mut::<2>().0.iter_mut().zip(values.as_chunks::<2>().0) {
+            sum[0] += T::nearest(-entry.widen()) * value[1];
+            sum[1] += entry * value[0];
+        }
+    }
+}

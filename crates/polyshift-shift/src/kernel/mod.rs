@@ -1,0 +1,128 @@
+//! The loops that touch every value. This is the only module of the workspace with `unsafe` code.
+//!
+//! Loops run over fixed-size arrays, which the compiler turns into SIMD for each instruction set that `pulp` selects
+//! from at run time. They use no fused multiply-add, and the work is cut into chunks that depend on the problem alone,
+//! so the bits of a result depend neither on the processor nor on the number of threads.
+
+mod band;
+mod buffer;
+mod lines;
+pub(crate) mod plain;
+mod pointwise;
+mod sliced;
+
+use std::ops::{Add, AddAssign, Mul};
+
+use rayon::prelude::*;
+
+pub(crate) use band::{BLOCK, Band};
+pub(crate) use buffer::{Buffer, Table, zeros};
+pub(crate) use lines::{Lines, Link};
+pub(crate) use pointwise::{Operand, combine, dot, magnitudes};
+pub(crate) use sliced::{HEIGHT, Sliced};
+
+pub(crate) trait Real:
+    bytemuck::Pod + Default + Send + Sync + PartialOrd + Add<Output = Self> + Mul<Output = Self> + AddAssign
+{
+    fn nearest(value: f64) -> Self;
+    fn widen(self) -> f64;
+    fn magnitude(self) -> Self;
+    fn of(table: &Table) -> &[Self];
+}
+
+macro_rules! real {
+    ($type:ty, $column:ident) => {
+        impl Real for $type {
+            #[inline(always)]
+            fn nearest(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn widen(self) -> f64 {
+                self.into()
+            }
+
+            #[inline(always)]
+            fn magnitude(self) -> Self {
+                self.abs()
+            }
+
+            #[inline(always)]
+            fn of(table: &Table) -> &[Self] {
+                &table.$column
+            }
+        }
+    };
+}
+
+real!(f32, single);
+real!(f64, double);
+
+/// How a vector is cut into tasks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Chunks {
+    pub(crate) size: usize,
+    pub(crate) parallel: bool,
+}
+
+impl Chunks {
+    /// Calls `task` with the position and contents of each chunk.
+    pub(crate) fn for_each<T: Send>(self, values: &mut [T], task: impl Fn(usize, &mut [T]) + Send + Sync) {
+        let task = |(index, chunk)| task(index * self.size, chunk);
+        if self.parallel {
+            values.par_chunks_mut(self.size).enumerate().for_each(task);
+        } else {
+            values.chunks_mut(self.size).enumerate().for_each(task);
+        }
+    }
+}
+
+/// Runs `body`, compiled for the best instruction set of this processor. All that it calls must be inlined into it.
+#[inline(always)]
+pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(body)
+}
+
+/// The operands of one fused pass: out ← (Σₖ wₖSₖ + own)·source + keep·out + Σ extra.
+#[derive(Clone, Copy)]
+pub(crate) struct Pass<'a, I> {
+    pub(crate) weights: &'a [f64],
+    pub(crate) source: &'a Buffer<I>,
+    pub(crate) own: f64,
+    pub(crate) keep: Option<I>,
+    pub(crate) extra: [Option<(I, &'a [I])>; 2],
+}
+
+impl<I: Real> Pass<'_, I> {
+    /// Adds the terms that involve no shift to `sum`, and writes it.
+    #[inline(always)]
+    fn finish<const N: usize, O: Real>(&self, mut sum: [I; N], at: usize, out: &mut [O; N]) {
+        if let Some((coefficient, vector)) = self.extra[0] {
+            add_scaled(&mut sum, coefficient, window(vector, at));
+        }
+        if let Some((coefficient, vector)) = self.extra[1] {
+            add_scaled(&mut sum, coefficient, window(vector, at));
+        }
+        if let Some(keep) = self.keep {
+            for lane in 0..N {
+                sum[lane] += keep * I::nearest(out[lane].widen());
+            }
+        }
+        for lane in 0..N {
+            out[lane] = O::nearest(sum[lane].widen());
+        }
+    }
+}
+
+#[inline(always)]
+fn window<const N: usize, T>(values: &[T], at: usize) -> &[T; N] {
+    values[at..at + N].try_into().expect("the range has N values")
+}
+
+#[inline(always)]
+fn add_scaled<const N: usize, T: Real>(sum: &mut [T; N], coefficient: T, values: &[T; N]) {
+    for lane in 0..N {
+        sum[lane] += coefficient * values[lane];
+    }
+}

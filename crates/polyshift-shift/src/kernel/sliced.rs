@@ -1,0 +1,201 @@
+//! The kernel for one value per vertex on an irregular graph: sliced ELLPACK without padding.
+//!
+//! `HEIGHT` consecutive rows form a slice and are summed side by side, as deep as the shortest of them. The layout
+//! sorts rows by length, so little is left for the row-by-row tail, and a hub costs only its own entries. Columns are
+//! 16-bit offsets where they fit, and an unweighted graph stores no weights.
+
+use rayon::prelude::*;
+
+use super::{Chunks, Pass, Real, Table, add_scaled, vectorized, window};
+use crate::operator::Stored;
+
+pub(crate) const HEIGHT: usize = 16;
+
+#[derive(Debug)]
+pub(crate) struct Sliced {
+    /// Invariant: every column of every panel, with its slice's base, is below `vertices`.
+    panels: Vec<Panel>,
+    vertices: usize,
+    weighted: bool,
+}
+
+/// The slices of one chunk. Its arrays are streams, which the slices consume in order.
+#[derive(Debug)]
+struct Panel {
+    slices: Vec<Slice>,
+    near: Vec<[u16; HEIGHT]>,
+    far: Vec<[u32; HEIGHT]>,
+    /// For each row of a ragged slice: the number of entries left over, then their columns.
+    tails: Vec<u32>,
+    /// For each slice: its weights, those of its tail, then each row's scale and diagonal unless they are uniform.
+    numbers: Table,
+}
+
+#[derive(Debug)]
+struct Slice {
+    depth: u32,
+    /// What 16-bit columns count from; `None` if they do not fit.
+    base: Option<u32>,
+    ragged: bool,
+    uniform: bool,
+    scale: f64,
+    diagonal: f64,
+}
+
+impl Sliced {
+    /// `order` lists the vertices as they are laid out and `place` is its inverse. In a shift without stored weights,
+    /// all entries of a row must be equal.
+    pub(crate) fn new(stored: &Stored, order: &[u32], place: &[u32], chunk: usize) -> Self {
+        let vertices = stored.size();
+        assert!(chunk.is_multiple_of(HEIGHT) && place.iter().all(|&at| (at as usize) < vertices));
+        let weighted = stored.matrix.values().is_some();
+        let panels = order.par_chunks(chunk).map(|rows| Panel::new(stored, rows, place, weighted)).collect();
+        Self { panels, vertices, weighted }
+    }
+
+    pub(crate) fn run<I: Real, O: Real>(&self, pass: Pass<'_, I>, out: &mut [O], chunks: Chunks) {
+        assert!(pass.source.len() >= self.vertices);
+        chunks.for_each(out, |at, out| {
+            let panel = &self.panels[at / chunks.size];
+            vectorized(
+                #[inline(always)]
+                move || {
+                    // SAFETY: every column is below `vertices` by construction, and the source is at least that long.
+                    unsafe {
+                        if self.weighted {
+                            panel.run::<true, I, O>(&pass, at, out)
+                        } else {
+                            panel.run::<false, I, O>(&pass, at, out)
+                        }
+                    }
+                },
+            );
+        });
+    }
+}
+
+impl Panel {
+    fn new(stored: &Stored, rows: &[u32], place: &[u32], weighted: bool) -> Self {
+        let (mut slices, mut far, mut tails, mut numbers) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut near =
+            Vec::with_capacity(rows.iter().map(|&row| stored.span(row as usize).len()).sum::<usize>() / HEIGHT);
+        let (mut columns, mut weights) = (Vec::<[u32; HEIGHT]>::new(), Vec::<[f64; HEIGHT]>::new());
+        for rows in rows.chunks(HEIGHT) {
+            let lengths: [usize; HEIGHT] =
+                std::array::from_fn(|lane| rows.get(lane).map_or(0, |&row| stored.span(row as usize).len()));
+            let depth = lengths.into_iter().min().unwrap_or(0);
+            let ragged = lengths.iter().any(|&length| length > depth);
+            let (mut scales, mut diagonals, mut tail_weights) = ([0.0; HEIGHT], [0.0; HEIGHT], Vec::new());
+            columns.resize(depth, [0; HEIGHT]);
+            weights.resize(if weighted { depth } else { 0 }, [0.0; HEIGHT]);
+            for (lane, &row) in rows.iter().enumerate() {
+                let row = row as usize;
+                let mut places = stored.matrix.columns()[stored.span(row)].iter().map(|&column| place[column as usize]);
+                columns.iter_mut().zip(&mut places).for_each(|(column, at)| column[lane] = at);
+                if ragged {
+                    tails.push(places.len() as u32);
+                    tails.extend(places);
+                }
+                let mut entries = stored.entries(row).map(|entry| entry.1);
+                if weighted {
+                    weights.iter_mut().zip(&mut entries).for_each(|(weights, entry)| weights[lane] = entry);
+                    tail_weights.extend(&mut entries);
+                }
+                (scales[lane], diagonals[lane]) = (entries.next().unwrap_or(1.0), stored.diagonal(row));
+            }
+            if ragged {
+                tails.resize(tails.len() + HEIGHT - rows.len(), 0);
+            }
+
+            let (least, greatest) =
+                columns.as_flattened().iter().fold((u32::MAX, 0), |(lo, hi), &at| (at.min(lo), at.max(hi)));
+            let least = least.min(greatest);
+            let base = u16::try_from(greatest - least).is_ok().then_some(least);
+            match base {
+                Some(base) => near.extend(columns.iter().map(|column| column.map(|at| (at - base) as u16))),
+                None => far.extend_from_slice(&columns),
+            }
+            numbers.extend(weights.as_flattened().iter().chain(&tail_weights));
+            let uniform = scales == [scales[0]; HEIGHT] && diagonals == [diagonals[0]; HEIGHT];
+            if !uniform {
+                numbers.extend(scales.iter().chain(&diagonals));
+            }
+            slices.push(Slice { depth: depth as u32, base, ragged, uniform, scale: scales[0], diagonal: diagonals[0] });
+        }
+        Self { slices, near, far, tails, numbers: Table::new(&numbers) }
+    }
+
+    /// # Safety
+    /// Every column of the panel, with its slice's base, must be an index into the source.
+    #[inline(always)]
+    unsafe fn run<const WEIGHTED: bool, I: Real, O: Real>(&self, pass: &Pass<'_, I>, first: usize, out: &mut [O]) {
+        let source: &[I] = pass.source;
+        let (mut near, mut far, mut tails, mut numbers) =
+            (&self.near[..], &self.far[..], &self.tails[..], I::of(&self.numbers));
+        let (weight, own) = (I::nearest(pass.weights[0]), I::nearest(pass.own));
+        for (index, (slice, out)) in self.slices.iter().zip(out.as_chunks_mut::<HEIGHT>().0).enumerate() {
+            let (at, depth) = (first + index * HEIGHT, slice.depth as usize);
+            let weights = take(&mut numbers, if WEIGHTED { depth * HEIGHT } else { 0 }).as_chunks().0;
+            // SAFETY: the caller vouches for the columns, and each stream is read as the constructor wrote it.
+            let mut sum = unsafe {
+                match slice.base {
+                    Some(base) => gather::<WEIGHTED, _, _>(&source[base as usize..], take(&mut near, depth), weights),
+                    None => gather::<WEIGHTED, _, _>(source, take(&mut far, depth), weights),
+                }
+            };
+            if slice.ragged {
+                add_scaled(&mut sum, I::nearest(1.0), &tail::<WEIGHTED, I>(source, &mut tails, &mut numbers));
+            }
+            let (scales, diagonals) = if slice.uniform {
+                ([I::nearest(slice.scale); HEIGHT], [I::nearest(slice.diagonal); HEIGHT])
+            } else {
+                let both = take(&mut numbers, 2 * HEIGHT);
+                (*window(both, 0), *window(both, HEIGHT))
+            };
+            let values: &[I; HEIGHT] = window(source, at);
+            for lane in 0..HEIGHT {
+                sum[lane] = weight * scales[lane] * sum[lane] + (own + weight * diagonals[lane]) * values[lane];
+            }
+            pass.finish(sum, at, out);
+        }
+    }
+}
+
+#[inline(always)]
+fn take<'a, T>(stream: &mut &'a [T], count: usize) -> &'a [T] {
+    let (taken, rest) = stream.split_at(count);
+    *stream = rest;
+    taken
+}
+
+/// # Safety
+/// Every column must be an index into `source`.
+#[inline(always)]
+unsafe fn gather<const WEIGHTED: bool, C: Copy + Into<u32>, T: Real>(
+    source: &[T],
+    columns: &[[C; HEIGHT]],
+    weights: &[[T; HEIGHT]],
+) -> [T; HEIGHT] {
+    let mut sum = [T::default(); HEIGHT];
+    for (depth, columns) in columns.iter().enumerate() {
+        for lane in 0..HEIGHT {
+            // SAFETY: the caller vouches for the columns.
+            let value = unsafe { *source.get_unchecked(columns[lane].into() as usize) };
+            sum[lane] += if WEIGHTED { weights[depth][lane] * value } else { value };
+        }
+    }
+    sum
+}
+
+#[inline(never)]
+fn tail<const WEIGHTED: bool, T: Real>(source: &[T], tails: &mut &[u32], numbers: &mut &[T]) -> [T; HEIGHT] {
+    std::array::from_fn(|_| {
+        let count = take(tails, 1)[0] as usize;
+        let values = take(tails, count).iter().map(|&column| source[column as usize]);
+        if WEIGHTED {
+            values.zip(take(numbers, count)).fold(T::default(), |sum, (value, &weight)| sum + weight * value)
+        } else {
+            values.fold(T::default(), |sum, value| sum + value)
+        }
+    })
+}

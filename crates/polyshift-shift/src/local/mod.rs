@@ -1,0 +1,39 @@
+//! The machine of one process: it lays signals out for the kernels and runs steps on them.
+
+mod core;
+mod layout;
+mod machine;
+mod order;
+mod program;
+mod transfer;
+
+pub(crate) use core::Core;
+
+pub use machine::LocalMachine;
+use polyshift_graph::{Graph, SparseMatrix};
+use polyshift_poly::Interval;
+
+use crate::operator::Stored;
+use crate::{Shift, ShiftError, ShiftKind};
+
+/// The rows and columns of a shift that belong to one part of a partitioned graph.
+///
+/// `weights` joins the part's own vertices, `degrees` are theirs in the whole graph (unused for an adjacency matrix),
+/// and `bounds` hold the spectrum of the whole shift.
+pub fn diagonal_block(
+    weights: SparseMatrix,
+    kind: ShiftKind,
+    degrees: Vec<f64>,
+    bounds: Interval,
+) -> Result<Shift, ShiftError> {
+    if kind == ShiftKind::Adjacency {
+        weights.check_hermitian()?;
+        return Ok(Shift::block(Stored::new(weights, kind, Vec::new()), bounds));
+    }
+    let own = Graph::from_matrix(weights)?;
+    let covers = |(whole, own): (&f64, f64)| whole.is_finite() && *whole >= own * (1.0 - 1e-9);
+    if degrees.len() != own.vertices() || !degrees.iter().zip(own.degrees()).all(covers) {
+        return Err(ShiftError::Misuse("a block needs each vertex's degree in the whole graph"));
+    }
+    Ok(Shift::block(Stored::new(own.matrix().clone(), kind, degrees), bounds))
+}

@@ -1,0 +1,57 @@
+//! Vertex orders that suit the kernels.
+
+use rayon::prelude::*;
+
+use crate::operator::Stored;
+
+/// A neighbour further away in memory than this has probably left the core's own caches.
+const NEAR_BYTES: usize = 256 << 10;
+const SAMPLED_ROWS: usize = 1024;
+
+/// Whether enough neighbours lie far apart, at `bytes` per vertex, for reordering to pay.
+pub(super) fn is_scattered(shift: &Stored, bytes: usize) -> bool {
+    let (mut far, mut all) = (0, 0);
+    for row in (0..shift.size()).step_by((shift.size() / SAMPLED_ROWS) | 1) {
+        let columns = &shift.matrix.columns()[shift.span(row)];
+        far +=
+            columns.iter().filter(|&&column| row.abs_diff(column as usize).saturating_mul(bytes) > NEAR_BYTES).count();
+        all += columns.len();
+    }
+    5 * far > all
+}
+
+/// Cuthill and McKee's order, without its sorting: each component in breadth-first order.
+pub(super) fn breadth_first(shift: &Stored) -> Vec<u32> {
+    let (vertices, columns) = (shift.size(), shift.matrix.columns());
+    let mut seen = vec![false; vertices];
+    // One spare place lets a neighbour be written before it is known to be new, which avoids a branch.
+    let mut order = vec![0; vertices + 1];
+    let (mut next, mut found) = (0, 0);
+    for root in 0..vertices {
+        order[found] = root as u32;
+        found += usize::from(!std::mem::replace(&mut seen[root], true));
+        while next < found {
+            for &column in &columns[shift.span(order[next] as usize)] {
+                order[found] = column;
+                found += usize::from(!std::mem::replace(&mut seen[column as usize], true));
+            }
+            next += 1;
+        }
+    }
+    order.truncate(vertices);
+    order
+}
+
+/// Brings rows of equal length together within each window, which keeps neighbours close and branches predictable.
+pub(super) fn sort_windows(shift: &Stored, order: &mut [u32], window: usize) {
+    let windows = order.par_chunks_mut(window).with_min_len((1_usize << 14).div_ceil(window));
+    windows.for_each(|rows| rows.sort_by_cached_key(|&row| shift.span(row as usize).len() as u32));
+}
+
+pub(super) fn inverse(order: &[u32]) -> Vec<u32> {
+    let mut place = vec![0; order.len()];
+    for (at, &vertex) in order.iter().enumerate() {
+        place[vertex as usize] = at as u32;
+    }
+    place
+}

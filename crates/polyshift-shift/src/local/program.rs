@@ -1,0 +1,181 @@
+//! The choice of kernel and layout, made from the structure of the shifts and the number of lanes.
+
+use std::sync::OnceLock;
+
+use super::Core;
+use super::layout::Layout;
+use super::order::{breadth_first, is_scattered, sort_windows};
+use crate::ShiftKind;
+use crate::kernel::{Band, Buffer, Lines, Link, Sliced};
+use crate::machine::Metric;
+use crate::operator::Stored;
+
+/// With this many lanes, the channels of one vertex already fill the registers.
+const WIDE_LANES: usize = 16;
+/// With fewer lanes than this, a product of irregular graphs is faster with one factor inside the lines.
+const NARROW_LANES: usize = 4;
+const SLICED_WINDOW: usize = 2048;
+const LINES_WINDOW: usize = 256;
+
+/// Shifts prepared for signals with a given number of lanes.
+#[derive(Debug)]
+pub(super) struct Program {
+    pub(super) key: (usize, bool),
+    pub(super) layout: Layout,
+    pub(super) kernel: Kernel,
+    /// What the value on each line has been multiplied by; empty if the values are the user's.
+    pub(super) similarity: Vec<f64>,
+    metric: OnceLock<Option<Buffer<f64>>>,
+}
+
+#[derive(Debug)]
+pub(super) enum Kernel {
+    Plain,
+    Sliced(Sliced),
+    Lines(Lines),
+}
+
+impl Program {
+    pub(super) fn new(core: &Core, lanes: usize, reorder: bool) -> Self {
+        let program = |layout, kernel, similarity| Self {
+            key: (lanes, reorder),
+            layout,
+            kernel,
+            similarity,
+            metric: OnceLock::new(),
+        };
+        let shifts: Vec<&Stored> = core.factors.iter().filter_map(|factor| factor.action.stored()).collect();
+        if !core.is_tuned() || core.vertices() == 0 {
+            return program(Layout::packed(core, lanes), Kernel::Plain, Vec::new());
+        }
+        let stencils = (lanes < WIDE_LANES).then(|| stencils(core, &shifts, lanes)).flatten();
+        if let (None, 1, &[shift]) = (&stencils, lanes, &shifts[..]) {
+            let (layout, kernel, similarity) = sliced(core, shift, reorder);
+            return program(layout, Kernel::Sliced(kernel), similarity);
+        }
+        let (layout, kernel) = lines(core, &shifts, lanes, stencils, reorder);
+        program(layout, Kernel::Lines(kernel), Vec::new())
+    }
+
+    /// The weight of each value in an inner product, unless all are 1.
+    pub(super) fn weights(&self, core: &Core, metric: Metric) -> Option<&[f64]> {
+        if metric == Metric::Euclidean && self.similarity.is_empty() {
+            return None;
+        }
+        self.metric.get_or_init(|| self.self_adjoint_weights(core)).as_deref()
+    }
+
+    fn self_adjoint_weights(&self, core: &Core) -> Option<Buffer<f64>> {
+        let metrics: Vec<_> = (0..core.shape.len())
+            .filter_map(|axis| Some((core.vertex_step(axis), core.on_axis(axis).next()?.1.metric()?)))
+            .collect();
+        if metrics.is_empty() && self.similarity.is_empty() {
+            return None;
+        }
+        let mut weights = Buffer::zeros(self.layout.len);
+        weights.iter_mut().zip(&self.similarity).for_each(|(weight, factor): (&mut f64, _)| *weight = factor.powi(-2));
+        if !metrics.is_empty() {
+            for vertex in 0..core.vertices() {
+                let weight =
+                    metrics.iter().map(|(step, metric)| metric[vertex / step % metric.len()] / metric[0]).product();
+                weights[self.layout.position(vertex)..][..self.layout.lanes].fill(weight);
+            }
+        }
+        Some(weights)
+    }
+}
+
+/// An axis whose shifts are all stencils. The last is preferred, since it needs no transposing, unless it is too short
+/// to fill the registers.
+fn stencils(core: &Core, shifts: &[&Stored], lanes: usize) -> Option<(usize, Vec<Band>)> {
+    let mut axes: Vec<usize> = (0..core.shape.len()).rev().collect();
+    axes.sort_by_key(|&axis| std::cmp::Reverse((core.shape[axis] * lanes).min(WIDE_LANES)));
+    axes.into_iter().find_map(|axis| {
+        let bands = core.on_axis(axis).map(|(shift, _)| Band::new(shift, shifts[shift], lanes));
+        Some((axis, bands.collect::<Option<_>>()?))
+    })
+}
+
+fn base_order(shift: &Stored, bytes: usize, reorder: bool) -> Vec<u32> {
+    if reorder && is_scattered(shift, bytes) { breadth_first(shift) } else { (0..shift.size() as u32).collect() }
+}
+
+fn sliced(core: &Core, shift: &Stored, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
+    let mut layout = Layout::sliced(core);
+    let mut order = base_order(shift, size_of::<f32>(), reorder);
+    sort_windows(shift, &mut order, SLICED_WINDOW);
+    // On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row.
+    let (shift, similarity) = if shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
+        let factor = |&row: &u32| {
+            Some(shift.degrees[row as usize]).filter(|&degree| degree > 0.0).map_or(1.0, |degree| degree.sqrt().recip())
+        };
+        (shift.as_kind(ShiftKind::RandomWalk), order.iter().map(factor).collect())
+    } else {
+        (shift.clone(), Vec::new())
+    };
+    layout.reorder(0, order);
+    let kernel = Sliced::new(&shift, &layout.axes[0].order, &layout.axes[0].place, layout.chunks.size);
+    (layout, kernel, similarity)
+}
+
+fn lines(
+    core: &Core,
+    shifts: &[&Stored],
+    lanes: usize,
+    stencils: Option<(usize, Vec<Band>)>,
+    reorder: bool,
+) -> (Layout, Lines) {
+    let last = core.shape.len() - 1;
+    let irregular_inner = last > 0 && lanes < NARROW_LANES && !shifts[last].is_complex();
+    let (inner, bands) =
+        stencils.map_or((irregular_inner.then_some(last), Vec::new()), |(axis, bands)| (Some(axis), bands));
+    let mut layout = Layout::padded(core, lanes, inner);
+    let mut kernel = Lines { stride: layout.stride, lanes, outer: Vec::new(), inner: None, bands };
+    if inner.is_some() && kernel.bands.is_empty() {
+        kernel.inner = Some(Link::new(last, shifts[last], 0, &[], &[]));
+    }
+    for axis in (0..=last).filter(|&axis| inner != Some(axis)) {
+        let values = layout.axes[axis].line_step * layout.stride;
+        let mut order = base_order(shifts[axis], values * size_of::<f32>(), reorder);
+        if values <= WIDE_LANES {
+            sort_windows(shifts[axis], &mut order, LINES_WINDOW);
+        }
+        if !order.is_sorted() {
+            layout.reorder(axis, order);
+        }
+        let placed = &layout.axes[axis];
+        let link = |(shift, _)| Link::new(shift, shifts[shift], placed.line_step, &placed.order, &placed.place);
+        kernel.outer.extend(core.on_axis(axis).map(link));
+    }
+    (layout, kernel)
+}
+
+#[cfg(test)]
+mod tests {
+    use polyshift_graph::Graph;
+
+    use super::*;
+    use crate::{GraphShifts, Shifts, product};
+
+    fn chosen<const D: usize>(shifts: &Shifts<D>, lanes: usize) -> String {
+        match Program::new(&shifts.core, lanes, true).kernel {
+            Kernel::Plain => "plain".into(),
+            Kernel::Sliced(_) => "sliced".into(),
+            Kernel::Lines(lines) => format!("{} outer, {} stencil", lines.outer.len(), lines.bands.len()),
+        }
+    }
+
+    #[test]
+    fn structure_selects_the_kernel() {
+        let scattered = Graph::from_edges(500, (0..500).map(|i| (i, (i * i + 7) % 500))).unwrap().laplacian();
+        let ring = Graph::circulant(500, &[1, 2, 5]).unwrap().normalized_laplacian();
+        let path = Graph::path(59).unwrap().normalized_laplacian();
+        assert_eq!(chosen(&ring, 1), "0 outer, 1 stencil");
+        assert_eq!(chosen(&ring, 64), "1 outer, 0 stencil");
+        assert_eq!(chosen(&ring.untuned(), 1), "plain");
+        assert_eq!(chosen(&scattered, 1), "sliced");
+        assert_eq!(chosen(&scattered, 3), "1 outer, 0 stencil");
+        assert_eq!(chosen(&product((scattered.clone(), path.clone())), 3), "1 outer, 1 stencil");
+        assert_eq!(chosen(&product((path, scattered)), 3), "1 outer, 1 stencil");
+    }
+}

@@ -1,0 +1,124 @@
+//! What is known of a joint spectrum, and the ways of finding it out.
+
+mod closed_form;
+mod degree_bounds;
+mod joint;
+mod lanczos;
+
+use std::fmt;
+use std::sync::Arc;
+
+use polyshift_poly::{Cube, Interval};
+
+pub(crate) use closed_form::ClosedForm;
+pub(crate) use degree_bounds::degree_bounds;
+pub use joint::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS};
+
+/// A cube that holds the joint spectrum of a family, and where that knowledge came from.
+#[derive(Clone, Debug)]
+pub struct Spectrum<const D: usize> {
+    cube: Cube<D>,
+    provenance: Provenance,
+    distortion: f64,
+    origin: bool,
+    points: Option<(Arc<[[f64; D]]>, f64)>,
+}
+
+impl<const D: usize> Spectrum<D> {
+    /// The spectrum of Hermitian shifts. Only a [`Family`](crate::machine::Family) of your own needs to build one.
+    pub fn new(cube: Cube<D>, provenance: Provenance) -> Self {
+        Self { cube, provenance, distortion: 1.0, origin: false, points: None }
+    }
+
+    /// Sets [`distortion`](Self::distortion), which is at least 1.
+    pub fn with_distortion(self, distortion: f64) -> Self {
+        Self { distortion: distortion.max(1.0), ..self }
+    }
+
+    /// Sets [`holds_origin`](Self::holds_origin).
+    pub fn with_origin(self, origin: bool) -> Self {
+        Self { origin, ..self }
+    }
+
+    /// The cube.
+    pub fn cube(&self) -> &Cube<D> {
+        &self.cube
+    }
+
+    /// Where the cube came from.
+    pub fn provenance(&self) -> Provenance {
+        self.provenance
+    }
+
+    /// The factor κ in ‖p(S)‖₂ ≤ κ·sup |p|: 1 for Hermitian shifts, √(d_max/d_min) for a random-walk Laplacian.
+    pub fn distortion(&self) -> f64 {
+        self.distortion
+    }
+
+    /// Whether (0, …, 0) is known to be a joint eigenvalue, as it is for Laplacians.
+    pub fn holds_origin(&self) -> bool {
+        self.origin
+    }
+
+    /// The joint eigenvalues, after [`Shifts::with_joint_spectrum`](crate::Shifts::with_joint_spectrum), and a
+    /// radius: each true one is that close to a listed one in every coordinate.
+    pub fn points(&self) -> Option<(&Arc<[[f64; D]]>, f64)> {
+        self.points.as_ref().map(|(points, radius)| (points, *radius))
+    }
+}
+
+impl<const D: usize> fmt::Display for Spectrum<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (k, axis) in self.cube.axes().iter().enumerate() {
+            let rounded = |end: f64| format!("{end:.6e}").parse::<f64>().unwrap_or(end);
+            write!(f, "{}[{}, {}]", if k > 0 { " × " } else { "" }, rounded(axis.lower()), rounded(axis.upper()))?;
+        }
+        write!(f, " ({})", self.provenance)
+    }
+}
+
+/// Where a bound came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Provenance {
+    /// The extreme eigenvalues themselves, widened by their rounding error.
+    Exact,
+    /// A theorem, such as Gershgorin's. The bound holds but may be loose.
+    Proven,
+    /// Lanczos iteration. The bound is close but may fail.
+    Estimated,
+    /// The user's word.
+    Declared,
+}
+
+impl Provenance {
+    /// Whether what follows from the bound is guaranteed.
+    pub fn is_guaranteed(self) -> bool {
+        matches!(self, Self::Exact | Self::Proven)
+    }
+
+    /// The provenance of a conclusion that rests on both.
+    pub fn weaker(self, other: Self) -> Self {
+        std::cmp::max_by_key(self, other, |provenance| *provenance as u8)
+    }
+}
+
+impl fmt::Display for Provenance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Exact => "exact",
+            Self::Proven => "proven",
+            Self::Estimated => "estimated",
+            Self::Declared => "declared",
+        })
+    }
+}
+
+/// Ends that overflowed are pulled in to a huge finite value; applying such a shift then reports the overflow.
+fn interval(lower: f64, upper: f64) -> Interval {
+    const HUGE: f64 = f64::MAX / 4.0;
+    let lower = if lower >= -HUGE { lower.min(HUGE) } else { -HUGE };
+    let upper = if upper <= HUGE { upper.max(lower) } else { HUGE };
+    Interval::new(lower, upper).expect("the ends are finite and in order")
+}
