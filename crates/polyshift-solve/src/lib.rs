@@ -1,1 +1,52 @@
-//! Inverse graph filters: solvers, their driver and the planner.
+//! Polynomial filters H = h(S₁,…,S_d) and the solvers that invert them.
+//!
+//! ```
+//! use polyshift_approx::{Interpolation, Strategy};
+//! use polyshift_graph::Graph;
+//! use polyshift_poly::variables;
+//! use polyshift_shift::GraphShifts;
+//! use polyshift_solve::{Filtering, QuasiNewton};
+//!
+//! let [t] = variables();
+//! let h = Graph::path(3)?.laplacian().filter(1.0 + t);
+//!
+//! let x = h.solve(&[1.0, 0.0, 0.0])?;
+//! assert!((x[0] - 0.625_f64).abs() < 1e-8);
+//!
+//! let inverse = h.inverse(QuasiNewton::new(Interpolation::first_kind().degree(2)))?;
+//! assert!(inverse.certificate().is_guaranteed());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Solver`] looks at a [`Problem`] and returns a [`Plan`], whose [`Method`] supplies one step on a [`System`].
+//! One driver owns the limits, the observer and the decision to stop.
+
+mod adapter;
+mod certificate;
+mod driver;
+mod error;
+mod filter;
+mod inverse;
+mod methods;
+mod plan;
+mod planner;
+mod problem;
+mod report;
+mod saved;
+mod system;
+
+pub use adapter::FaerOperator;
+pub use certificate::Certificate;
+pub use driver::{MAX_ITERATIONS, Progress};
+pub use error::{SolveError, Unconverged};
+pub use filter::{ComplexFilter, Filter, Filtering, IntoSymbol, Masked, Ratio, Symbol};
+pub use inverse::{Inverse, Run};
+pub use methods::{
+    Arma, ChebyshevAcceleration, ConjugateGradients, Direct, GradientDescent, MAX_FACTOR_ENTRIES, Minres, QuasiNewton,
+};
+pub use plan::{Method, Plan, Solver};
+pub use planner::Planner;
+pub use problem::Problem;
+pub use report::{Report, Solution};
+pub use saved::SavedPlan;
+pub use system::System;

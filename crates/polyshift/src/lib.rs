@@ -1,1 +1,50 @@
-//! Polynomial graph filters and their inverses, with convergence proven before they run.
+//! Polynomial graph filters and their inverses.
+//!
+//! Given commuting graph shifts S₁…S_d, a polynomial h and a signal y, polyshift finds x = h(S₁,…,S_d)⁻¹y from
+//! neighbour-to-neighbour steps alone, and proves beforehand how many it will take.
+//!
+//! ```
+//! use polyshift::prelude::*;
+//!
+//! let shifts = product((Graph::cycle(100)?.normalized_laplacian(), Graph::path(59)?.normalized_laplacian()));
+//! let [s, t] = variables();
+//! let h = shifts.filter(1.0 + s + 0.5 * t * t);
+//! let y: Vec<f64> = (0..5900).map(|i| f64::from(i).sin()).collect();
+//!
+//! let x = h.solve(&y)?; // method and degree chosen for you
+//! assert!(x.report().residual() <= 1e-8);
+//!
+//! let inverse = h.inverse(QuasiNewton::new(Jacobi::new(0.5, 0.5)?.degree(2)))?;
+//! println!("{}", inverse.certificate()); // known before it runs
+//! let x = inverse.solve(&y)?;
+//! # Ok::<(), polyshift::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! All are off by default.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `io` | `polyshift::io`: graph and signal files |
+//! | `plot` | `polyshift::plot`: SVG and PNG pictures |
+//! | `petgraph` | Graphs from petgraph |
+//! | `mpi` | Shifts partitioned over MPI ranks; needs an MPI library |
+
+pub mod conformance;
+mod error;
+pub mod net;
+#[cfg(feature = "plot")]
+pub mod plot;
+pub mod prelude;
+pub mod tasks;
+
+pub use error::Error;
+pub use faer;
+pub use polyshift_approx as approx;
+pub use polyshift_graph as graph;
+#[cfg(feature = "io")]
+pub use polyshift_io as io;
+pub use polyshift_poly as poly;
+pub use polyshift_shift as shift;
+pub use polyshift_solve as solve;

@@ -1,0 +1,117 @@
+use std::sync::{Mutex, PoisonError};
+
+use faer::dyn_stack::{MemStack, StackReq};
+use faer::matrix_free::{LinOp, Precond};
+use faer::traits::ComplexField;
+use faer::{MatMut, MatRef, Par};
+use num_complex::Complex64;
+use polyshift_shift::machine::Format;
+use polyshift_shift::{Signal, Value};
+
+use crate::{Filter, Inverse, SolveError};
+
+/// A filter or an approximate inverse as a faer [`LinOp`] and [`Precond`].
+///
+/// faer's traits cannot fail. If an application does, say on a vector that holds NaN, the output is filled with NaN and
+/// [`check`](Self::check) returns the cause.
+#[derive(Debug)]
+pub struct FaerOperator<const D: usize> {
+    action: Action<D>,
+    error: Mutex<Option<SolveError>>,
+}
+
+#[derive(Debug)]
+enum Action<const D: usize> {
+    Filter(Box<Filter<D>>),
+    Inverse(Box<Inverse<D>>),
+}
+
+impl<const D: usize> Filter<D> {
+    /// H, for faer's matrix-free solvers.
+    pub fn faer_operator(&self) -> FaerOperator<D> {
+        FaerOperator { action: Action::Filter(Box::new(self.clone())), error: Mutex::default() }
+    }
+}
+
+impl<const D: usize> Inverse<D> {
+    /// G ≈ H⁻¹, which is one iteration from zero, as a preconditioner for faer's solvers. It needs a one-hop method,
+    /// since the others are not linear in the signal.
+    pub fn faer_preconditioner(&self) -> Result<FaerOperator<D>, SolveError> {
+        if !self.certificate().is_one_hop() {
+            return Err(SolveError::Refused(format!(
+                "{} is no fixed linear map; plan with `Planner::new().one_hop()`",
+                self.method()
+            )));
+        }
+        Ok(FaerOperator { action: Action::Inverse(Box::new(self.clone())), error: Mutex::default() })
+    }
+}
+
+impl<const D: usize> FaerOperator<D> {
+    /// Takes the first error since the last check, if there was one.
+    pub fn check(&self) -> Result<(), SolveError> {
+        self.error.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
+    }
+
+    fn vertices(&self) -> usize {
+        match &self.action {
+            Action::Filter(filter) => filter.shifts().vertices(),
+            Action::Inverse(inverse) => inverse.filter().shifts().vertices(),
+        }
+    }
+
+    /// The conjugate of a matrix acts as conj ∘ matrix ∘ conj.
+    fn run<T: Value>(&self, mut out: MatMut<'_, T>, rhs: MatRef<'_, T>, conjugate: bool) {
+        let flip = |value: T| if conjugate { T::from_complex(value.to_complex().conj()) } else { value };
+        let apply = || {
+            if out.shape() != rhs.shape() {
+                return Err(SolveError::Shape {
+                    what: "output",
+                    found: out.nrows() * out.ncols(),
+                    expected: rhs.nrows() * rhs.ncols(),
+                });
+            }
+            let values: Vec<T> = rhs.values().iter().copied().map(flip).collect();
+            match &self.action {
+                _ if rhs.ncols() == 0 => Ok(values),
+                Action::Filter(filter) => filter.apply_to(&values, Some(rhs.nrows()), true),
+                Action::Inverse(inverse) => {
+                    Format::survey(&values, Some(rhs.nrows()), self.vertices())?;
+                    inverse.approximate(&values)
+                }
+            }
+        };
+        let result = apply();
+        if let Err(error) = &result {
+            self.error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| error.clone());
+        }
+        let (nan, columns) = (T::from_complex(Complex64::new(f64::NAN, f64::NAN)), out.ncols());
+        for (i, j) in itertools::iproduct!(0..out.nrows(), 0..columns) {
+            out[(i, j)] = result.as_ref().map_or(nan, |values| flip(values[i * columns + j]));
+        }
+    }
+}
+
+impl<const D: usize, T: Value + ComplexField> LinOp<T> for FaerOperator<D> {
+    fn apply_scratch(&self, _: usize, _: Par) -> StackReq {
+        StackReq::EMPTY
+    }
+
+    fn nrows(&self) -> usize {
+        self.vertices()
+    }
+
+    fn ncols(&self) -> usize {
+        self.vertices()
+    }
+
+    fn apply(&self, out: MatMut<'_, T>, rhs: MatRef<'_, T>, _: Par, _: &mut MemStack) {
+        self.run(out, rhs, false);
+    }
+
+    fn conj_apply(&self, out: MatMut<'_, T>, rhs: MatRef<'_, T>, _: Par, _: &mut MemStack) {
+        self.run(out, rhs, true);
+    }
+}
+
+impl<const D: usize, T: Value + ComplexField> Precond<T> for FaerOperator<D> {}

@@ -1,0 +1,137 @@
+use std::fmt;
+
+use polyshift_shift::Provenance;
+use polyshift_shift::machine::Work;
+
+/// What is known about a solver before it runs.
+///
+/// After m iterations the residual is at most C·bᵐ times the first one, and so is the error. The bound b is proven,
+/// with the rounding in computing it included. The statement is about the iteration in exact arithmetic; in floating
+/// point it holds until the residual nears ε times the condition number, and every run checks its true residual.
+#[derive(Clone, Debug)]
+pub struct Certificate {
+    pub(crate) method: String,
+    pub(crate) rate: Option<Rate>,
+    pub(crate) provenance: Provenance,
+    pub(crate) tolerance: f64,
+    /// The work of one, two and three iterations from zero; `None` if the method needs more than its neighbours.
+    pub(crate) work: Option<[Work; 3]>,
+}
+
+/// residual(m) ≤ constant·contractionᵐ·residual(0).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rate {
+    pub(crate) constant: f64,
+    pub(crate) contraction: f64,
+}
+
+impl Rate {
+    pub(crate) fn geometric(contraction: f64) -> Self {
+        Self { constant: 1.0, contraction }
+    }
+
+    /// 1/Tₘ(1/b) ≤ 2ρᵐ, with ρ = b/(1 + √(1 − b²)), is what Chebyshev's polynomials make of a contraction b.
+    pub(crate) fn accelerated(b: f64) -> Self {
+        let root = ((1.0 - b) * (1.0 + b)).max(0.0).sqrt();
+        Self { constant: 2.0, contraction: b / (1.0 + root) * (1.0 + 4.0 * f64::EPSILON) }
+    }
+
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { constant: self.constant * factor, ..self }
+    }
+
+    pub(crate) fn after(self, iterations: usize) -> f64 {
+        self.constant * self.contraction.powf(iterations as f64)
+    }
+
+    pub(crate) fn iterations(self, reduction: f64) -> Option<usize> {
+        if !(self.contraction < 1.0 && reduction > 0.0 && self.constant.is_finite()) {
+            return None;
+        }
+        let iterations = ((reduction / self.constant).ln() / self.contraction.ln()).ceil().max(1.0) as usize;
+        Some(iterations.saturating_add(usize::from(self.after(iterations) > reduction)))
+    }
+}
+
+impl Certificate {
+    /// The factor b by which each iteration shrinks the bound. For the paper's iteration it bounds sup |1 − g·h|.
+    /// `None` for a method with no such bound.
+    pub fn contraction(&self) -> Option<f64> {
+        self.rate.map(|rate| rate.contraction)
+    }
+
+    /// C·bᵐ: the bound on the relative residual, and on the relative error, after m iterations from zero.
+    pub fn bound_after(&self, iterations: usize) -> Option<f64> {
+        self.rate.map(|rate| rate.after(iterations))
+    }
+
+    /// The iterations from zero that are enough for a tolerance; `None` if the bound does not fall.
+    pub fn iterations(&self, tolerance: f64) -> Option<usize> {
+        self.rate?.iterations(tolerance)
+    }
+
+    /// The exchanges between neighbours in those iterations; `None` also if the method needs global sums.
+    pub fn rounds(&self, tolerance: f64) -> Option<usize> {
+        self.total(self.iterations(tolerance)?, Work::rounds)
+    }
+
+    /// The shift applications in those iterations, for each channel, without a final check of the residual.
+    pub fn shift_applications(&self, tolerance: f64) -> Option<usize> {
+        self.total(self.iterations(tolerance)?, Work::shift_applications)
+    }
+
+    /// Whether the method needs nothing but exchanges between neighbours.
+    pub fn is_one_hop(&self) -> bool {
+        self.work.is_some()
+    }
+
+    /// Where the bounds on the spectrum came from.
+    pub fn provenance(&self) -> Provenance {
+        self.provenance
+    }
+
+    /// Whether convergence is proven: the bound falls, and rests on an exact or proven spectrum.
+    pub fn is_guaranteed(&self) -> bool {
+        self.provenance.is_guaranteed() && self.iterations(0.5).is_some()
+    }
+
+    /// Iterations after the second all cost the same.
+    pub(crate) fn total(&self, iterations: usize, count: impl Fn(&Work) -> usize) -> Option<usize> {
+        let [one, two, three] = self.work?.each_ref().map(count);
+        Some(match iterations {
+            0 => 0,
+            1 => one,
+            _ => (three - two).saturating_mul(iterations - 2).saturating_add(two),
+        })
+    }
+}
+
+impl fmt::Display for Certificate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(b) = self.contraction() else {
+            return write!(f, "{}: no bound beforehand; the residual is checked as it runs", self.method);
+        };
+        let basis = match self.provenance {
+            Provenance::Exact | Provenance::Proven => "proven".into(),
+            other => format!("not proven, as the spectrum is {other}"),
+        };
+        // Rounded upwards, so that what is printed is still a bound.
+        let unit = 10.0_f64.powf(b.max(1e-300).log10().floor() - 3.0);
+        match b {
+            0.999..1.0 => write!(f, "{}: contraction ≤ 1 − {:.2e}", self.method, (1.0 - b) * 0.995),
+            0.01..1e4 => write!(f, "{}: contraction ≤ {:.4}", self.method, (b * 1e4).ceil() / 1e4),
+            _ => write!(f, "{}: contraction ≤ {:.3e}", self.method, (b / unit).ceil() * unit),
+        }?;
+        write!(f, " ({basis}); ")?;
+        let Some(iterations) = self.iterations(self.tolerance) else { return write!(f, "it may diverge") };
+        write!(f, "{:e} needs at most {}", self.tolerance, counted(iterations, "iteration"))?;
+        match self.rounds(self.tolerance) {
+            Some(rounds) => write!(f, " and {}", counted(rounds, "one-hop round")),
+            None => write!(f, ", with global sums"),
+        }
+    }
+}
+
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,152 @@
+use std::fmt;
+
+use polyshift_approx::ApproxError;
+use polyshift_poly::{Interval, PolyError};
+use polyshift_shift::{ShiftError, Value};
+
+use crate::Report;
+
+/// Why a filter could not be applied or inverted.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum SolveError {
+    #[error(transparent)]
+    Poly(#[from] PolyError),
+
+    #[error(transparent)]
+    Approx(#[from] ApproxError),
+
+    #[error(transparent)]
+    Shift(#[from] ShiftError),
+
+    #[error(
+        "{cause}. If that point is no eigenvalue the filter is still invertible, and the automatic method or MINRES \
+         will solve it"
+    )]
+    #[non_exhaustive]
+    RootInCube { cause: ApproxError },
+
+    #[error("the filter has no inverse: {reason}; add a constant to h so that it is not zero at any eigenvalue")]
+    #[non_exhaustive]
+    Singular { reason: &'static str },
+
+    #[error(
+        "{method} is not sure to converge: its bound on the contraction is {bound:.4}, which is not below 1; {}",
+        remedy(*working_degree)
+    )]
+    #[non_exhaustive]
+    NotContracting { method: String, bound: f64, working_degree: Option<usize> },
+
+    #[error(
+        "ARMA is unstable for this filter: it needs |b|·ρ(S) < 1 for every reciprocal root b of h, and that product \
+         reaches {product:.4}; use the paper's iteration or the automatic method"
+    )]
+    #[non_exhaustive]
+    Unstable { product: f64 },
+
+    #[error("{method} needs {needs}; the automatic method has no such limit")]
+    #[non_exhaustive]
+    NotApplicable { method: &'static str, needs: &'static str },
+
+    #[error("the direct solve would hold about {entries} entries, past the limit of {limit}; use the automatic method")]
+    #[non_exhaustive]
+    TooLarge { entries: usize, limit: usize },
+
+    #[error("{0}")]
+    NotConverged(Box<Unconverged>),
+
+    #[error("the tolerance is {tolerance}; it must be above 0 and below 1")]
+    #[non_exhaustive]
+    Tolerance { tolerance: f64 },
+
+    #[error("the {what} has {found} values but the signal has {expected}; give both the same shape")]
+    #[non_exhaustive]
+    Shape { what: &'static str, found: usize, expected: usize },
+
+    #[error("these filters are on different shifts, so they cannot be combined; build both from the same family")]
+    DifferentShifts,
+
+    #[error(
+        "the polynomial was made for the interval {made_for} but the bounds of shift {shift} are {bounds}; make it \
+         again for these shifts"
+    )]
+    #[non_exhaustive]
+    OutsideCube { shift: usize, made_for: Interval, bounds: Interval },
+
+    #[error("the plan of {method} cannot be saved, because its solver is not built in; plan it again when needed")]
+    #[non_exhaustive]
+    NotSavable { method: String },
+
+    #[error(
+        "vertex {vertex} has no reading in channel {channel}, nor has any vertex connected to it, so nothing \
+         determines its value; give that component a reading, or remove it"
+    )]
+    #[non_exhaustive]
+    NoReadings { vertex: usize, channel: usize },
+
+    /// For solvers of your own: the text should name the cause and the remedy.
+    #[error("{0}")]
+    Refused(String),
+}
+
+fn remedy(working_degree: Option<usize>) -> String {
+    match working_degree {
+        Some(degree) => format!("degree {degree} is the least that works"),
+        None => "raise the degree, or use Chebyshev acceleration or the automatic method".into(),
+    }
+}
+
+/// A run that ended above its tolerance, with what it had reached.
+#[derive(Clone)]
+pub struct Unconverged {
+    pub(crate) cause: Cause,
+    pub(crate) tolerance: f64,
+    pub(crate) report: Report,
+    pub(crate) iterate: Vec<num_complex::Complex64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cause {
+    Limit,
+    Stalled,
+    Diverged,
+}
+
+impl Unconverged {
+    /// The report of the run, with the true residual of the last iterate.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The last iterate, vertex by vertex; `None` if it overflowed.
+    pub fn last_iterate<T: Value>(&self) -> Option<Vec<T>> {
+        (!self.iterate.is_empty()).then(|| self.iterate.iter().copied().map(T::from_complex).collect())
+    }
+}
+
+impl fmt::Display for Unconverged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (what, remedy) = match self.cause {
+            Cause::Limit => ("reached its limit", "allow more iterations, or use a faster method"),
+            Cause::Stalled => {
+                ("stopped improving", "the filter is singular, or rounding error needs a looser tolerance")
+            }
+            Cause::Diverged => ("diverged", "the filter is singular, or the bounds given do not hold the spectrum"),
+        };
+        let (method, iterations, residual) = (self.report.method(), self.report.iterations(), self.report.residual());
+        write!(
+            f,
+            "{method} {what} after {iterations} iterations, at a residual of {residual:.2e} against a tolerance of \
+             {:.2e}; {remedy}",
+            self.tolerance
+        )
+    }
+}
+
+/// Leaves out the iterate, which may have millions of values.
+impl fmt::Debug for Unconverged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Unconverged({self})")
+    }
+}

@@ -1,0 +1,49 @@
+use itertools::Itertools;
+use num_complex::Complex64;
+use polyshift_approx::Region;
+use polyshift_poly::{Chebyshev, Polynomial};
+use polyshift_shift::machine::{Engine, Family, Format};
+use polyshift_shift::{ShiftError, Signal, Value};
+
+use super::{ComplexFilter, Filter, IntoSymbol};
+use crate::SolveError;
+use crate::problem::{check_covers, region};
+
+/// Makes filters from a family of shifts.
+pub trait Filtering<const D: usize>: Family<D> {
+    /// The filter h(S₁,…,S_D).
+    fn filter(&self, h: impl IntoSymbol<D>) -> Filter<D, Self> {
+        Filter { shifts: self.clone(), symbol: h.into_symbol(), tolerance: None }
+    }
+
+    /// A filter with complex coefficients, such as the t − z of a resolvent.
+    fn complex_filter(&self, h: Polynomial<D, Complex64>) -> ComplexFilter<D, Self> {
+        ComplexFilter { re: self.filter(h.re()), im: self.filter(h.im()) }
+    }
+
+    /// Where the joint spectrum lies, for a strategy to approximate a function on.
+    fn region(&self) -> Region<D> {
+        region(self.spectrum(), *self.spectrum().cube())
+    }
+
+    /// gᵢ(S)·x for several Chebyshev forms on one cube, with the shift applications of a single recurrence.
+    fn apply_bank<X: Signal + ?Sized>(&self, forms: &[&Chebyshev<D>], x: &X) -> Result<Vec<X::Owned>, SolveError> {
+        forms.iter().try_for_each(|form| check_covers(form.cube(), self.spectrum().cube()))?;
+        let values = x.values();
+        let format = self.survey(&values, x.rows())?;
+        let mut results = forms.iter().map(|_| Format::output(values.len())).collect_vec();
+        self.run(&format, |machine| -> Result<(), ShiftError> {
+            let mut engine = Engine::new(machine);
+            let input = engine.acquire(format.precision())?;
+            let outs: Vec<_> = forms.iter().map(|_| engine.acquire(format.precision())).try_collect()?;
+            engine.load(input, X::Value::reals(&values))?;
+            engine.bank(&outs, forms, input)?;
+            outs.into_iter()
+                .zip(&mut results)
+                .try_for_each(|(out, result)| engine.store(out, X::Value::reals_mut(result)))
+        })??;
+        Ok(results.into_iter().map(|result| x.with_values(result)).collect())
+    }
+}
+
+impl<const D: usize, F: Family<D>> Filtering<D> for F {}

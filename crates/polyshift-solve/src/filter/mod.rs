@@ -1,0 +1,136 @@
+//! Filters, and what can be built from them.
+
+mod algebra;
+mod complex;
+mod filtering;
+mod masked;
+mod symbol;
+
+use polyshift_poly::Cube;
+use polyshift_shift::machine::{Engine, Family, Format, Machine, Precision, Sum, Vector};
+use polyshift_shift::{ShiftError, Shifts, Signal, Value};
+
+pub use algebra::Ratio;
+pub use complex::ComplexFilter;
+pub use filtering::Filtering;
+pub use masked::Masked;
+pub(crate) use symbol::Form;
+pub use symbol::{IntoSymbol, Symbol};
+
+use crate::driver::Goal;
+use crate::problem::{Expected, check_covers};
+use crate::{Inverse, Planner, Problem, Solution, SolveError, Solver};
+
+/// H = h(S₁,…,S_D). It comes from [`Filtering::filter`], and combines with `+`, `-`, `*` and `/`.
+#[derive(Clone, Debug)]
+pub struct Filter<const D: usize, F = Shifts<D>> {
+    shifts: F,
+    pub(crate) symbol: Symbol<D>,
+    pub(crate) tolerance: Option<f64>,
+}
+
+impl<const D: usize, F: Family<D>> Filter<D, F> {
+    /// H·x.
+    pub fn apply<X: Signal + ?Sized>(&self, x: &X) -> Result<X::Owned, SolveError> {
+        Ok(x.with_values(self.apply_to(&x.values(), x.rows(), false)?))
+    }
+
+    /// H⁻¹y, by the method that the [`Planner`] predicts to be fastest for this signal.
+    pub fn solve<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
+        let values = y.values();
+        let format = self.shifts.survey(&values, y.rows())?;
+        let inverse = self.planned(Planner::new(), None, format.lanes(), format.precision()).and_then(refusing)?;
+        let solution = inverse.drive(&values, format, Goal::Tolerance { limit: None }, None, |_| Ok(()))?;
+        Ok(solution.map(|x| y.with_values(x)))
+    }
+
+    /// Plans the inverse with a given solver. It refuses if the solver's bound does not show convergence.
+    pub fn inverse(&self, solver: impl Solver<D>) -> Result<Inverse<D, F>, SolveError> {
+        self.inverse_unchecked(solver).and_then(refusing)
+    }
+
+    /// Plans the inverse even if it may diverge, for comparisons that run a fixed number of steps with
+    /// [`Inverse::iterate`]. [`Inverse::solve`] still refuses.
+    pub fn inverse_unchecked(&self, solver: impl Solver<D>) -> Result<Inverse<D, F>, SolveError> {
+        self.planned(solver, None, 1, Precision::Double)
+    }
+
+    /// Sets the relative residual that solves must reach. The default is 1e-8, or 1e-5 for signals in `f32`.
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// The shifts.
+    pub fn shifts(&self) -> &F {
+        &self.shifts
+    }
+
+    /// The polynomial h.
+    pub fn symbol(&self) -> &Symbol<D> {
+        &self.symbol
+    }
+
+    /// Issues the steps of H·x to a machine. x is the machine's first vector, and the result is returned. This is how
+    /// a program for vertex agents is recorded.
+    pub fn unroll(&self, machine: &mut dyn Machine) -> Result<Vector, SolveError> {
+        self.check_cube()?;
+        let mut engine = Engine::new(machine);
+        let (x, out) = (engine.input(Precision::Double)?, engine.acquire(Precision::Double)?);
+        engine.filter(out, 1.0, &self.symbol.recurrence()?, x, Sum::zero())?;
+        engine.settle(out)?;
+        Ok(out)
+    }
+
+    pub(crate) fn tolerance_for(&self, precision: Precision) -> Result<f64, SolveError> {
+        let tolerance = self.tolerance.unwrap_or(if precision == Precision::Single { 1e-5 } else { 1e-8 });
+        if tolerance > 0.0 && tolerance < 1.0 { Ok(tolerance) } else { Err(SolveError::Tolerance { tolerance }) }
+    }
+
+    pub(crate) fn planned(
+        &self,
+        solver: impl Solver<D>,
+        cube: Option<Cube<D>>,
+        lanes: usize,
+        precision: Precision,
+    ) -> Result<Inverse<D, F>, SolveError> {
+        let expected = Expected { tolerance: self.tolerance_for(precision)?, lanes, precision };
+        let problem = Problem::new(&self.shifts, &self.symbol, cube, expected)?;
+        if problem.is_singular() {
+            return Err(SolveError::Singular {
+                reason: "h is zero at 0, which is an eigenvalue of every Laplacian, or zero everywhere",
+            });
+        }
+        Ok(Inverse::new(self, &problem, solver.plan(&problem)?))
+    }
+
+    /// `repeated` says that many more applications will follow.
+    pub(crate) fn apply_to<T: Value>(
+        &self,
+        x: &[T],
+        rows: Option<usize>,
+        repeated: bool,
+    ) -> Result<Vec<T>, SolveError> {
+        self.check_cube()?;
+        let h = self.symbol.recurrence()?;
+        let rounds = if repeated { usize::MAX } else { h.work().rounds() };
+        let format = self.shifts.survey(x, rows)?.expecting_rounds(rounds);
+        let mut result = Format::output(x.len());
+        self.shifts.run(&format, |machine| -> Result<(), ShiftError> {
+            let mut engine = Engine::new(machine);
+            let (input, out) = (engine.acquire(format.precision())?, engine.acquire(format.precision())?);
+            engine.load(input, T::reals(x))?;
+            engine.filter(out, 1.0, &h, input, Sum::zero())?;
+            engine.store(out, T::reals_mut(&mut result))
+        })??;
+        Ok(result)
+    }
+
+    /// A Chebyshev form means nothing outside its cube.
+    fn check_cube(&self) -> Result<(), SolveError> {
+        self.symbol.chebyshev().map_or(Ok(()), |form| check_covers(form.cube(), self.shifts.spectrum().cube()))
+    }
+}
+
+pub(crate) fn refusing<const D: usize, F>(mut inverse: Inverse<D, F>) -> Result<Inverse<D, F>, SolveError> {
+    inverse.plan.refusal.take().map_or(Ok(inverse), Err)
+}

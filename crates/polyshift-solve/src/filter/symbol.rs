@@ -1,0 +1,138 @@
+use std::fmt;
+
+use polyshift_poly::{Chebyshev, Cube, Polynomial, Variable};
+use polyshift_shift::machine::Recurrence;
+
+use crate::SolveError;
+
+/// The polynomial of a filter: as the user wrote it, or the Chebyshev form of an approximation.
+#[derive(Clone, Debug)]
+pub struct Symbol<const D: usize>(
+    /// Operators cannot fail, so an error in combining filters waits here until the result is used.
+    pub(crate) Result<Form<D>, SolveError>,
+);
+
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Form<const D: usize> {
+    Monomial(Polynomial<D>),
+    Chebyshev(Chebyshev<D>),
+}
+
+/// What a filter on `D` shifts can be made from: a polynomial in `D` variables, a variable, a number or a Chebyshev form.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a real polynomial in {D} variables",
+    label = "these {D} shifts need a polynomial in {D} variables",
+    note = "take as many variables as there are shifts, as in `let [s, t] = variables();` for two",
+    note = "for complex coefficients, use `complex_filter`"
+)]
+pub trait IntoSymbol<const D: usize> {
+    /// The polynomial.
+    fn into_symbol(self) -> Symbol<D>;
+}
+
+macro_rules! into_symbol {
+    ($($type:ty => |$from:ident| $form:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<const D: usize> IntoSymbol<D> for $type {
+            fn into_symbol(self) -> Symbol<D> {
+                let $from = self;
+                Symbol($form)
+            }
+        }
+    )*};
+}
+
+into_symbol! {
+    Polynomial<D> => |h| Ok(Form::Monomial(h));
+    &Polynomial<D> => |h| Ok(Form::Monomial(h.clone()));
+    Polynomial<D, f32> => |h| h.cast().map(Form::Monomial).map_err(SolveError::from);
+    Variable<D> => |t| Ok(Form::Monomial(t.into()));
+    f64 => |constant| Ok(Form::Monomial(Polynomial::constant(constant)));
+    Chebyshev<D> => |h| Ok(Form::Chebyshev(h));
+    &Chebyshev<D> => |h| Ok(Form::Chebyshev(h.clone()));
+    &Symbol<D> => |h| h.0.clone();
+}
+
+impl<const D: usize> Symbol<D> {
+    /// The polynomial, if it is held in powers of its variables.
+    pub fn polynomial(&self) -> Option<&Polynomial<D>> {
+        if let Ok(Form::Monomial(h)) = &self.0 { Some(h) } else { None }
+    }
+
+    /// The polynomial, if it is held in Chebyshev form.
+    pub fn chebyshev(&self) -> Option<&Chebyshev<D>> {
+        if let Ok(Form::Chebyshev(h)) = &self.0 { Some(h) } else { None }
+    }
+
+    pub(crate) fn form(&self) -> Result<&Form<D>, SolveError> {
+        self.0.as_ref().map_err(Clone::clone)
+    }
+
+    pub(crate) fn evaluate(&self, point: [f64; D]) -> f64 {
+        self.chebyshev().map(|h| h.evaluate(point)).or(self.polynomial().map(|h| h.evaluate(point))).unwrap_or(f64::NAN)
+    }
+
+    /// The Chebyshev form: on `cube`, unless it already has its own.
+    pub(crate) fn on(&self, cube: &Cube<D>) -> Result<Chebyshev<D>, SolveError> {
+        match self.form()? {
+            Form::Monomial(h) => Ok(Chebyshev::from_polynomial(h, cube)?),
+            Form::Chebyshev(h) => Ok(h.clone()),
+        }
+    }
+
+    pub(crate) fn recurrence(&self) -> Result<Recurrence, SolveError> {
+        match self.form()? {
+            // The cast refuses coefficients that are not finite.
+            Form::Monomial(h) => Ok(h.cast::<f64>().map(|_| h.into())?),
+            Form::Chebyshev(h) => Ok(h.into()),
+        }
+    }
+
+    /// The size of the numbers that the recurrence adds up, which its rounding error is proportional to.
+    pub(crate) fn absolute_size(&self, cube: &Cube<D>) -> f64 {
+        let axes = cube.axes();
+        let power = |index: [usize; D]| (0..D).map(|k| axes[k].magnitude().powi(index[k] as i32)).product::<f64>();
+        // Clenshaw's intermediate sums grow with the degree, and forming u loses more on a cube far from the origin.
+        let stretch = |k: usize| if axes[k].radius() > 0.0 { axes[k].magnitude() / axes[k].radius() } else { 1.0 };
+        let growth = |index: [usize; D]| (0..D).map(|k| 1.0 + 2.0 * index[k] as f64 * stretch(k)).product::<f64>();
+        match &self.0 {
+            Ok(Form::Monomial(h)) => h.terms().map(|(index, c)| c.abs() * power(index)).sum(),
+            Ok(Form::Chebyshev(h)) => h.terms().map(|(index, c)| c.abs() * growth(index)).sum(),
+            Err(_) => f64::INFINITY,
+        }
+    }
+
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| a + b, Chebyshev::try_add)
+    }
+
+    pub(crate) fn times(&self, other: &Self) -> Self {
+        self.combine(other, |a, b| a * b, Chebyshev::try_mul)
+    }
+
+    fn combine(
+        &self,
+        other: &Self,
+        monomials: fn(&Polynomial<D>, &Polynomial<D>) -> Polynomial<D>,
+        forms: fn(&Chebyshev<D>, &Chebyshev<D>) -> Result<Chebyshev<D>, polyshift_poly::PolyError>,
+    ) -> Self {
+        let combined = || match (self.form()?, other.form()?) {
+            (Form::Monomial(a), Form::Monomial(b)) => Ok(Form::Monomial(monomials(a, b))),
+            (Form::Chebyshev(form), _) | (_, Form::Chebyshev(form)) => {
+                Ok(Form::Chebyshev(forms(&self.on(form.cube())?, &other.on(form.cube())?)?))
+            }
+        };
+        Self(combined())
+    }
+}
+
+impl<const D: usize> fmt::Display for Symbol<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Ok(Form::Monomial(h)) => h.fmt(f),
+            Ok(Form::Chebyshev(h)) => write!(f, "a Chebyshev form of degree {:?} on {}", h.degrees(), h.cube()),
+            Err(error) => write!(f, "no polynomial: {error}"),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+use polyshift_approx::{Approximator, defect};
+use polyshift_poly::limits::MAX_DEGREE;
+use polyshift_shift::machine::Precision;
+
+use super::{Approximant, ApproximateInverse, Recipe, chebyshev_error, spread, with_strategy};
+use crate::certificate::Rate;
+use crate::{Method, Plan, Problem, SolveError, Solver, System};
+
+/// The paper's iteration, x ← x − G(Hx − y), where G = g(S₁,…,S_d) and a strategy makes g ≈ 1/h.
+///
+/// It needs b = sup |1 − g·h| < 1, contracts by b in each iteration, and takes no global sums. With
+/// `Interpolation::first_kind()` it is CIPA, with `ChebyshevSeries` CPA, and with `Jacobi` JPA.
+///
+/// Cheng, Sun and Zheng, *Iterative polynomial approximation algorithms for inverse graph filters*, arXiv 2504.14341.
+#[derive(Clone, Debug)]
+pub struct QuasiNewton<const D: usize> {
+    approximator: Approximator<D>,
+}
+
+impl<const D: usize> QuasiNewton<D> {
+    /// From a strategy with a degree, such as `Interpolation::first_kind().degree(2)`.
+    pub fn new(approximator: Approximator<D>) -> Self {
+        Self { approximator }
+    }
+}
+
+impl<const D: usize> Solver<D> for QuasiNewton<D> {
+    fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
+        let recipe = |g| Recipe::QuasiNewton { g: Approximant::Polynomial(g), single: false };
+        with_strategy("quasi-Newton", &self.approximator, problem, recipe)
+    }
+}
+
+/// Gradient descent with the optimal step (OGDA): the paper's iteration with the constant g = 2/(λ_min + λ_max).
+///
+/// It needs h of one sign, and takes no global sums. The two eigenvalues of H are the ends of the proven range of h,
+/// so the step is the exact optimum when the spectrum is exact.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct GradientDescent;
+
+impl GradientDescent {
+    /// The solver.
+    pub fn new() -> Self {
+        Self
+    }
+}
+
+impl<const D: usize> Solver<D> for GradientDescent {
+    fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
+        Recipe::QuasiNewton { g: Approximant::InFilter { steps: 1 }, single: false }.plan("gradient descent", problem)
+    }
+}
+
+/// An estimate of the relative residual that rounding leaves after one application of G.
+pub(crate) fn rounding_floor<const D: usize>(problem: &Problem<'_, D>, precision: Precision) -> f64 {
+    let size = problem.symbol.absolute_size(problem.h().cube());
+    precision.epsilon() * (8.0 + size / problem.range.least_magnitude())
+}
+
+pub(super) fn plan<const D: usize>(
+    name: String,
+    g: &Approximant<D>,
+    single: bool,
+    problem: &Problem<'_, D>,
+) -> Result<Plan<D>, SolveError> {
+    let (g, exact) = match g {
+        Approximant::Polynomial(g) => {
+            (ApproximateInverse::polynomial(g), defect(g, problem.h(), problem.region())?.bound())
+        }
+        &Approximant::InFilter { steps } => {
+            if !(1..=MAX_DEGREE).contains(&steps) {
+                return Err(SolveError::Refused(format!(
+                    "a polynomial in H takes 1 to {MAX_DEGREE} steps, not {steps}"
+                )));
+            }
+            let range = problem.definite_range()?;
+            (
+                ApproximateInverse::around(0.0, range.center(), spread(range), steps),
+                chebyshev_error(spread(range), steps),
+            )
+        }
+    };
+    let rate = Rate::geometric(exact + if single { rounding_floor(problem, Precision::Single) } else { 0.0 });
+    let promise = single.then_some(rate.times(problem.spectrum.distortion()));
+    Ok(Plan::new(name, Steps { g, promise }).at_rate(Some(rate)))
+}
+
+struct Steps {
+    g: ApproximateInverse,
+    /// If set, G is applied in `f32` for as long as the true residual keeps within this bound.
+    promise: Option<Rate>,
+}
+
+impl Method for Steps {
+    /// The iterations so far.
+    type State = usize;
+
+    fn start(&self, system: &mut System<'_>) -> Result<usize, SolveError> {
+        if self.promise.is_some() && system.may_narrow {
+            // The residual is still formed from x and y in f64, and only then rounded.
+            system.keep_residual_in(Precision::Single)?;
+        }
+        Ok(0)
+    }
+
+    fn step(&self, iterations: &mut usize, system: &mut System<'_>) -> Result<(), SolveError> {
+        if self.promise.zip(system.reduction).is_some_and(|(promise, reached)| reached > promise.after(*iterations)) {
+            system.keep_residual_in(system.precision)?;
+        }
+        *iterations += 1;
+        let (x, r) = (system.x(), system.residual()?);
+        self.g.apply(&mut system.engine, system.h, x, r, x.into())?;
+        system.written(x)
+    }
+}

@@ -1,0 +1,105 @@
+use std::sync::Arc;
+
+use crate::certificate::Rate;
+use crate::methods::Recipe;
+use crate::{Problem, SolveError, System};
+
+/// A way to invert filters. It does its thinking once, in [`plan`](Self::plan), and the plan then serves every signal.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a solver for {D} shifts",
+    note = "a strategy becomes a solver with a degree and an iteration: `QuasiNewton::new(strategy.degree(2))`",
+    note = "`Planner::new()` chooses both for you"
+)]
+pub trait Solver<const D: usize> {
+    /// Prepares to solve `problem`, or refuses it.
+    ///
+    /// A plan whose bound does not fall is no error here: [`Filter::inverse`](crate::Filter::inverse) refuses it, and
+    /// [`Filter::inverse_unchecked`](crate::Filter::inverse_unchecked) lets it run.
+    fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError>;
+}
+
+impl<const D: usize, S: Solver<D> + ?Sized> Solver<D> for &S {
+    fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
+        S::plan(self, problem)
+    }
+}
+
+impl<const D: usize, S: Solver<D> + ?Sized> Solver<D> for Box<S> {
+    fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
+        S::plan(self, problem)
+    }
+}
+
+/// The iteration of a plan. If it takes no inner products, it also runs on vertex agents as it stands.
+pub trait Method: Send + Sync + 'static {
+    /// What is carried from one step to the next, such as the names of work vectors.
+    type State;
+
+    /// Begins from the system's current x. The driver calls it again to restart a method whose
+    /// [estimate](System::estimate) of the residual has drifted.
+    fn start(&self, system: &mut System<'_>) -> Result<Self::State, SolveError>;
+
+    /// Improves x by one iteration.
+    fn step(&self, state: &mut Self::State, system: &mut System<'_>) -> Result<(), SolveError>;
+}
+
+pub(crate) type Stepper<'a> = Box<dyn FnMut(&mut System<'_>) -> Result<(), SolveError> + 'a>;
+
+/// A [`Method`] without its state's type.
+pub(crate) trait AnyMethod: Send + Sync {
+    fn begin(&self, system: &mut System<'_>) -> Result<Stepper<'_>, SolveError>;
+}
+
+impl<M: Method> AnyMethod for M {
+    fn begin(&self, system: &mut System<'_>) -> Result<Stepper<'_>, SolveError> {
+        let mut state = self.start(system)?;
+        Ok(Box::new(move |system| self.step(&mut state, system)))
+    }
+}
+
+/// A method made ready for one filter, with what can be promised of it.
+#[derive(Clone)]
+pub struct Plan<const D: usize> {
+    pub(crate) name: String,
+    pub(crate) method: Arc<dyn AnyMethod>,
+    pub(crate) rate: Option<Rate>,
+    /// Why the plan must not be run to a tolerance, if a better reason is known than its rate.
+    pub(crate) refusal: Option<SolveError>,
+    pub(crate) recipe: Option<Recipe<D>>,
+    pub(crate) explanation: String,
+}
+
+impl<const D: usize> Plan<D> {
+    /// A plan that promises nothing.
+    pub fn new(name: impl Into<String>, method: impl Method) -> Self {
+        Self {
+            name: name.into(),
+            method: Arc::new(method),
+            rate: None,
+            refusal: None,
+            recipe: None,
+            explanation: String::new(),
+        }
+    }
+
+    /// Promises that for Hermitian shifts with their spectrum in the problem's region, m iterations multiply the
+    /// residual's norm, and the error's, by at most `constant`·`contraction`ᵐ. The driver adds the factor for shifts
+    /// that are only similar to Hermitian ones.
+    pub fn converging(self, constant: f64, contraction: f64) -> Self {
+        self.at_rate(Some(Rate { constant, contraction }))
+    }
+
+    pub(crate) fn at_rate(self, rate: Option<Rate>) -> Self {
+        Self { rate, ..self }
+    }
+
+    pub(crate) fn contracts(&self) -> bool {
+        self.rate.is_none_or(|rate| rate.contraction < 1.0)
+    }
+}
+
+impl<const D: usize> std::fmt::Debug for Plan<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Plan").field("name", &self.name).field("rate", &self.rate).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,127 @@
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Deref;
+
+use polyshift_shift::Signal;
+use polyshift_shift::machine::Work;
+
+use crate::certificate::counted;
+
+/// The result of a solve, which dereferences to the signal, and the report of how it was reached.
+#[derive(Clone, Debug)]
+pub struct Solution<X> {
+    pub(crate) signal: X,
+    pub(crate) report: Report,
+}
+
+impl<X> Solution<X> {
+    /// How the run went.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The signal alone.
+    pub fn into_signal(self) -> X {
+        self.signal
+    }
+
+    /// The same report with a signal derived from this one.
+    pub fn map<Y>(self, change: impl FnOnce(X) -> Y) -> Solution<Y> {
+        Solution { signal: change(self.signal), report: self.report }
+    }
+}
+
+impl<X> Deref for Solution<X> {
+    type Target = X;
+
+    fn deref(&self) -> &X {
+        &self.signal
+    }
+}
+
+impl<X: Signal> Signal for Solution<X> {
+    type Value = X::Value;
+    type Owned = X::Owned;
+
+    fn values(&self) -> Cow<'_, [X::Value]> {
+        self.signal.values()
+    }
+
+    fn rows(&self) -> Option<usize> {
+        self.signal.rows()
+    }
+
+    fn with_values(&self, values: Vec<X::Value>) -> X::Owned {
+        self.signal.with_values(values)
+    }
+}
+
+/// What a run reached and what it cost.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) method: String,
+    pub(crate) converged: bool,
+    pub(crate) iterations: usize,
+    pub(crate) residual: f64,
+    pub(crate) error_bound: Option<f64>,
+    pub(crate) work: Work,
+    pub(crate) history: Vec<(usize, f64)>,
+}
+
+impl Report {
+    /// The name of the method that ran.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// Whether the residual meets the tolerance. Only a run of fixed length, or one that its observer stopped, can
+    /// succeed without that.
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// The iterations taken.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// The true residual ‖y − Hx‖₂/‖y‖₂, computed from the returned x, in the channel where it is largest.
+    pub fn residual(&self) -> f64 {
+        self.residual
+    }
+
+    /// A bound on the relative error ‖x − H⁻¹y‖₂/‖H⁻¹y‖₂ in every channel: the condition number times the residual,
+    /// with an allowance for rounding. It is as good as the bounds on the spectrum, and `None` if they let h vanish.
+    pub fn error_bound(&self) -> Option<f64> {
+        self.error_bound
+    }
+
+    /// Products of one shift with one channel, the checks of the residual included.
+    pub fn shift_applications(&self) -> usize {
+        self.work.shift_applications()
+    }
+
+    /// Exchanges between neighbours, the checks of the residual included.
+    pub fn rounds(&self) -> usize {
+        self.work.rounds()
+    }
+
+    /// Inner products and norms over the whole graph.
+    pub fn global_sums(&self) -> usize {
+        self.work.global_sums()
+    }
+
+    /// (iteration, relative residual) from the start, wherever it was measured. Conjugate gradients and MINRES give
+    /// their running estimates; the last entry is always the true residual.
+    pub fn history(&self) -> &[(usize, f64)] {
+        &self.history
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let work = [counted(self.iterations, "iteration"), counted(self.shift_applications(), "shift application")];
+        write!(f, "{}: residual {:.2e} after {} and {}", self.method, self.residual, work[0], work[1])?;
+        self.error_bound.map_or(Ok(()), |bound| write!(f, "; relative error at most {:.2e}", bound * 1.005))
+    }
+}

@@ -1,0 +1,1 @@
+//! Checks for strategies, solvers and shifts of your own.

@@ -1,0 +1,34 @@
+use std::fmt;
+
+/// Any error of polyshift, so that one function can use `?` on them all.
+///
+/// Its `Debug` form is its message, because that is what `main` prints.
+#[derive(thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// From polynomials and cubes.
+    #[error(transparent)]
+    Poly(#[from] crate::poly::PolyError),
+    /// From graphs and matrices.
+    #[error(transparent)]
+    Graph(#[from] crate::graph::GraphError),
+    /// From shifts and signals.
+    #[error(transparent)]
+    Shift(#[from] crate::shift::ShiftError),
+    /// From strategies.
+    #[error(transparent)]
+    Approx(#[from] crate::approx::ApproxError),
+    /// From filters and solvers.
+    #[error(transparent)]
+    Solve(#[from] crate::solve::SolveError),
+    /// From files.
+    #[cfg(feature = "io")]
+    #[error(transparent)]
+    File(#[from] crate::io::FileError),
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,1 @@
+//! Filters run by one agent per vertex, or partitioned over MPI.

@@ -1,0 +1,1 @@
+//! Denoising, filling gaps, Wiener and spectral filters.
