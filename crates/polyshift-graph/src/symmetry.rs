@@ -1,6 +1,7 @@
 //! Checking that a matrix is Hermitian, and making it so.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use num_complex::Complex64;
@@ -12,6 +13,10 @@ use crate::{GraphError, SparseMatrix};
 /// The relative difference between mirror entries that counts as rounding. It covers values that
 /// were computed in a different order, or printed with 13 digits or more.
 const ROUNDING: f64 = 1e-12;
+
+/// Each band of the check walks all the rows above it, so more bands stop paying.
+const MAX_BANDS: usize = 8;
+const MIN_BAND_ROWS: usize = 4096;
 
 /// How a matrix A is combined with its conjugate transpose Aᴴ. A missing entry counts as 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,20 +80,34 @@ impl SparseMatrix {
         Self::from_real_rows(assemble(self.size(), combined, Mirror::Yes, |_, _, a, _| Ok(a))?)
     }
 
-    /// Looks up the mirrors of the upper triangle alone. If all match, the lower triangle holds
-    /// nothing else exactly when it has as many entries.
     fn is_hermitian(&self) -> bool {
-        let surplus = |row: usize| {
-            self.span(row).try_fold(0, |surplus, at| {
-                let column = self.columns()[at] as usize;
-                if column < row {
-                    return Some(surplus - 1);
+        let size = self.size();
+        let band = size.div_ceil(rayon::current_num_threads().min(MAX_BANDS)).max(MIN_BAND_ROWS);
+        let starts = (0..size).into_par_iter().step_by(band);
+        starts.all(|start| self.mirrors_its_columns(start..size.min(start + band)))
+    }
+
+    /// Whether these rows, up to the diagonal, mirror the same columns. Going down a column meets
+    /// the mirror images in their stored order, so a cursor in each row replaces a search.
+    fn mirrors_its_columns(&self, band: Range<usize>) -> bool {
+        let columns = self.columns();
+        let mut cursors = self.offsets()[band.clone()].to_vec();
+        for row in 0..band.end {
+            let span = self.span(row);
+            let from = |least| span.start + columns[span.clone()].partition_point(|&c| (c as usize) < least);
+            let first = from(row.max(band.start));
+            if band.contains(&row) && cursors[row - band.start] != first {
+                return false;
+            }
+            for at in first..from(band.end) {
+                let cursor = &mut cursors[columns[at] as usize - band.start];
+                if columns.get(*cursor) != Some(&(row as u32)) || self.stored(*cursor) != self.stored(at).conj() {
+                    return false;
                 }
-                (self.stored(at) == self.get(column, row).conj()).then_some(surplus + i64::from(column > row))
-            })
-        };
-        let rows = (0..self.size()).into_par_iter().with_min_len(1024);
-        rows.map(surplus).try_reduce(|| 0, |a, b| Some(a + b)) == Some(0)
+                *cursor += 1;
+            }
+        }
+        true
     }
 
     /// Names the first entry, row by row, that does not match its mirror image.

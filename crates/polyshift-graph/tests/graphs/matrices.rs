@@ -50,6 +50,16 @@ fn large_inputs_add_in_the_order_given() {
 }
 
 #[test]
+fn one_unmatched_entry_is_found_anywhere_in_a_large_matrix() {
+    let graph = Graph::erdos_renyi(9000, 1e-3, 1).unwrap();
+    assert_eq!(graph.matrix().check_hermitian(), Ok(()));
+    for (i, j) in [(0, 8999), (8999, 0), (8999, 8998), (4499, 4500), (4500, 4499)] {
+        let entries = graph.matrix().entries().map(|(i, j, value)| (i, j, value.re)).chain([(i, j, 1.0)]);
+        assert!(SparseMatrix::from_entries(9000, entries).unwrap().check_hermitian().is_err());
+    }
+}
+
+#[test]
 fn compressed_rows_are_validated_and_not_copied() {
     let columns = vec![1, 0];
     let address = columns.as_ptr();

@@ -51,12 +51,27 @@ pub(super) fn number_integers(pieces: &[Vec<[i64; 2]>]) -> Result<(Ids, usize, P
 
 /// The names met in one piece of a file, each with a number of its own.
 #[derive(Default)]
-pub(super) struct Names<'a>(HashMap<Cow<'a, str>, u32>);
+pub(super) struct Names<'a> {
+    met: Vec<Cow<'a, str>>,
+    /// A short name is its own key, padded with NULs, which saves a cache miss in the text.
+    short: HashMap<[u8; 12], u32>,
+    long: HashMap<Cow<'a, str>, u32>,
+}
 
 impl<'a> Names<'a> {
     pub(super) fn number(&mut self, name: Cow<'a, str>) -> u32 {
-        let next = self.0.len() as u32;
-        *self.0.entry(name).or_insert(next)
+        let next = self.met.len() as u32;
+        let mut key = [0; _];
+        let number = if let Some(start) = key.get_mut(..name.len()) {
+            start.copy_from_slice(name.as_bytes());
+            *self.short.entry(key).or_insert(next)
+        } else {
+            *self.long.entry(name.clone()).or_insert(next)
+        };
+        if number == next {
+            self.met.push(name);
+        }
+        number
     }
 }
 
@@ -68,10 +83,9 @@ pub(super) fn number_names(
     as_text: bool,
     locate: impl Fn(FileError, &str) -> FileError,
 ) -> Result<(Ids, usize, Pairs)> {
-    let met = tables
-        .iter()
-        .enumerate()
-        .flat_map(|(piece, table)| table.0.iter().map(move |(name, &number)| (None, &**name, piece, number)));
+    let met = tables.iter().enumerate().flat_map(|(piece, table)| {
+        table.met.iter().zip(0..).map(move |(name, number): (_, u32)| (None, &**name, piece, number))
+    });
     let mut met = met.collect_vec();
     let numeric = !as_text && met.iter().all(|entry| whole_number(entry.1).is_some());
     if numeric {
@@ -88,7 +102,7 @@ pub(super) fn number_names(
         return Err(locate(error, stray));
     }
 
-    let mut vertex_of = tables.iter().map(|table| vec![0; table.0.len()]).collect_vec();
+    let mut vertex_of = tables.iter().map(|table| vec![0; table.met.len()]).collect_vec();
     let mut names = Vec::new();
     for same in met.chunk_by(|a, b| if numeric { a.0 == b.0 } else { a.1 == b.1 }) {
         let (first, last) = (same[0].1, same[same.len() - 1].1);

@@ -17,6 +17,7 @@ fn vertices_ascend_whatever_their_order_of_appearance() {
     assert_eq!(read("100 9\n-3 9\n9000000000 100"), "-3-9:1 9-100:1 100-9000000000:1");
     assert_eq!(read("010 007\n007 9"), "007-9:1 007-010:1");
     assert_eq!(read("1.0 2.000e+00\n1.0e+01 2"), "1-2:1 2-10:1");
+    assert_eq!(read("San Francisco,a\nb,San Francisco"), "San Francisco-a:1 San Francisco-b:1");
     assert_eq!(read("c,a\na,b"), "a-b:1 a-c:1");
 }
 
