@@ -84,8 +84,8 @@ impl<'a, const D: usize> Problem<'a, D> {
         !self.range().contains(0.0)
     }
 
-    /// The range of h, if it has one sign.
-    pub(crate) fn definite_range(&self) -> Result<Interval, SolveError> {
+    /// The [`range`](Self::range), for a solver that needs h to have one sign. Otherwise the error names the root.
+    pub fn definite_range(&self) -> Result<Interval, SolveError> {
         if self.is_definite() {
             return Ok(self.range());
         }
