@@ -68,6 +68,20 @@ impl<const D: usize> Shifts<D> {
         self.core.factors.iter().any(|factor| factor.action.is_complex())
     }
 
+    /// The weight of each vertex in the inner product that makes the shifts symmetric, scaled to at most 1. It is `None`
+    /// if they are all equal, as they are for everything but a random-walk Laplacian.
+    pub fn inner_product_weights(&self) -> Option<Vec<f64>> {
+        let mut weights = None;
+        for (axis, factor) in self.core.factors.iter().enumerate().take(self.shape().len()) {
+            let Some(metric) = factor.action.metric() else { continue };
+            let (step, largest) = (self.core.vertex_step(axis), metric.iter().copied().fold(0.0, f64::max));
+            for (vertex, weight) in weights.get_or_insert_with(|| vec![1.0; self.vertices()]).iter_mut().enumerate() {
+                *weight *= metric[vertex / step % metric.len()] / largest;
+            }
+        }
+        weights
+    }
+
     /// The factors of a product, each on its own vertices; for any other family, its shifts one by one.
     pub fn factors(&self) -> [Shift; D] {
         std::array::from_fn(|k| Shift::assemble([self.factor(k)], Arrangement::Product))

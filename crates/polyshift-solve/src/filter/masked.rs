@@ -43,7 +43,16 @@ impl<const D: usize> Filter<D> {
 impl<const D: usize> Masked<'_, D> {
     /// (M + h(S))⁻¹·My, which minimises ‖M(x − y)‖² + xᵀh(S)x.
     pub fn smooth<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
-        Ok(self.solve(&self.readings(y)?, y.rows(), true)?.map(|x| y.with_values(x)))
+        Ok(self.run(&self.readings(y)?, y.rows(), true)?.map(|x| y.with_values(x)))
+    }
+
+    /// (M + h(S))⁻¹·b, for a b that need not be zero in the gaps, such as the residual of an earlier solution.
+    pub fn solve<B: Signal + ?Sized>(&self, b: &B) -> Result<Solution<B::Owned>, SolveError> {
+        let values = b.values();
+        if values.len() != self.observed.len() {
+            return Err(SolveError::Shape { what: "mask", found: self.observed.len(), expected: values.len() });
+        }
+        Ok(self.run(&values, b.rows(), true)?.map(|x| b.with_values(x)))
     }
 
     /// The x that minimises xᵀh(S)x among those that equal y where it was observed.
@@ -51,7 +60,7 @@ impl<const D: usize> Masked<'_, D> {
         let readings = self.readings(y)?;
         let pull = (-self.penalty).apply_to(&readings, y.rows(), true)?;
         let zeros = vec![Y::Value::from_complex(0.0.into()); readings.len()];
-        let gaps = self.solve(&self.select(&zeros, &pull), None, false)?;
+        let gaps = self.run(&self.select(&zeros, &pull), None, false)?;
         Ok(gaps.map(|gaps| y.with_values(self.select(&readings, &gaps))))
     }
 
@@ -69,7 +78,7 @@ impl<const D: usize> Masked<'_, D> {
 
     /// The preconditioner is W·q(h(S))·W, with q ≈ 1/(c + h) for the mean c of the mask. The diagonal W makes up for
     /// the difference between c and the mask where the penalty is weak.
-    fn solve<T: Value>(&self, y: &[T], rows: Option<usize>, smooth: bool) -> Result<Solution<Vec<T>>, SolveError> {
+    fn run<T: Value>(&self, y: &[T], rows: Option<usize>, smooth: bool) -> Result<Solution<Vec<T>>, SolveError> {
         let Filter { shifts, symbol, .. } = self.penalty;
         let format = shifts.survey(y, rows)?;
         let (precision, lanes) = (format.precision(), format.lanes());
