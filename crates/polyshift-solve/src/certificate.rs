@@ -85,6 +85,11 @@ impl Certificate {
         self.work.is_some()
     }
 
+    /// The tolerance that the method was planned for.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
     /// Where the bounds on the spectrum came from.
     pub fn provenance(&self) -> Provenance {
         self.provenance

@@ -67,6 +67,11 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         &self.plan.explanation
     }
 
+    /// Why [`solve`](Self::solve) would refuse, for a plan from [`Filter::inverse_unchecked`].
+    pub fn refusal(&self) -> Option<&SolveError> {
+        self.plan.refusal.as_ref()
+    }
+
     /// The filter that this inverts.
     pub fn filter(&self) -> &Filter<D, F> {
         &self.filter
