@@ -21,10 +21,26 @@ pub enum Error {
     /// From filters and solvers.
     #[error(transparent)]
     Solve(#[from] crate::solve::SolveError),
+    /// From the conformance checks.
+    #[error(transparent)]
+    Conformance(#[from] crate::conformance::Violation),
+    /// From denoising and the other tasks.
+    #[error(transparent)]
+    Task(#[from] crate::tasks::TaskError),
+    /// From agents and their simulator.
+    #[error(transparent)]
+    Net(#[from] crate::net::NetError),
+    /// From recording a program for agents.
+    #[error(transparent)]
+    Program(#[from] crate::net::ProgramError),
     /// From files.
     #[cfg(feature = "io")]
     #[error(transparent)]
     File(#[from] crate::io::FileError),
+    /// From pictures.
+    #[cfg(feature = "plot")]
+    #[error(transparent)]
+    Plot(#[from] crate::plot::PlotError),
 }
 
 impl fmt::Debug for Error {
