@@ -1,6 +1,7 @@
 //! The methods that the planner weighs for a filter of one sign.
 
 use polyshift_approx::{Interpolation, Strategy};
+use polyshift_poly::Chebyshev;
 use polyshift_poly::limits::MAX_DEGREE;
 use polyshift_shift::machine::{Precision, Recurrence};
 
@@ -10,8 +11,8 @@ use crate::certificate::Rate;
 use crate::methods::{Approximant, Recipe, chebyshev_error, rounding_floor, spread};
 
 const MAX_PASSES: usize = 8;
-/// Past this many shift applications in H, searching for an interpolant takes too long to be worth trying.
-const INTERPOLATE_UP_TO: f64 = 50_000.0;
+/// Past this degree, proving an interpolant's bound takes longer than most solves.
+const INTERPOLATE_UP_TO: usize = 2000;
 
 pub(super) struct Candidate<const D: usize> {
     pub(super) name: String,
@@ -61,17 +62,25 @@ pub(super) fn polynomials<const D: usize>(
             cost,
         );
 
-        if interpolate
-            && all_passes * applications as f64 <= INTERPOLATE_UP_TO
-            && let Ok(target) = problem.reciprocal()
-            && let Ok(g) = Interpolation::first_kind().tolerance(error).approximate(&target)
-        {
+        if let Some(g) = interpolate.then(|| interpolant(problem, error, applications)).flatten() {
             let work = Recurrence::from(&g).work();
             let title = format!("Chebyshev interpolant, degree {}", g.degrees().iter().sum::<usize>());
             add(title, Approximant::Polynomial(g), passes as f64, work.shift_applications(), costs.of(work, precision));
         }
     }
     candidates
+}
+
+/// The least interpolant that meets `error`, if the coefficients of a longer one suggest that it is cheap to find.
+/// `rival` is the degree of a polynomial that is known to meet it.
+fn interpolant<const D: usize>(problem: &Problem<'_, D>, error: f64, rival: usize) -> Option<Chebyshev<D>> {
+    let target = problem.reciprocal().ok()?;
+    let limit = INTERPOLATE_UP_TO.min(2 * rival + 16);
+    let degrees = problem.h().degrees().map(|degree| if degree > 0 { limit + limit / 8 } else { 0 });
+    let probe = Interpolation::first_kind().degrees(degrees).approximate(&target).ok()?;
+    let tail: f64 = probe.coefficients().iter().skip(limit).map(|coefficient| coefficient.abs()).sum();
+    let settled = tail * problem.range().magnitude() <= error;
+    settled.then(|| Interpolation::first_kind().tolerance(error).approximate(&target).ok()).flatten()
 }
 
 /// The fewest passes in which rounding takes at most a quarter of each contraction, and the error left for G.

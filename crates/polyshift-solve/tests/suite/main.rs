@@ -1,0 +1,12 @@
+//! Filters and solvers against closed forms and dense solves. One binary, so that the generic code is compiled once.
+
+mod cases;
+mod certificates;
+mod composition;
+mod dense;
+mod driver;
+mod families;
+mod kernels;
+mod methods;
+mod planner;
+mod saved;

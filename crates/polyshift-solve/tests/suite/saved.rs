@@ -1,0 +1,60 @@
+use polyshift_approx::{Interpolation, Strategy};
+use polyshift_graph::Graph;
+use polyshift_shift::{GraphShifts, ShiftKind};
+use polyshift_solve::*;
+
+use crate::dense::{self, H1, assert_close, neighbours, noise, polynomial};
+
+/// One plan of each kind, as format version 1 wrote them. The file must never change.
+const VERSION_1: &str = include_str!("../fixtures/plans-v1.jsonl");
+
+fn load(text: &str) -> Result<SavedPlan<1>, serde_json::Error> {
+    serde_json::from_str(text)
+}
+
+#[test]
+fn a_loaded_plan_gives_the_same_bits() {
+    let (shift, y) = (neighbours(60, 4).normalized_laplacian(), noise::<f64>(60, 1));
+    let g = Interpolation::first_kind().degree(2);
+    let solvers: [Box<dyn Solver<1>>; 8] = [
+        Box::new(QuasiNewton::new(g.clone())),
+        Box::new(Planner::new().channels(10_000)),
+        Box::new(GradientDescent::new()),
+        Box::new(Arma::new()),
+        Box::new(ChebyshevAcceleration::preconditioned(g.clone())),
+        Box::new(ConjugateGradients::preconditioned(g)),
+        Box::new(Minres::new()),
+        Box::new(Direct::new()),
+    ];
+    for solver in solvers {
+        let inverse = shift.filter(polynomial(H1)).with_tolerance(1e-9).inverse(solver).unwrap();
+        let text = serde_json::to_string(&inverse.saved().unwrap()).unwrap();
+        let loaded = load(&text).unwrap().load(&shift).unwrap();
+        assert_eq!(loaded.certificate().to_string(), inverse.certificate().to_string());
+        assert_eq!(*loaded.solve(&y).unwrap(), *inverse.solve(&y).unwrap());
+    }
+}
+
+#[test]
+fn version_1_opens_on_any_graph_within_its_cube() {
+    let (graph, y) = (Graph::cycle(31).unwrap(), noise::<f64>(31, 1));
+    let expected = dense::solve(&dense::filter(&polynomial(H1), &[dense::shift(&graph, ShiftKind::Normalized)]), &y);
+    assert!(VERSION_1.lines().count() >= 8);
+    for line in VERSION_1.lines() {
+        let plan = load(line).unwrap();
+        assert_close(&plan.load(&graph.normalized_laplacian()).unwrap().solve(&y).unwrap(), &expected, 1e-8);
+        assert!(matches!(plan.load(&graph.laplacian()), Err(SolveError::OutsideCube { shift: 1, .. })));
+    }
+}
+
+#[test]
+fn newer_altered_and_mismatched_plans_are_refused() {
+    let first = VERSION_1.lines().next().unwrap();
+    assert!(load(&first.replacen("\"version\":1", "\"version\":2", 1)).unwrap_err().to_string().contains("version 2"));
+    assert!(serde_json::from_str::<SavedPlan<2>>(first).is_err());
+
+    let mut altered: serde_json::Value = serde_json::from_str(first).unwrap();
+    altered["method"]["quasi_newton"]["g"]["polynomial"]["coefficients"][0] = 5.0.into();
+    let refusal = load(&altered.to_string()).unwrap().load(&Graph::cycle(5).unwrap().normalized_laplacian());
+    assert!(matches!(refusal, Err(SolveError::NotContracting { .. })));
+}
