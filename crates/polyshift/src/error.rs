@@ -33,6 +33,10 @@ pub enum Error {
     /// From recording a program for agents.
     #[error(transparent)]
     Program(#[from] crate::net::ProgramError),
+    /// From shifts distributed over MPI.
+    #[cfg(feature = "mpi")]
+    #[error(transparent)]
+    Mpi(#[from] crate::net::mpi::MpiError),
     /// From files.
     #[cfg(feature = "io")]
     #[error(transparent)]

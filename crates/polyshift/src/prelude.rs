@@ -8,3 +8,4 @@ pub use crate::solve::{
     Arma, ChebyshevAcceleration, ConjugateGradients, Direct, Filter, Filtering, GradientDescent, Inverse, Minres,
     Planner, QuasiNewton,
 };
+pub use crate::tasks::{Bank, Spectral, Tikhonov, wiener};

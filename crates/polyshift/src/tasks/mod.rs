@@ -1,1 +1,38 @@
-//! Denoising, filling gaps, Wiener and spectral filters.
+//! The jobs that filters are used for: denoising, filling gaps, labelling, deblurring and spectral filtering.
+//!
+//! ```
+//! use polyshift::prelude::*;
+//!
+//! let (ring, time) = (Graph::cycle(30)?, Graph::path(20)?);
+//! let wave = |i: usize| (std::f64::consts::TAU * (i / 20) as f64 / 30.0 + 0.1 * (i % 20) as f64).sin();
+//! let mut y: Vec<f64> = (0..600).map(|i| wave(i) + 0.3 * ((i * i) as f64).sin()).collect();
+//! y[250] = f64::NAN; // a missing reading
+//!
+//! let x = Tikhonov::new((&ring, &time)).denoise(&y)?;
+//! println!("penalties {:?}", x.penalties());
+//! assert!((x[250] - wave(250)).abs() < 0.15);
+//! # Ok::<(), polyshift::Error>(())
+//! ```
+//!
+//! Everything here is written with the public interface of the library, so its source can be read as a set of examples.
+
+mod bank;
+mod choice;
+mod denoised;
+mod domain;
+mod error;
+mod labelling;
+mod readings;
+mod spectral;
+mod tikhonov;
+mod wiener;
+
+pub use bank::Bank;
+pub use choice::Choice;
+pub use denoised::Denoised;
+pub use domain::Domain;
+pub use error::TaskError;
+pub use labelling::{Labelling, MAX_SCORES};
+pub use spectral::Spectral;
+pub use tikhonov::Tikhonov;
+pub use wiener::wiener;
