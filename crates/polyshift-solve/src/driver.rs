@@ -154,12 +154,13 @@ struct Watch {
     best: (usize, f64),
     /// Iterations in which the certificate promises a tenth of the residual.
     patience: usize,
+    rate: Option<Rate>,
 }
 
 impl Watch {
     fn new(first: f64, rate: Option<Rate>) -> Self {
         let patience = rate.and_then(|rate| rate.iterations(0.1)).map_or(usize::MAX, |m| m.saturating_add(2));
-        Self { first, best: (0, first), patience }
+        Self { first, best: (0, first), patience, rate }
     }
 
     /// `claimed` says that the method's own estimate had met the tolerance.
@@ -168,7 +169,9 @@ impl Watch {
             self.best = (iteration, residual);
             return None;
         }
-        let hopeless = claimed || iteration - self.best.0 >= self.patience;
+        // An accelerated residual can dip far below its bound and rise again, so a lull alone proves nothing.
+        let late = self.rate.is_some_and(|rate| residual > self.first * rate.after(iteration));
+        let hopeless = claimed || (late && iteration - self.best.0 >= self.patience);
         if residual > DIVERGENCE * self.first || (hopeless && residual > 10.0 * self.first) {
             return Some(Cause::Diverged);
         }
