@@ -8,8 +8,9 @@ use crate::{ApproxError, Approximator, Degree, Target};
 /// A way to approximate a function by a polynomial of a given degree.
 ///
 /// The result must be on the target's cube, have only terms that the degree
-/// [admits](Degree::admits), and be the same on every call. It need not be good: the error is
-/// proven afterwards, whoever made the polynomial.
+/// [admits](Degree::admits), and be the same on every call. On a smooth target its error must keep
+/// falling as the degree rises. It need not be small: it is proven afterwards, whoever made the
+/// polynomial.
 ///
 /// A new strategy can start from [samples](Target::sample), or from another strategy's
 /// coefficients:
