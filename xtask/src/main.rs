@@ -1,0 +1,52 @@
+//! The project's own commands, run as `cargo xtask <command>`.
+
+mod bench;
+mod book;
+mod generated;
+mod layers;
+#[path = "../../crates/polyshift/tests/paper/tables.rs"]
+mod paper;
+mod pictures;
+mod release;
+mod tables;
+mod workspace;
+
+use std::path::Path;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Command {
+    /// Time polyshift and its peers on the same inputs
+    Bench(bench::Options),
+    /// Build the book into target/book, and check it
+    Book(book::Options),
+    /// Print the paper's tables beside ours, and write them into the book
+    Tables(generated::Options),
+    /// Draw the paper's denoising figure: the SNR of OGDA, ARMA and CIPA after 3 iterations
+    DenoisingFigure(pictures::denoising::Options),
+    /// Draw all the book's pictures
+    Figures(generated::Options),
+    /// Check the dependencies between crates, and that only the kernel uses `unsafe`
+    Layers,
+    /// Package the latest commit, then use and install it from outside the checkout
+    Release,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Command::parse() {
+        Command::Bench(options) => bench::run(&options),
+        Command::Book(options) => book::run(&options),
+        Command::Tables(options) => tables::run(&options),
+        Command::DenoisingFigure(options) => pictures::denoising::run(&options),
+        Command::Figures(options) => pictures::run(&options),
+        Command::Layers => layers::run(),
+        Command::Release => release::run(),
+    }
+}
+
+/// The top of the workspace.
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")
+}

@@ -1,0 +1,27 @@
+//! The book's pictures, all from generated data.
+
+mod curves;
+pub(crate) mod denoising;
+#[path = "../../../crates/polyshift/examples/denoise/figure.rs"]
+mod figure;
+
+use anyhow::Result;
+use polyshift::plot::Figure;
+
+use crate::generated::Options;
+
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let panels = [
+        ("figures/approximation.svg", curves::approximation()?),
+        ("figures/convergence.svg", curves::convergence()?),
+        ("figures/decay.svg", curves::decay()?),
+        ("figures/methods.svg", curves::methods()?),
+        ("figures/spectrum.svg", curves::spectrum()?),
+    ];
+    let mut files = vec![("figures/denoise.png", denoising::frames()?.to_png()?)];
+    for (name, panel) in panels {
+        files.push((name, Figure::new().panel(panel).to_svg()?.into_bytes()));
+    }
+    files.extend(denoising::for_the_book()?);
+    options.publish("figures", &files)
+}
