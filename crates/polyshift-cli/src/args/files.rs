@@ -1,0 +1,171 @@
+//! The flags that name files and say how to read them.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use polyshift::io::{Decimal, Delimiter, Encoding, ReadOptions};
+use polyshift::prelude::{ShiftKind, Symmetrize};
+
+use super::values::yes_or_no;
+
+const SIGNAL: &str = "Reading the signal, if the file is ambiguous";
+const GRAPH: &str = "Reading edge lists and points, if the file is ambiguous";
+
+#[derive(Args)]
+pub(crate) struct Files {
+    /// A file, path:N, cycle:N, circulant:N:1,2,5 or knn:K:POINTS_FILE. The k-th of up to four goes with axis k of the
+    /// signal and with tk. data.mat:A names a variable
+    #[arg(long = "graph", value_name = "G", required = true, num_args = 1..)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(GraphSource::parse))]
+    pub(crate) graphs: Vec<GraphSource>,
+    /// The signal: .csv, .tsv, .npy or .mat. Axes beyond those of the graphs are channels
+    #[arg(long, value_name = "FILE")]
+    pub(crate) signal: PathBuf,
+    /// Where to write the result, in the signal's shape: .csv, .tsv, .txt or .npy
+    #[arg(long, value_name = "FILE")]
+    pub(crate) out: PathBuf,
+    /// The matrix that t stands for; once for all graphs, or once for each
+    #[arg(long = "shift", value_name = "KIND", value_enum, ignore_case = true, num_args = 1.., value_delimiter = ',')]
+    #[arg(default_value = "combinatorial")]
+    pub(crate) shifts: Vec<Shift>,
+    /// Combine the two directions of a directed graph
+    #[arg(long, value_name = "max|mean|sum")]
+    symmetrize: Option<Symmetrize>,
+    /// For --plot, where the first graph's vertices are: a file of 2-D or 3-D points, or `signal` if the channels are
+    /// coordinates
+    #[arg(long, value_name = "FILE", requires = "plot")]
+    pub(crate) points: Option<PathBuf>,
+    /// For --plot, the coordinate that points up in 3-D [default: z]
+    #[arg(long, value_name = "AXIS", value_enum, ignore_case = true, requires = "plot")]
+    pub(crate) up: Option<Up>,
+
+    /// The code page of any text file that is not Unicode, such as windows-1250
+    #[arg(long, value_name = "NAME", help_heading = SIGNAL)]
+    encoding: Option<Encoding>,
+    /// comma, semicolon, tab, pipe or space
+    #[arg(long, value_name = "NAME", help_heading = SIGNAL)]
+    delimiter: Option<Delimiter>,
+    /// The decimal mark
+    #[arg(long, value_name = "point|comma", help_heading = SIGNAL)]
+    decimal: Option<Decimal>,
+    /// Whether the first row names the columns
+    #[arg(long, value_name = "yes|no", value_parser = yes_or_no(), hide_possible_values = true, help_heading = SIGNAL)]
+    header: Option<bool>,
+    /// Lines to ignore at the top
+    #[arg(long, value_name = "LINES", help_heading = SIGNAL)]
+    skip: Option<usize>,
+    /// The column that names the vertices, by name or by number from 1
+    #[arg(long, value_name = "COLUMN|none", help_heading = SIGNAL)]
+    labels: Option<String>,
+    /// The columns to read
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = SIGNAL)]
+    columns: Vec<String>,
+
+    /// As --delimiter
+    #[arg(long, value_name = "NAME", help_heading = GRAPH)]
+    graph_delimiter: Option<Delimiter>,
+    /// As --decimal
+    #[arg(long, value_name = "point|comma", help_heading = GRAPH)]
+    graph_decimal: Option<Decimal>,
+    /// As --header
+    #[arg(long, value_name = "yes|no", value_parser = yes_or_no(), hide_possible_values = true, help_heading = GRAPH)]
+    graph_header: Option<bool>,
+    /// As --skip
+    #[arg(long, value_name = "LINES", help_heading = GRAPH)]
+    graph_skip: Option<usize>,
+    /// The column that names the points
+    #[arg(long, value_name = "COLUMN|none", help_heading = GRAPH)]
+    graph_labels: Option<String>,
+    /// FROM,TO[,WEIGHT] of an edge list, or the coordinates of points
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = GRAPH)]
+    graph_columns: Vec<String>,
+    /// Vertex ids are names even if they look like numbers, so 007 is not 7
+    #[arg(long, help_heading = GRAPH)]
+    text_ids: bool,
+}
+
+impl Files {
+    pub(crate) fn signal_options(&self) -> ReadOptions {
+        let options = ReadOptions::new().encoding(self.encoding).text_ids(self.text_ids);
+        let options = options.delimiter(self.delimiter).decimal(self.decimal).header(self.header);
+        options.skip(self.skip.unwrap_or(0)).labels(self.labels.as_deref()).columns(&self.columns)
+    }
+
+    /// The flags for layout may describe an edge list, so they cannot also hold for `--points`.
+    pub(crate) fn point_options(&self) -> ReadOptions {
+        ReadOptions::new().encoding(self.encoding).text_ids(self.text_ids)
+    }
+
+    pub(crate) fn graph_options(&self) -> ReadOptions {
+        let options = ReadOptions::new().encoding(self.encoding).text_ids(self.text_ids).symmetrize(self.symmetrize);
+        let options = options.delimiter(self.graph_delimiter).decimal(self.graph_decimal).header(self.graph_header);
+        options.skip(self.graph_skip.unwrap_or(0)).labels(self.graph_labels.as_deref()).columns(&self.graph_columns)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum GraphSource {
+    File(PathBuf),
+    Path(usize),
+    Cycle(usize),
+    Circulant(usize, Vec<usize>),
+    Neighbours(usize, PathBuf),
+}
+
+impl GraphSource {
+    fn parse(text: OsString) -> Result<Self, String> {
+        let whole = |text: &str| text.trim().parse::<usize>().map_err(|_| format!("{text:?} is not a whole number"));
+        Ok(match text.to_str().and_then(|text| text.split_once(':')) {
+            Some(("path", vertices)) => Self::Path(whole(vertices)?),
+            Some(("cycle", vertices)) => Self::Cycle(whole(vertices)?),
+            Some(("circulant", rest)) => {
+                let (vertices, steps) = rest.split_once(':').ok_or("give the steps too, as in circulant:100:1,2,5")?;
+                Self::Circulant(whole(vertices)?, steps.split(',').map(whole).collect::<Result<_, _>>()?)
+            }
+            Some(("knn", rest)) => {
+                let (k, points) = rest.split_once(':').ok_or("give a number and a file, as in knn:6:points.csv")?;
+                Self::Neighbours(whole(k)?, points.into())
+            }
+            _ => Self::File(text.into()),
+        })
+    }
+
+    pub(crate) fn file(&self) -> Option<&PathBuf> {
+        match self {
+            Self::File(path) | Self::Neighbours(_, path) => Some(path),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Shift {
+    /// D - W
+    Combinatorial,
+    /// I - D^(-1/2) W D^(-1/2)
+    Normalized,
+    /// I - D^(-1) W
+    RandomWalk,
+    /// The matrix as it is, which may be negative or complex
+    Adjacency,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Up {
+    X,
+    Y,
+    Z,
+}
+
+impl From<Shift> for ShiftKind {
+    fn from(shift: Shift) -> Self {
+        match shift {
+            Shift::Combinatorial => Self::Combinatorial,
+            Shift::Normalized => Self::Normalized,
+            Shift::RandomWalk => Self::RandomWalk,
+            Shift::Adjacency => Self::Adjacency,
+        }
+    }
+}

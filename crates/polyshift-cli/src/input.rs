@@ -1,0 +1,114 @@
+//! The files of a run: read, turned into shifts, and written back.
+
+use std::ops::Range;
+use std::path::Path;
+
+use itertools::Itertools;
+use polyshift::io::{self, LabelledGraph, Points, ReadOptions, Signal, Values};
+use polyshift::plot;
+use polyshift::prelude::*;
+
+use crate::args::{Common, Files, GraphSource, one_each};
+use crate::failure::{Failure, Result};
+use crate::pictures::Places;
+use crate::summary::{Summary, counted};
+
+pub(crate) struct Input<'a, const D: usize> {
+    pub(crate) signal: Signal,
+    /// Where to draw the vertices of the first graph; read only for a plot.
+    pub(crate) places: Places,
+    graphs: Vec<LabelledGraph>,
+    kinds: [ShiftKind; D],
+    pub(crate) files: &'a Files,
+}
+
+impl<'a, const D: usize> Input<'a, D> {
+    /// Checks that the outputs can be written, and only then reads. `gaps` admits missing readings.
+    pub(crate) fn read(files: &'a Files, common: &Common, gaps: bool) -> Result<Self> {
+        let kinds = match files.shifts[..] {
+            [kind] => [kind; D],
+            ref kinds => one_each("--shift, unless it is given once,", kinds)?.expect("--shift has a default"),
+        };
+        check_outputs(files, common)?;
+
+        let options = files.graph_options();
+        let read = files.graphs.iter().map(|source| read_graph(source, &options));
+        let (mut graphs, mut points): (Vec<_>, Vec<_>) = read.process_results(|graphs| graphs.unzip())?;
+        let signal = files.signal_options().gaps(gaps).read_signal(&files.signal, &mut graphs)?;
+        let places = match &common.plot {
+            Some(_) => Places::find(files, points.swap_remove(0), &graphs[0], &signal)?,
+            None => Places::Unknown,
+        };
+        Ok(Self { signal, places, graphs, kinds: kinds.map(ShiftKind::from), files })
+    }
+
+    pub(crate) fn shifts(&self) -> Result<Shifts<D>> {
+        let shift = |(graph, kind): (&LabelledGraph, ShiftKind)| -> Result<Shift> {
+            Ok(match graph.graph() {
+                Err(_) if kind == ShiftKind::Adjacency => Shift::from_matrix(graph.matrix().clone())?,
+                graph => graph?.shift(kind),
+            })
+        };
+        let factors: Vec<_> = self.graphs.iter().zip(self.kinds).map(shift).try_collect()?;
+        Ok(product(std::array::from_fn::<_, D, _>(|k| factors[k].clone())))
+    }
+
+    /// What the files call a vertex of the product of some of the graphs.
+    pub(crate) fn label(&self, axes: Range<usize>, mut vertex: usize) -> String {
+        let mut labels = Vec::new();
+        for graph in self.graphs[axes].iter().rev() {
+            let label = graph.label(vertex % graph.vertices());
+            labels.insert(0, if label.parse::<i64>().is_ok() { label } else { format!("{label:?}") });
+            vertex /= graph.vertices();
+        }
+        if labels.len() == 1 { labels.remove(0) } else { format!("({})", labels.join(", ")) }
+    }
+
+    /// A summary that starts with what was read, so that a misreading can be seen.
+    pub(crate) fn summary(&self) -> Summary {
+        let mut summary = Summary::default();
+        for graph in &self.graphs {
+            let links = match graph.graph() {
+                Ok(graph) => counted(graph.edge_count(), "edge"),
+                Err(_) => counted(graph.matrix().columns().len(), "stored value"),
+            };
+            summary.line("graph", format!("{} vertices, {links}", graph.vertices()));
+        }
+        let (vertices, channels) = (self.signal.shape()[..D].iter().join(" × "), self.signal.channels());
+        summary.line("signal", format!("{vertices} vertices, {}", counted(channels, "channel")));
+        summary.field("shape", self.signal.shape());
+        summary
+    }
+
+    /// Writes `--out`. It comes after all else that can fail, so that a failed run leaves the file as it was.
+    pub(crate) fn write(&self, values: impl Into<Values>, summary: &mut Summary) -> Result<()> {
+        self.signal.restore(values)?.write(&self.files.out)?;
+        summary.line("wrote", self.files.out.display());
+        Ok(())
+    }
+}
+
+fn check_outputs(files: &Files, common: &Common) -> Result<()> {
+    let is_out =
+        |path: &Path| path.canonicalize().is_ok_and(|path| files.out.canonicalize().is_ok_and(|out| out == path));
+    if files.graphs.iter().filter_map(GraphSource::file).any(|path| is_out(path)) {
+        let out = files.out.display();
+        return Err(Failure::usage(format!("--out would overwrite the graph in {out}; choose another name")));
+    }
+    io::check_output(&files.out)?;
+    Ok(common.plot.iter().try_for_each(plot::check_output)?)
+}
+
+fn read_graph(source: &GraphSource, options: &ReadOptions) -> Result<(LabelledGraph, Option<Points>)> {
+    let generated = match source {
+        GraphSource::File(path) => return Ok((options.read_graph(path)?, None)),
+        GraphSource::Neighbours(k, path) => {
+            let points = options.read_points(path)?;
+            return Ok((points.nearest_neighbours(*k)?, Some(points)));
+        }
+        GraphSource::Path(vertices) => Graph::path(*vertices),
+        GraphSource::Cycle(vertices) => Graph::cycle(*vertices),
+        GraphSource::Circulant(vertices, steps) => Graph::circulant(*vertices, steps),
+    };
+    Ok((generated.map_err(|error| Failure::input(format!("--graph: {error}")))?.into(), None))
+}

@@ -1,0 +1,95 @@
+//! From `--method` and its companions to a solver or a strategy.
+
+use clap::ValueEnum;
+use polyshift::approx::{Approximator, Target};
+use polyshift::prelude::*;
+use polyshift::solve::{Plan, Problem, SolveError, Solver};
+
+use crate::args::{Method, Precision, Shape, Solve};
+use crate::failure::{Failure, Result};
+use crate::summary::tell;
+
+/// Without `--degree`, g is the least whose error is below the first of these that the limits on degree allow.
+const DEFAULT_ERRORS: [f64; 2] = [0.25, 0.9];
+
+impl Method {
+    pub(crate) fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
+    /// Refuses a flag that could be taken to have shaped the method's polynomial, and warns of one that plainly cannot.
+    pub(crate) fn check(self, shape: &Shape) -> Result<()> {
+        let (name, weighted) = (self.name(), shape.alpha.or(shape.beta).is_some());
+        match self {
+            Self::Ogda | Self::Arma | Self::Minres | Self::Direct if weighted || shape.degree.is_some() => {
+                tell(
+                    "warning",
+                    format!("--method {name} has no polynomial, so it ignores --degree, --alpha and --beta"),
+                );
+                Ok(())
+            }
+            _ if weighted && self != Self::Jpa => {
+                Err(Failure::usage(format!("--alpha and --beta belong to --method jpa, and the method is {name}")))
+            }
+            Self::Auto if shape.degree.is_some() => {
+                Err(Failure::usage("--method auto chooses its own degree; drop --degree, or add --method cipa"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The strategy with the degree that was given, or else with the default for this target.
+    pub(crate) fn approximator<const D: usize>(
+        self,
+        shape: &Shape,
+        target: &Target<'_, D>,
+    ) -> std::result::Result<Approximator<D>, SolveError> {
+        let jacobi = Jacobi::new(shape.alpha.unwrap_or(0.5), shape.beta.unwrap_or(0.5))?;
+        let of_degree = |degree| match self {
+            Self::Cpa => ChebyshevSeries.degree(degree),
+            Self::Jpa => jacobi.degree(degree),
+            Self::Minimax => Minimax::new().degree(degree),
+            _ => Interpolation::first_kind().degree(degree),
+        };
+        let least = || DEFAULT_ERRORS.into_iter().find_map(|error| of_degree(0).least_degree_below(target, error));
+        if let Some(degree) = shape.degree.or_else(least) {
+            return Ok(of_degree(degree));
+        }
+        // The strategy may have a reason of its own, such as a root of h.
+        of_degree(0).approximate(target)?;
+        Err(SolveError::Refused(format!(
+            "no degree within the limits brings |1 - g h| below {} with --method {}; give --degree, or solve with \
+             --method auto",
+            DEFAULT_ERRORS[1],
+            self.name()
+        )))
+    }
+}
+
+/// The solver that the flags describe.
+pub(crate) struct Flagged<'a> {
+    pub(crate) args: &'a Solve,
+    /// Real values at each vertex: a complex channel counts twice.
+    pub(crate) channels: usize,
+}
+
+impl<const D: usize> Solver<D> for Flagged<'_> {
+    fn plan(&self, problem: &Problem<'_, D>) -> std::result::Result<Plan<D>, SolveError> {
+        let Solve { method, shape, precision, .. } = self.args;
+        let g = || method.approximator(shape, &problem.reciprocal()?);
+        let planner = Planner::new().channels(self.channels);
+        match method {
+            Method::Auto if *precision == Precision::F64 => planner.full_precision().plan(problem),
+            Method::Auto => planner.plan(problem),
+            Method::Cipa | Method::Cpa | Method::Jpa | Method::Minimax => QuasiNewton::new(g()?).plan(problem),
+            Method::Ogda => GradientDescent::new().plan(problem),
+            Method::Arma => Arma::new().plan(problem),
+            Method::Chebyshev if shape.degree.is_some() => ChebyshevAcceleration::preconditioned(g()?).plan(problem),
+            Method::Chebyshev => ChebyshevAcceleration::new().plan(problem),
+            Method::Cg if shape.degree.is_some() => ConjugateGradients::preconditioned(g()?).plan(problem),
+            Method::Cg => ConjugateGradients::new().plan(problem),
+            Method::Minres => Minres::new().plan(problem),
+            Method::Direct => Direct::new().plan(problem),
+        }
+    }
+}
