@@ -37,3 +37,14 @@ pub fn diagonal_block(
     }
     Ok(Shift::block(Stored::new(own.matrix().clone(), kind, degrees), bounds))
 }
+
+/// The matrix that a shift was made from, and how; `None` if it is matrix-free.
+pub fn weights_of(shift: &Shift) -> Option<(&SparseMatrix, ShiftKind)> {
+    shift.core.factors[0].action.stored().map(|stored| (&stored.matrix, stored.kind))
+}
+
+/// What a [`LocalMachine`] divides this shift's weights by in its self-adjoint inner product, to keep them near 1.
+/// The sums of several blocks can be added once each is multiplied by its own.
+pub fn metric_unit(shift: &Shift) -> f64 {
+    shift.core.factors[0].action.metric().and_then(|weights| weights.first().copied()).unwrap_or(1.0)
+}

@@ -118,7 +118,8 @@ impl Format {
         zeros(len)
     }
 
-    pub(crate) fn expected_rounds(&self) -> usize {
+    /// The rounds given to [`expecting_rounds`](Self::expecting_rounds), or `usize::MAX` if they are not known.
+    pub fn expected_rounds(&self) -> usize {
         self.expected_rounds
     }
 }

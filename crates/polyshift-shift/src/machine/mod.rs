@@ -20,7 +20,7 @@ pub use recurrence::Recurrence;
 pub use sum::{Sum, Vector};
 
 use crate::ShiftError;
-pub use crate::local::{LocalMachine, diagonal_block};
+pub use crate::local::{LocalMachine, diagonal_block, metric_unit, weights_of};
 
 /// Holds vectors and carries out steps on them. Only the first two methods are needed for one-hop solvers.
 pub trait Machine {
