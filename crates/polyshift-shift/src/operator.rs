@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use polyshift_graph::SparseMatrix;
 
+use crate::kernel::prefetch;
+
 /// A real symmetric operator that is applied by your own code. See [`Shift::from_operator`](crate::Shift::from_operator).
 pub trait Operator: Send + Sync {
     /// The number of vertices.
@@ -117,6 +119,20 @@ impl Stored {
     pub(crate) fn span(&self, row: usize) -> std::ops::Range<usize> {
         let offsets = self.matrix.offsets();
         offsets[row]..offsets[row + 1]
+    }
+
+    /// For a walk through `rows` in an order of its own: starts to load the rows that follow the one at `at`.
+    #[inline]
+    pub(crate) fn read_ahead(&self, rows: &[u32], at: usize) {
+        if let Some(&later) = rows.get(at + 16) {
+            prefetch(self.matrix.offsets().as_ptr().wrapping_add(later as usize));
+            prefetch(self.degrees.as_ptr().wrapping_add(later as usize));
+        }
+        if let Some(&sooner) = rows.get(at + 8) {
+            let span = self.span(sooner as usize);
+            prefetch(self.matrix.columns().as_ptr().wrapping_add(span.start));
+            prefetch(self.matrix.columns().as_ptr().wrapping_add(span.end));
+        }
     }
 
     /// The part of the diagonal that does not come from a stored entry.

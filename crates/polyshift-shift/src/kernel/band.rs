@@ -14,6 +14,8 @@ pub(crate) const BLOCK: usize = 64;
 #[derive(Debug)]
 pub(crate) struct Band {
     pub(super) shift: usize,
+    /// A multiple of the identity that the patterns leave out: the diagonal entry, if all rows have the same.
+    pub(super) diagonal: f64,
     blocks: Vec<Range<u32>>,
     offsets: Vec<isize>,
     coefficients: Table,
@@ -25,6 +27,7 @@ impl Band {
         if stored.is_complex() {
             return None;
         }
+        let constant = (1..stored.size()).all(|row| stored.diagonal(row) == stored.diagonal(0));
         let width = stored.size() * lanes;
         let (mut blocks, mut offsets, mut coefficients) = (Vec::new(), Vec::new(), Vec::new());
         let (mut pattern, mut previous) = (Vec::new(), Vec::new());
@@ -35,7 +38,7 @@ impl Band {
             for row in start / lanes..(start + BLOCK).min(width).div_ceil(lanes) {
                 let covered = (row * lanes).max(start) - start..((row + 1) * lanes).min(start + BLOCK) - start;
                 let mut hint = 0;
-                for (column, entry) in stored.entries(row).chain([(row, stored.diagonal(row))]) {
+                for (column, entry) in stored.entries(row).chain((!constant).then(|| (row, stored.diagonal(row)))) {
                     let offset = (column as isize - row as isize) * lanes as isize;
                     let at = find(&pattern, hint, offset).unwrap_or(pattern.len());
                     if at == pattern.len() {
@@ -56,31 +59,27 @@ impl Band {
             let end = u32::try_from(offsets.len()).ok()?;
             blocks.push(end - previous.len() as u32..end);
         }
-        Some(Self { shift, blocks, offsets, coefficients: Table::new(&coefficients) })
+        let diagonal = if constant { stored.diagonal(0) } else { 0.0 };
+        Some(Self { shift, diagonal, blocks, offsets, coefficients: Table::new(&coefficients) })
     }
 
-    /// sum += weight·(S·source) on `N` lanes of one block, which start at `lane` in their line and `at` in the vector.
+    /// (S − diagonal)·source on `N` lanes of one block, which start at `lane` in their line and `at` in the vector.
     ///
     /// Lanes whose coefficient is zero may read from the next line or from the buffer's margins.
     #[inline(always)]
-    pub(super) fn add<const N: usize, T: Real>(
-        &self,
-        sum: &mut [T; N],
-        weight: T,
-        source: &Buffer<T>,
-        lane: usize,
-        at: usize,
-    ) {
-        let Some(pattern) = self.blocks.get(lane / BLOCK) else { return };
+    pub(super) fn apply<const N: usize, T: Real>(&self, source: &Buffer<T>, lane: usize, at: usize) -> [T; N] {
+        let mut sum = [T::default(); N];
+        let Some(pattern) = self.blocks.get(lane / BLOCK) else { return sum };
         let pattern = pattern.start as usize..pattern.end as usize;
         let (source, coefficients) = (source.with_margins(), T::of(&self.coefficients).as_chunks::<BLOCK>().0);
         for (&offset, coefficients) in self.offsets[pattern.clone()].iter().zip(&coefficients[pattern]) {
             let values: &[T; N] = window(source, (at + BLOCK).wrapping_add_signed(offset));
             let coefficients: &[T; N] = window(coefficients, lane % BLOCK);
             for lane in 0..N {
-                sum[lane] += weight * coefficients[lane] * values[lane];
+                sum[lane] += coefficients[lane] * values[lane];
             }
         }
+        sum
     }
 }
 

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 
 use super::{BLOCK, Real};
 
-const CACHE_LINE: usize = 64;
+pub(super) const CACHE_LINE: usize = 64;
 
 /// Values that start on a cache line, with `BLOCK` zeros before and after so that a stencil may read past either end.
 #[derive(Debug, Default)]

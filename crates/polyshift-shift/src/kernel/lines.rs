@@ -3,7 +3,7 @@
 //! A vector is a sequence of lines. A line holds the channels of one vertex, or of every vertex of one inner factor.
 //! Outer shifts add whole lines to each other and the inner one works within a line, all in one pass.
 
-use super::{BLOCK, Band, Chunks, Pass, Real, Table, add_scaled, vectorized, window};
+use super::{BLOCK, Band, Chunks, Pass, Real, Table, add_scaled, prefetch_beyond, vectorized, window};
 use crate::operator::Stored;
 
 #[derive(Debug)]
@@ -11,6 +11,8 @@ pub(crate) struct Lines {
     /// Values from one line to the next: a power of two up to 16, or a multiple of 8.
     pub(crate) stride: usize,
     pub(crate) lanes: usize,
+    /// How many values ahead of a block the source is first read; it is prefetched that far.
+    pub(crate) reach: usize,
     pub(crate) outer: Vec<Link>,
     pub(crate) bands: Vec<Band>,
     /// An inner shift that is no stencil.
@@ -36,7 +38,9 @@ impl Link {
         let entries = stored.matrix.columns().len();
         let (mut columns, mut real) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
         let (mut offsets, mut imaginary, mut diagonal) = (vec![0], Vec::new(), Vec::new());
-        for row in (0..stored.size()).map(|at| order.get(at).map_or(at, |&row| row as usize)) {
+        for at in 0..stored.size() {
+            let row = order.get(at).map_or(at, |&row| row as usize);
+            stored.read_ahead(order, at);
             for (column, entry) in stored.entries(row) {
                 columns.push(place.get(column).copied().unwrap_or(column as u32));
                 real.push(entry);
@@ -78,62 +82,66 @@ impl Lines {
             #[inline(always)]
             move || {
                 for (out, line) in out.as_chunks_mut::<N>().0.iter_mut().zip(at / N..) {
-                    self.block(&pass, N, line, 0, out);
+                    self.block(&pass, N, line, 0, std::array::from_mut(out));
                 }
             },
         );
     }
 
-    /// A chunk is whole lines or a part of one.
+    /// A chunk is whole lines or a part of one. Blocks are as wide as the registers allow, since the rows of the outer
+    /// shifts are walked once for each.
     fn long<I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
         vectorized(
             #[inline(always)]
             move || {
                 let first = at % self.stride;
                 for (out, line) in out.chunks_mut(self.stride).zip(at / self.stride..) {
-                    let (out, lane) = self.blocks::<BLOCK, I, O>(&pass, line, first, out);
-                    let (out, lane) = self.blocks::<32, I, O>(&pass, line, lane, out);
-                    let (out, lane) = self.blocks::<16, I, O>(&pass, line, lane, out);
-                    self.blocks::<8, I, O>(&pass, line, lane, out);
+                    let mut rest = (out, first);
+                    if size_of::<I>() == 4 {
+                        rest = self.blocks::<BLOCK, 3, I, O>(&pass, line, rest);
+                    }
+                    rest = self.blocks::<BLOCK, 1, I, O>(&pass, line, rest);
+                    rest = self.blocks::<16, 3, I, O>(&pass, line, rest);
+                    rest = self.blocks::<16, 1, I, O>(&pass, line, rest);
+                    self.blocks::<8, 1, I, O>(&pass, line, rest);
                 }
             },
         );
     }
 
-    /// Covers as much of `out` as blocks of `N` can, and returns the rest with its first lane.
+    /// Covers as much of `out` as blocks of `M` times `N` can, and returns the rest with its first lane.
     #[inline(always)]
-    fn blocks<'o, const N: usize, I: Real, O: Real>(
+    fn blocks<'o, const N: usize, const M: usize, I: Real, O: Real>(
         &self,
         pass: &Pass<'_, I>,
         line: usize,
-        mut lane: usize,
-        out: &'o mut [O],
+        (out, mut lane): (&'o mut [O], usize),
     ) -> (&'o mut [O], usize) {
-        let (blocks, rest) = out.as_chunks_mut::<N>();
-        for out in blocks {
+        let (blocks, rest) = out.split_at_mut(out.len() / (N * M) * (N * M));
+        for out in blocks.as_chunks_mut::<N>().0.as_chunks_mut::<M>().0 {
             self.block(pass, self.stride, line, lane, out);
-            lane += N;
+            lane += N * M;
         }
         (rest, lane)
     }
 
     #[inline(always)]
-    fn block<const N: usize, I: Real, O: Real>(
+    fn block<const N: usize, const M: usize, I: Real, O: Real>(
         &self,
         pass: &Pass<'_, I>,
         stride: usize,
         line: usize,
         lane: usize,
-        out: &mut [O; N],
+        out: &mut [[O; N]; M],
     ) {
         let source: &[I] = pass.source;
         let at = line * stride + lane;
-        let mut sum = [I::default(); N];
+        let mut sums = [[I::default(); N]; M];
         let mut own = pass.own;
         if let Some(link) = &self.inner {
-            let mut lanes = [I::default(); N];
-            self.within_line(link, pass.weights[link.shift], &source[line * stride..], lane, &mut lanes);
-            sum = lanes;
+            let mut lanes = [[I::default(); N]; M];
+            self.within_line(link, pass.weights[link.shift], &source[line * stride..], lane, lanes.as_flattened_mut());
+            sums = lanes;
         }
         for link in &self.outer {
             if pass.weights[link.shift] == 0.0 {
@@ -143,20 +151,45 @@ impl Lines {
             let (weight, origin) = (I::nearest(pass.weights[link.shift]), at - vertex * step);
             own += pass.weights[link.shift] * link.diagonal[vertex];
             for (column, entry) in link.row::<I>(vertex, &link.real) {
-                add_scaled(&mut sum, weight * entry, window(source, origin + column * step));
+                add_all(&mut sums, weight * entry, &source[origin + column * step..][..N * M]);
             }
             if let Some(imaginary) = &link.imaginary {
-                let mut rotated = [I::default(); N];
-                add_rotated(&mut rotated, link.row(vertex, imaginary), &source[origin..], step);
-                add_scaled(&mut sum, weight, &rotated);
+                let mut rotated = [[I::default(); N]; M];
+                add_rotated(rotated.as_flattened_mut(), link.row(vertex, imaginary), &source[origin..], step);
+                add_all(&mut sums, weight, rotated.as_flattened());
             }
         }
+        own += self.bands.iter().map(|band| pass.weights[band.shift] * band.diagonal).sum::<f64>();
+        // Spelt out, because a loop this large is not unrolled, and indexing would send the sums to memory.
+        macro_rules! finish {
+            ($($part:literal)*) => {$(
+                if let (Some(&sum), Some(out)) = (sums.get($part), out.get_mut($part)) {
+                    self.finish(pass, sum, own, lane + $part * N, at + $part * N, out);
+                }
+            )*};
+        }
+        const { assert!(M <= 3) };
+        finish!(0 1 2);
+    }
+
+    #[inline(always)]
+    fn finish<const N: usize, I: Real, O: Real>(
+        &self,
+        pass: &Pass<'_, I>,
+        mut sum: [I; N],
+        own: f64,
+        lane: usize,
+        at: usize,
+        out: &mut [O; N],
+    ) {
         for band in &self.bands {
             if pass.weights[band.shift] != 0.0 {
-                band.add(&mut sum, I::nearest(pass.weights[band.shift]), pass.source, lane, at);
+                add_scaled(&mut sum, I::nearest(pass.weights[band.shift]), &band.apply(pass.source, lane, at));
             }
         }
-        add_scaled(&mut sum, I::nearest(own), window(source, at));
+        let values = window(pass.source, at);
+        prefetch_beyond(values, self.reach * size_of::<I>());
+        add_scaled(&mut sum, I::nearest(own), values);
         pass.finish(sum, at, out);
     }
 
@@ -179,17 +212,24 @@ impl Lines {
     }
 }
 
+#[inline(always)]
+fn add_all<const N: usize, const M: usize, T: Real>(sums: &mut [[T; N]; M], coefficient: T, values: &[T]) {
+    // Spelt out for the same reason as in `block`.
+    let [first, second, third] = [0, 1.min(M - 1), M - 1];
+    add_scaled(&mut sums[first], coefficient, window(values, 0));
+    if M > 1 {
+        add_scaled(&mut sums[second], coefficient, window(values, N));
+    }
+    if M > 2 {
+        add_scaled(&mut sums[third], coefficient, window(values, 2 * N));
+    }
+}
+
 /// sum += Σ i·entry·source[column], where real and imaginary parts alternate.
 #[inline(never)]
-fn add_rotated<const N: usize, T: Real>(
-    sum: &mut [T; N],
-    row: impl Iterator<Item = (usize, T)>,
-    source: &[T],
-    step: usize,
-) {
+fn add_rotated<T: Real>(sum: &mut [T], row: impl Iterator<Item = (usize, T)>, source: &[T], step: usize) {
     for (column, entry) in row {
-        let values: &[T; N] = window(source, column * step);
-        for (sum, value) in sum.as_chunks_mut::<2>().0.iter_mut().zip(values.as_chunks::<2>().0) {
+        for (sum, value) in sum.as_chunks_mut::<2>().0.iter_mut().zip(source[column * step..].as_chunks::<2>().0) {
             sum[0] += T::nearest(-entry.widen()) * value[1];
             sum[1] += entry * value[0];
         }

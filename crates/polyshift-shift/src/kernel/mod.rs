@@ -18,7 +18,7 @@ use rayon::prelude::*;
 pub(crate) use band::{BLOCK, Band};
 pub(crate) use buffer::{Buffer, Table, zeros};
 pub(crate) use lines::{Lines, Link};
-pub(crate) use pointwise::{Operand, combine, dot, magnitudes};
+pub(crate) use pointwise::{Combination, Dot, Operand, magnitudes};
 pub(crate) use sliced::{HEIGHT, Sliced};
 
 pub(crate) trait Real:
@@ -99,11 +99,12 @@ impl<I: Real> Pass<'_, I> {
     #[inline(always)]
     fn finish<const N: usize, O: Real>(&self, mut sum: [I; N], at: usize, out: &mut [O; N]) {
         if let Some((coefficient, vector)) = self.extra[0] {
-            add_scaled(&mut sum, coefficient, window(vector, at));
+            add_scaled(&mut sum, coefficient, read_ahead(window(vector, at)));
         }
         if let Some((coefficient, vector)) = self.extra[1] {
-            add_scaled(&mut sum, coefficient, window(vector, at));
+            add_scaled(&mut sum, coefficient, read_ahead(window(vector, at)));
         }
+        read_ahead(out);
         if let Some(keep) = self.keep {
             for lane in 0..N {
                 sum[lane] += keep * I::nearest(out[lane].widen());
@@ -125,4 +126,33 @@ fn add_scaled<const N: usize, T: Real>(sum: &mut [T; N], coefficient: T, values:
     for lane in 0..N {
         sum[lane] += coefficient * values[lane];
     }
+}
+
+/// For values that are part of a stream: starts to load those a little further on. Processors do this themselves, but
+/// not across pages, and not for as many streams as a fused step has.
+#[inline(always)]
+pub(crate) fn read_ahead<V: ?Sized>(values: &V) -> &V {
+    const DISTANCE: usize = 2048;
+    prefetch_beyond(values, DISTANCE);
+    values
+}
+
+#[inline(always)]
+fn prefetch_beyond<V: ?Sized>(values: &V, bytes: usize) {
+    let start = std::ptr::from_ref(values).cast::<u8>().wrapping_add(bytes);
+    for line in 0..size_of_val(values).div_ceil(buffer::CACHE_LINE) {
+        prefetch(start.wrapping_add(line * buffer::CACHE_LINE));
+    }
+}
+
+/// Starts to load the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that cannot fault, and SSE is part of every x86-64 processor.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }

@@ -6,10 +6,12 @@
 
 use rayon::prelude::*;
 
-use super::{Chunks, Pass, Real, Table, add_scaled, vectorized, window};
+use super::{Chunks, Pass, Real, Table, add_scaled, prefetch_beyond, read_ahead, vectorized, window};
 use crate::operator::Stored;
 
 pub(crate) const HEIGHT: usize = 16;
+/// How many values ahead of a slice the source is prefetched: past its own window and the next level of the ordering.
+const REACH: usize = 8192;
 
 #[derive(Debug)]
 pub(crate) struct Sliced {
@@ -23,7 +25,7 @@ pub(crate) struct Sliced {
 #[derive(Debug)]
 struct Panel {
     slices: Vec<Slice>,
-    near: Vec<[u16; HEIGHT]>,
+    near: Vec<[u32; HEIGHT / 2]>,
     far: Vec<[u32; HEIGHT]>,
     /// For each row of a ragged slice: the number of entries left over, then their columns.
     tails: Vec<u32>,
@@ -80,7 +82,8 @@ impl Panel {
         let mut near =
             Vec::with_capacity(rows.iter().map(|&row| stored.span(row as usize).len()).sum::<usize>() / HEIGHT);
         let (mut columns, mut weights) = (Vec::<[u32; HEIGHT]>::new(), Vec::<[f64; HEIGHT]>::new());
-        for rows in rows.chunks(HEIGHT) {
+        let all_rows = rows;
+        for (index, rows) in all_rows.chunks(HEIGHT).enumerate() {
             let lengths: [usize; HEIGHT] =
                 std::array::from_fn(|lane| rows.get(lane).map_or(0, |&row| stored.span(row as usize).len()));
             let depth = lengths.into_iter().min().unwrap_or(0);
@@ -90,6 +93,7 @@ impl Panel {
             weights.resize(if weighted { depth } else { 0 }, [0.0; HEIGHT]);
             for (lane, &row) in rows.iter().enumerate() {
                 let row = row as usize;
+                stored.read_ahead(all_rows, index * HEIGHT + lane);
                 let mut places = stored.matrix.columns()[stored.span(row)].iter().map(|&column| place[column as usize]);
                 columns.iter_mut().zip(&mut places).for_each(|(column, at)| column[lane] = at);
                 if ragged {
@@ -112,7 +116,11 @@ impl Panel {
             let least = least.min(greatest);
             let base = u16::try_from(greatest - least).is_ok().then_some(least);
             match base {
-                Some(base) => near.extend(columns.iter().map(|column| column.map(|at| (at - base) as u16))),
+                Some(base) => near.extend(columns.iter().map(|column| {
+                    std::array::from_fn::<_, { HEIGHT / 2 }, _>(|pair| {
+                        (column[2 * pair] - base) | (column[2 * pair + 1] - base) << 16
+                    })
+                })),
                 None => far.extend_from_slice(&columns),
             }
             numbers.extend(weights.as_flattened().iter().chain(&tail_weights));
@@ -135,12 +143,13 @@ impl Panel {
         let (weight, own) = (I::nearest(pass.weights[0]), I::nearest(pass.own));
         for (index, (slice, out)) in self.slices.iter().zip(out.as_chunks_mut::<HEIGHT>().0).enumerate() {
             let (at, depth) = (first + index * HEIGHT, slice.depth as usize);
+            prefetch_beyond(window::<HEIGHT, I>(source, at), REACH * size_of::<I>());
             let weights = take(&mut numbers, if WEIGHTED { depth * HEIGHT } else { 0 }).as_chunks().0;
             // SAFETY: the caller vouches for the columns, and each stream is read as the constructor wrote it.
             let mut sum = unsafe {
                 match slice.base {
-                    Some(base) => gather::<WEIGHTED, _, _>(&source[base as usize..], take(&mut near, depth), weights),
-                    None => gather::<WEIGHTED, _, _>(source, take(&mut far, depth), weights),
+                    Some(base) => gather::<WEIGHTED, _>(&source[base as usize..], take(&mut near, depth), weights),
+                    None => gather::<WEIGHTED, _>(source, take(&mut far, depth), weights),
                 }
             };
             if slice.ragged {
@@ -168,20 +177,48 @@ fn take<'a, T>(stream: &mut &'a [T], count: usize) -> &'a [T] {
     taken
 }
 
+/// The columns of a slice at one depth.
+trait Columns {
+    /// Those of lanes 2·`pair` and 2·`pair` + 1.
+    fn pair(&self, pair: usize) -> [u32; 2];
+}
+
+impl Columns for [u32; HEIGHT] {
+    #[inline(always)]
+    fn pair(&self, pair: usize) -> [u32; 2] {
+        [self[2 * pair], self[2 * pair + 1]]
+    }
+}
+
+/// Two 16-bit columns in each word, because loads are what the loop runs out of.
+impl Columns for [u32; HEIGHT / 2] {
+    #[inline(always)]
+    fn pair(&self, pair: usize) -> [u32; 2] {
+        [self[pair] & 0xffff, self[pair] >> 16]
+    }
+}
+
 /// # Safety
 /// Every column must be an index into `source`.
 #[inline(always)]
-unsafe fn gather<const WEIGHTED: bool, C: Copy + Into<u32>, T: Real>(
+unsafe fn gather<const WEIGHTED: bool, T: Real>(
     source: &[T],
-    columns: &[[C; HEIGHT]],
+    columns: &[impl Columns],
     weights: &[[T; HEIGHT]],
 ) -> [T; HEIGHT] {
     let mut sum = [T::default(); HEIGHT];
     for (depth, columns) in columns.iter().enumerate() {
-        for lane in 0..HEIGHT {
-            // SAFETY: the caller vouches for the columns.
-            let value = unsafe { *source.get_unchecked(columns[lane].into() as usize) };
-            sum[lane] += if WEIGHTED { weights[depth][lane] * value } else { value };
+        read_ahead(columns);
+        if WEIGHTED {
+            read_ahead(&weights[depth]);
+        }
+        for pair in 0..HEIGHT / 2 {
+            for (lane, column) in [2 * pair, 2 * pair + 1].into_iter().zip(columns.pair(pair)) {
+                // SAFETY: the caller vouches for the columns. The read is volatile only to keep the compiler from
+                // forming a gather instruction, which is slower than single loads on most processors.
+                let value = unsafe { source.as_ptr().add(column as usize).read_volatile() };
+                sum[lane] += if WEIGHTED { weights[depth][lane] * value } else { value };
+            }
         }
     }
     sum

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::Core;
 use super::program::{Kernel, Program};
 use super::transfer::{Transfer, tiled};
-use crate::kernel::{self, Buffer, Operand, Pass, Real, plain};
+use crate::kernel::{Buffer, Combination, Dot, Operand, Pass, Real, plain};
 use crate::machine::{Format, Machine, Metric, Precision, Step, Values, ValuesMut, Vector};
 use crate::{ShiftError, Shifts};
 
@@ -60,8 +60,7 @@ impl LocalMachine {
         idle.retain(|slot| either!(slot, buffer => buffer.len()).is_ok_and(|len| len == program.layout.len));
         let (channels, parts) = (format.channels(), format.lanes() / format.channels());
         let scales = tiled(format.scales().flat_map(|scale| std::iter::repeat_n(scale, parts)));
-        let partial_sums = vec![0.0; program.layout.len.div_ceil(program.layout.chunks.size) * channels];
-        Ok(Self { core, program, channels, scales, vectors: Vec::with_capacity(32), idle, partial_sums })
+        Ok(Self { core, program, channels, scales, vectors: Vec::with_capacity(32), idle, partial_sums: Vec::new() })
     }
 
     /// Copies out all lanes of the given vertices, still multiplied by the format's scales.
@@ -70,7 +69,7 @@ impl LocalMachine {
         let operand = self.operand(vector)?;
         for (&vertex, out) in vertices.iter().zip(out.chunks_mut(lanes)) {
             let at = transfer.layout.position(vertex);
-            operand.zip(at, out, |out, value| *out = value / transfer.factor(at));
+            out.iter_mut().zip(at..).for_each(|(out, at)| *out = operand.read::<1>(at)[0] / transfer.factor(at));
         }
         Ok(())
     }
@@ -145,8 +144,8 @@ impl LocalMachine {
             let others = terms.iter().filter(|term| term.1 != out).map(|term| Ok((term.0, this.operand(term.1)?)));
             let others: SmallVec<[_; 8]> = others.collect::<Result<_, ShiftError>>()?;
             let factor = factor.map(|factor| this.operand(factor)).transpose()?;
-            let chunks = this.program.layout.chunks;
-            either!(slot, buffer => chunks.for_each(buffer, |at, chunk| kernel::combine(at, chunk, keep, &others, factor)))
+            let (chunks, combination) = (this.program.layout.chunks, Combination { keep, terms: &others, factor });
+            either!(slot, buffer => chunks.for_each(buffer, |at, chunk| combination.run(at, chunk)))
         })
     }
 
@@ -254,21 +253,15 @@ impl Machine for LocalMachine {
         if sums.len() != self.channels {
             return Err(ShiftError::Misuse("an inner product has one sum for each channel"));
         }
-        self.operand(a).and(self.operand(b))?;
         let mut partial_sums = std::mem::take(&mut self.partial_sums);
-        let (layout, operands) = (&self.program.layout, [self.operand(a)?, self.operand(b)?]);
-        let (weights, parts) = (self.program.weights(&self.core, metric), layout.lanes / self.channels);
+        let layout = &self.program.layout;
+        partial_sums.resize(layout.len.div_ceil(layout.chunks.size) * self.channels, 0.0);
+        let weights = self.program.weights(&self.core, metric).map(Operand::Double);
+        let (dot, parts) = (Dot { a: self.operand(a)?, b: self.operand(b)?, weights }, layout.lanes / self.channels);
         let task = |(chunk, sums): (usize, &mut [f64])| {
             let range = chunk * layout.chunks.size..layout.len.min((chunk + 1) * layout.chunks.size);
             sums.fill(0.0);
-            kernel::dot(
-                operands,
-                weights,
-                range,
-                layout.period(),
-                |lane| lane % layout.stride % layout.lanes / parts,
-                sums,
-            );
+            dot.run(range, layout.period(), |lane| lane % layout.stride % layout.lanes / parts, sums);
         };
         if layout.chunks.parallel {
             partial_sums.par_chunks_mut(self.channels).enumerate().for_each(task);

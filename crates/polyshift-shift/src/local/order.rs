@@ -31,6 +31,7 @@ pub(super) fn breadth_first(shift: &Stored) -> Vec<u32> {
         order[found] = root as u32;
         found += usize::from(!std::mem::replace(&mut seen[root], true));
         while next < found {
+            shift.read_ahead(&order[..found], next);
             for &column in &columns[shift.span(order[next] as usize)] {
                 order[found] = column;
                 found += usize::from(!std::mem::replace(&mut seen[column as usize], true));
@@ -39,6 +40,35 @@ pub(super) fn breadth_first(shift: &Stored) -> Vec<u32> {
         }
     }
     order.truncate(vertices);
+    order
+}
+
+/// Breadth-first balls of `size` vertices, each grown from the edge of an earlier one. When a vertex has many values,
+/// whole levels of one search outgrow the cache, but a ball and its rim do not.
+pub(super) fn clustered(shift: &Stored, size: usize) -> Vec<u32> {
+    let vertices = shift.size();
+    let (mut placed, mut order) = (vec![false; vertices], Vec::with_capacity(vertices));
+    let (mut rim, mut roots) = (std::collections::VecDeque::new(), 0..vertices as u32);
+    while let Some(seed) = rim.pop_front().or_else(|| roots.next()) {
+        let (mut next, full) = (order.len(), order.len() + size);
+        if !std::mem::replace(&mut placed[seed as usize], true) {
+            order.push(seed);
+        }
+        while let Some(&vertex) = order.get(next) {
+            shift.read_ahead(&order, next);
+            for &column in &shift.matrix.columns()[shift.span(vertex as usize)] {
+                match (placed[column as usize], order.len() < full) {
+                    (true, _) => {}
+                    (false, true) => {
+                        placed[column as usize] = true;
+                        order.push(column);
+                    }
+                    (false, false) => rim.push_back(column),
+                }
+            }
+            next += 1;
+        }
+    }
     order
 }
 

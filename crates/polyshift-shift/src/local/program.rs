@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 use super::Core;
 use super::layout::Layout;
-use super::order::{breadth_first, is_scattered, sort_windows};
+use super::order::{breadth_first, clustered, is_scattered, sort_windows};
 use crate::ShiftKind;
 use crate::kernel::{Band, Buffer, Lines, Link, Sliced};
 use crate::machine::Metric;
@@ -14,8 +16,12 @@ use crate::operator::Stored;
 const WIDE_LANES: usize = 16;
 /// With fewer lanes than this, a product of irregular graphs is faster with one factor inside the lines.
 const NARROW_LANES: usize = 4;
-const SLICED_WINDOW: usize = 2048;
+const SLICED_WINDOW: usize = 4096;
 const LINES_WINDOW: usize = 256;
+/// A cluster of vertices, with its rim and the other streams of a step, should fit the second-level cache.
+const CLUSTER_BYTES: usize = 128 << 10;
+const LEAST_CLUSTER: usize = 16;
+const LEAST_REACH: usize = 1024;
 
 /// Shifts prepared for signals with a given number of lanes.
 #[derive(Debug)]
@@ -96,20 +102,20 @@ fn stencils(core: &Core, shifts: &[&Stored], lanes: usize) -> Option<(usize, Vec
     })
 }
 
-fn base_order(shift: &Stored, bytes: usize, reorder: bool) -> Vec<u32> {
-    if reorder && is_scattered(shift, bytes) { breadth_first(shift) } else { (0..shift.size() as u32).collect() }
-}
-
 fn sliced(core: &Core, shift: &Stored, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
     let mut layout = Layout::sliced(core);
-    let mut order = base_order(shift, size_of::<f32>(), reorder);
+    let mut order = if reorder && is_scattered(shift, size_of::<f32>()) {
+        breadth_first(shift)
+    } else {
+        (0..shift.size() as u32).collect()
+    };
     sort_windows(shift, &mut order, SLICED_WINDOW);
     // On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row.
     let (shift, similarity) = if shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
         let factor = |&row: &u32| {
             Some(shift.degrees[row as usize]).filter(|&degree| degree > 0.0).map_or(1.0, |degree| degree.sqrt().recip())
         };
-        (shift.as_kind(ShiftKind::RandomWalk), order.iter().map(factor).collect())
+        (shift.as_kind(ShiftKind::RandomWalk), order.par_iter().with_min_len(1 << 14).map(factor).collect())
     } else {
         (shift.clone(), Vec::new())
     };
@@ -130,15 +136,20 @@ fn lines(
     let (inner, bands) =
         stencils.map_or((irregular_inner.then_some(last), Vec::new()), |(axis, bands)| (Some(axis), bands));
     let mut layout = Layout::padded(core, lanes, inner);
-    let mut kernel = Lines { stride: layout.stride, lanes, outer: Vec::new(), inner: None, bands };
+    let mut kernel = Lines { stride: layout.stride, lanes, reach: LEAST_REACH, outer: Vec::new(), inner: None, bands };
     if inner.is_some() && kernel.bands.is_empty() {
         kernel.inner = Some(Link::new(last, shifts[last], 0, &[], &[]));
     }
     for axis in (0..=last).filter(|&axis| inner != Some(axis)) {
         let values = layout.axes[axis].line_step * layout.stride;
-        let mut order = base_order(shifts[axis], values * size_of::<f32>(), reorder);
+        let (shift, bytes) = (shifts[axis], values * size_of::<f32>());
+        let mut order = (0..shift.size() as u32).collect();
+        if reorder && is_scattered(shift, bytes) {
+            order = clustered(shift, (CLUSTER_BYTES / bytes).max(LEAST_CLUSTER));
+            kernel.reach = CLUSTER_BYTES / size_of::<f32>();
+        }
         if values <= WIDE_LANES {
-            sort_windows(shifts[axis], &mut order, LINES_WINDOW);
+            sort_windows(shift, &mut order, LINES_WINDOW);
         }
         if !order.is_sorted() {
             layout.reorder(axis, order);

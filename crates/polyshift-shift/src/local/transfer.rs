@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::layout::Layout;
-use crate::kernel::{Chunks, Real, vectorized};
+use crate::kernel::{Chunks, Real, read_ahead, vectorized};
 
 /// A layout together with the factors that values carry inside it.
 pub(super) struct Transfer<'a> {
@@ -104,6 +104,9 @@ impl Transfer<'_> {
     fn scale<A: Real, B: Real>(&self, from: &[A], to: &mut [B]) {
         let mut done = 0;
         while done < to.len() {
+            let count = self.scales.len().min(to.len() - done);
+            read_ahead(&from[done..done + count]);
+            read_ahead(&to[done..done + count]);
             for ((to, from), scale) in to[done..].iter_mut().zip(&from[done..]).zip(self.scales) {
                 *to = B::nearest(from.widen() * scale);
             }

@@ -5,7 +5,7 @@ use faer::{Conj, Mat, Side};
 use polyshift_shift::machine::{Values, ValuesMut, Vector};
 
 use super::Recipe;
-use super::assemble::assemble;
+use super::assemble::{Rows, assemble};
 use crate::{Method, Plan, Problem, SolveError, Solver, System};
 
 /// The most entries that a factorization by [`Direct`] may be predicted to hold.
@@ -42,7 +42,14 @@ pub(super) fn plan<const D: usize>(name: String, problem: &Problem<'_, D>) -> Re
         .whole
         .ok_or(SolveError::NotApplicable { method: "the direct solve", needs: "the whole graph in one process" })?;
     let rows = assemble(shifts, &problem.recurrence)?;
-    let (size, scale) = (rows.len(), problem.range().magnitude());
+    let cholesky = problem.range().lower() > 0.0 && problem.spectrum.distortion() == 1.0;
+    Ok(Plan::new(name, factorize(rows, shifts.vertices(), problem.range().magnitude(), cholesky)?))
+}
+
+/// Not generic, so that faer's factorizations are compiled here once and not in every user's crate.
+#[inline(never)]
+fn factorize(rows: Rows, vertices: usize, scale: f64, cholesky: bool) -> Result<Steps, SolveError> {
+    let size = rows.len();
     let entries = rows
         .into_iter()
         .enumerate()
@@ -53,7 +60,6 @@ pub(super) fn plan<const D: usize>(name: String, problem: &Problem<'_, D>) -> Re
         .map_err(|_| too_large(entries.len()))?;
     drop(entries);
 
-    let cholesky = problem.range().lower() > 0.0 && problem.spectrum.distortion() == 1.0;
     let symbolic = factorize_symbolic_cholesky(matrix.symbolic(), Side::Lower, Default::default(), Default::default());
     let fill =
         symbolic.map_or(usize::MAX, |symbolic| symbolic.len_val()).saturating_mul(if cholesky { 1 } else { LU_FILL });
@@ -65,7 +71,7 @@ pub(super) fn plan<const D: usize>(name: String, problem: &Problem<'_, D>) -> Re
     } else {
         Box::new(matrix.sp_lu().map_err(|_| SINGULAR)?)
     };
-    Ok(Plan::new(name, Steps { factors, size, scale, parts: size / shifts.vertices().max(1) }))
+    Ok(Steps { factors, size, scale, parts: size / vertices.max(1) })
 }
 
 struct Steps {
