@@ -1,0 +1,101 @@
+//! Our own side of the benchmark. It runs in a process of its own, so that peak memory can be read.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use itertools::Itertools;
+use polyshift::prelude::*;
+use polyshift::shift::machine::{Engine, Family, Precision};
+use polyshift::solve::Solver;
+
+use super::workload::Workload;
+use super::{Timing, least_time};
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct Ours {
+    pub(super) timing: Timing,
+    pub(super) first_solve: f64,
+    pub(super) shift_applications: usize,
+    /// The most memory that the process held, the graph and y included. Only Linux tells.
+    pub(super) peak_bytes: Option<f64>,
+    pub(super) signal_bytes: f64,
+    pub(super) edges: f64,
+    /// One fused step in `f32`, and the bytes that it cannot avoid moving.
+    pub(super) step_seconds: f64,
+    pub(super) step_bytes: f64,
+}
+
+pub(super) fn measure(workload: Workload, direct: bool) -> Result<Ours> {
+    if workload.graphs.len() == 1 { measure_on::<1>(workload, direct) } else { measure_on::<2>(workload, direct) }
+}
+
+fn measure_on<const D: usize>(mut workload: Workload, direct: bool) -> Result<Ours> {
+    let (y, repeats) = (workload.signal(), workload.repeats());
+    let edges = workload.graphs.iter().map(|graph| graph.edge_count() as f64).sum();
+    // Like the peers, we start from bare index arrays.
+    let arrays = |graph: Graph| (graph.matrix().offsets().to_vec(), graph.matrix().columns().to_vec());
+    let inputs = workload.graphs.drain(..).map(arrays).collect_vec();
+    // Building the input is no part of the peak.
+    let peak_was_reset = std::fs::write("/proc/self/clear_refs", "5").is_ok();
+
+    let start = Instant::now();
+    let graph = |(offsets, columns)| Graph::from_matrix(SparseMatrix::from_csr(offsets, columns, None)?);
+    let graphs: Vec<Graph> = inputs.into_iter().map(graph).try_collect()?;
+    let shifts = product::<D>(std::array::from_fn::<_, D, _>(|k| graphs[k].normalized_laplacian()));
+    let sum: Polynomial<D> = variables::<D>().into_iter().map(Polynomial::from).sum();
+    let h = workload.coefficients.iter().rev().fold(Polynomial::constant(0.0), |h, &c| h * &sum + c);
+    let solver: &dyn Solver<D> = if direct { &Direct::new() } else { &Planner::new().channels(workload.channels) };
+    let inverse = shifts.filter(&h).inverse(solver)?;
+    let format = shifts.survey(&y, None)?;
+    shifts.run(&format, |_| ())?;
+    let setup = start.elapsed().as_secs_f64();
+
+    let first_solve = least_time(1, || inverse.solve(&y))?;
+    let solve = least_time(repeats, || inverse.solve(&y))?;
+    let peak_bytes = peak_memory().filter(|_| peak_was_reset);
+
+    let x = inverse.solve(&y)?;
+    let back = shifts.untuned().filter(&h).apply(&x)?;
+    let residual = (0..workload.channels).map(|channel| {
+        let pairs = y.iter().zip(&back).skip(channel).step_by(workload.channels);
+        let (missed, all) = pairs.fold((0.0, 0.0), |sums, (y, back)| (sums.0 + (y - back).powi(2), sums.1 + y * y));
+        f64::sqrt(missed / all)
+    });
+    let timing = Timing { method: inverse.method().into(), setup, solve, residual: residual.fold(0.0, f64::max) };
+
+    let step_seconds = shifts.run(&format, |machine| {
+        let mut engine = Engine::new(machine);
+        let [r, mut a, mut b] = [(); 3].map(|()| engine.acquire(Precision::Single).expect("memory for a vector"));
+        [r, a, b].into_iter().try_for_each(|vector| engine.load(vector, polyshift::shift::Value::reals(&y[..])))?;
+        least_time(20, || {
+            (a, b) = (b, a);
+            engine.shift(a, &[0.1; D], b, r + 0.1 * b - 0.5 * a)
+        })
+    })??;
+    // Three vectors are read and one is written. A stencil needs no indices, and any other graph two bytes an entry.
+    let stencil = shifts.spectrum().provenance() == polyshift::shift::Provenance::Exact;
+    let step_bytes = 16.0 * y.len() as f64 + if stencil { 0.0 } else { 4.0 * edges };
+    let (shift_applications, signal_bytes) = (x.report().shift_applications(), 8.0 * y.len() as f64);
+    Ok(Ours { timing, first_solve, shift_applications, peak_bytes, signal_bytes, edges, step_seconds, step_bytes })
+}
+
+fn peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
+}
+
+/// Bytes per second in a ← a + b·c on vectors far larger than any cache: three reads and a write, like a step.
+pub(super) fn memory_bandwidth() -> Result<f64> {
+    use rayon::prelude::*;
+    const LENGTH: usize = 1 << 25;
+    const CHUNK: usize = 1 << 16;
+    let [mut a, b, c] = [1.0_f64, 2.0, 3.0].map(|value| vec![value; LENGTH]);
+    let seconds = least_time(10, || {
+        (a.par_chunks_mut(CHUNK), b.par_chunks(CHUNK), c.par_chunks(CHUNK)).into_par_iter().for_each(|(a, b, c)| {
+            itertools::izip!(a, b, c).for_each(|(a, b, c)| *a += b * c);
+        });
+        anyhow::Ok(std::hint::black_box(a[0]))
+    })?;
+    Ok(32.0 * LENGTH as f64 / seconds)
+}

@@ -1,0 +1,85 @@
+//! The Python programs that we are compared with.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+use itertools::Itertools;
+
+use super::{THREADS, TOLERANCE, Timing};
+
+/// Debian installs petsc4py for the system's interpreter only.
+const INTERPRETERS: [&str; 2] = ["python3", "/usr/bin/python3"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Peer {
+    SciPy,
+    Petsc,
+    PyGsp,
+}
+
+impl Peer {
+    /// The fastest of its configurations that meets the tolerance; `None` if it is not installed.
+    pub(super) fn measure(self, workload: &Path) -> Result<Option<Timing>> {
+        let (module, script) = match self {
+            Self::SciPy => ("scipy", "scipy_cg.py"),
+            Self::Petsc => ("scipy, petsc4py.PETSc", "petsc_cg.py"),
+            Self::PyGsp => ("pygsp", "pygsp_filter.py"),
+        };
+        let imports = |python: &&str| {
+            let output = self.command(python).args(["-c", &format!("import {module}")]).output();
+            output.is_ok_and(|output| output.status.success())
+        };
+        let Some(python) = INTERPRETERS.into_iter().find(imports) else { return Ok(None) };
+        let output = self.command(python).arg(crate::root().join("xtask/peers").join(script)).arg(workload).output()?;
+        ensure!(output.status.success(), "{script} failed:\n{}", String::from_utf8_lossy(&output.stderr));
+        let text = String::from_utf8(output.stdout)?;
+        let timings: Vec<Timing> =
+            text.lines().filter(|line| line.starts_with('{')).map(serde_json::from_str).try_collect()?;
+        // A peer stops on its running estimate, which may be a hair below the true residual.
+        let best = timings
+            .into_iter()
+            .filter(|timing| timing.residual <= 1.01 * TOLERANCE)
+            .min_by(|a, b| a.solve.total_cmp(&b.solve));
+        ensure!(best.is_some(), "{script} did not reach the tolerance:\n{text}");
+        Ok(best)
+    }
+
+    fn command(self, python: &str) -> Command {
+        let mut command = Command::new(if self == Self::Petsc { "mpirun" } else { python });
+        // These slow NumPy down where they are set.
+        command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE").env("PYTHONDONTWRITEBYTECODE", "1");
+        if self == Self::Petsc {
+            command.args([
+                "-n",
+                &THREADS.to_string(),
+                "--mca",
+                "btl",
+                "self,vader",
+                "--mca",
+                "oob_tcp_if_include",
+                "lo",
+                python,
+            ]);
+            command.envs([
+                ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+                ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+                ("OPENBLAS_NUM_THREADS", "1"),
+            ]);
+            if let Some(folder) = debian_petsc() {
+                command.env("PYTHONPATH", folder.join("lib/python3/dist-packages")).env("PETSC_DIR", folder);
+            }
+        }
+        command
+    }
+}
+
+/// Without its development package, Debian's petsc4py has to be told where PETSc is.
+fn debian_petsc() -> Option<std::path::PathBuf> {
+    let children = |folder: &Path| std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let builds = children(Path::new("/usr/lib/petscdir")).flat_map(|version| children(&version));
+    builds
+        .filter(|_| std::env::var_os("PETSC_DIR").is_none())
+        .filter(|build| build.to_string_lossy().ends_with("-real"))
+        .max()
+}

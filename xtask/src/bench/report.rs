@@ -1,0 +1,144 @@
+//! The benchmark's results as Markdown.
+
+use std::fmt::Write;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::ours::Ours;
+use super::workload::Case;
+use super::{THREADS, Timing};
+
+pub(super) struct Row {
+    pub(super) case: &'static Case,
+    pub(super) ours: Ours,
+    pub(super) petsc: Entry,
+    pub(super) scipy: Entry,
+    pub(super) pygsp: Entry,
+    pub(super) cholesky: Entry,
+}
+
+pub(super) enum Entry {
+    Timed(Timing),
+    Absent,
+    NotRun,
+}
+
+impl Entry {
+    fn timing(&self) -> Option<&Timing> {
+        if let Self::Timed(timing) = self { Some(timing) } else { None }
+    }
+
+    fn cell(&self, figure: impl Fn(&Timing) -> String) -> String {
+        match self {
+            Self::Timed(timing) => figure(timing),
+            Self::Absent => "absent".into(),
+            Self::NotRun => "–".into(),
+        }
+    }
+}
+
+impl Row {
+    fn peers(&self) -> [&Entry; 4] {
+        [&self.petsc, &self.scipy, &self.pygsp, &self.cholesky]
+    }
+}
+
+/// In milliseconds, to about three digits.
+fn time(seconds: f64) -> String {
+    let decimals = [0.1, 0.01].iter().filter(|&&bound| seconds < bound).count();
+    format!("{:.decimals$}", 1e3 * seconds)
+}
+
+fn table(text: &mut String, title: &str, header: &str, rows: impl Iterator<Item = Vec<String>>) -> Result<()> {
+    writeln!(text, "{title}\n\n| {header} |\n|{}", " --- |".repeat(header.split('|').count()))?;
+    rows.into_iter().try_for_each(|cells| writeln!(text, "| {} |", cells.join(" | ")))?;
+    Ok(writeln!(text)?)
+}
+
+pub(super) fn render(rows: &[Row], larger: &[(&str, Ours)], bandwidth: f64) -> Result<String> {
+    let mut text = String::new();
+    let described = rows.iter().map(|row| {
+        let (ours, petsc) =
+            (&row.ours, row.petsc.cell(|timing| timing.method.split(['(', ')']).nth(1).unwrap_or("").into()));
+        vec![
+            row.case.name.into(),
+            row.case.description.into(),
+            format!("{}: {} shift applications", ours.timing.method, ours.shift_applications),
+            petsc,
+        ]
+    });
+    table(
+        &mut text,
+        "**Workloads**, all with normalized Laplacians and a random y.",
+        " | Problem | Our plan | PETSc's best",
+        described,
+    )?;
+
+    let solves = rows.iter().map(|row| {
+        let ours = row.ours.timing.solve;
+        let target = row.case.target.map_or(String::new(), |target| format!(" (target {target}×)"));
+        let ratio = row.petsc.cell(|petsc| format!("{:.1}×{target}", petsc.solve / ours));
+        let peers = row.peers().map(|peer| peer.cell(|timing| time(timing.solve)));
+        [row.case.name.into(), format!("**{}**", time(ours))].into_iter().chain(peers).chain([ratio]).collect()
+    });
+    table(
+        &mut text,
+        "**One solve**, in milliseconds.",
+        " | polyshift | PETSc | SciPy | PyGSP | Cholesky | PETSc ÷ polyshift",
+        solves,
+    )?;
+
+    let totals = rows.iter().map(|row| {
+        let both = |setup: f64, solve: f64| format!("{} ({})", time(setup + solve), time(setup));
+        let peers = row.peers().map(|peer| peer.cell(|timing| both(timing.setup, timing.solve)));
+        [row.case.name.into(), format!("**{}**", both(row.ours.timing.setup, row.ours.first_solve))]
+            .into_iter()
+            .chain(peers)
+            .collect()
+    });
+    let title = "**Set-up plus the first solve**, in milliseconds, with the set-up alone in brackets.";
+    table(&mut text, title, " | polyshift | PETSc | SciPy | PyGSP | Cholesky", totals)?;
+
+    let runs = rows.iter().filter(|row| row.case.target.is_some()).map(|row| (row.case.name.to_owned(), &row.ours));
+    let runs =
+        runs.chain(larger.iter().map(|(name, ours)| (format!("{name} at 10⁷"), ours))).sorted_by(|a, b| a.0.cmp(&b.0));
+    let resources = runs.map(|(name, ours)| {
+        let memory = |unit: f64| ours.peak_bytes.map_or("–".into(), |peak| format!("{:.1}", peak / unit));
+        let per_edge = |figure: String| if name.starts_with(['B', 'C']) { "–".into() } else { figure };
+        let rate = ours.step_bytes / ours.step_seconds;
+        let share = format!("{:.0} GB/s, {:.0}%", rate / 1e9, 100.0 * rate / bandwidth);
+        vec![
+            name.clone(),
+            memory(ours.signal_bytes),
+            per_edge(memory(ours.edges)),
+            per_edge(format!("{:.1}", 1e9 * ours.timing.solve / ours.edges)),
+            share,
+        ]
+    });
+    let title = format!("**Memory and scaling.** The measured memory bandwidth is {:.0} GB/s.", bandwidth / 1e9);
+    table(
+        &mut text,
+        &title,
+        " | Peak ÷ signal | Peak bytes per edge | Solve, ns per edge | Kernel, share of bandwidth",
+        resources,
+    )?;
+
+    let versions = rows.iter().flat_map(|row| [&row.petsc, &row.scipy, &row.pygsp]).filter_map(Entry::timing);
+    let versions = versions.filter_map(|timing| timing.method.split(" (").next()).unique();
+    let compiler = std::process::Command::new("rustc").arg("--version").output()?.stdout;
+    let compiler = String::from_utf8_lossy(&compiler).split_whitespace().take(2).join(" ");
+    let software =
+        [format!("polyshift {}", env!("CARGO_PKG_VERSION")), compiler].into_iter().chain(versions.map(String::from));
+    writeln!(text, "Measured on {}, with {THREADS} threads or ranks: {}.", processor(), software.format(", "))?;
+    Ok(text)
+}
+
+fn processor() -> String {
+    let listing = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let field =
+        |name: &str| listing.lines().find(|line| line.starts_with(name)).and_then(|line| line.split(": ").nth(1));
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let simd = if field("flags").is_some_and(|flags| flags.contains("avx512f")) { " with AVX-512" } else { "" };
+    format!("{cores} cores of {}{simd}", field("model name").unwrap_or(std::env::consts::ARCH))
+}
