@@ -6,13 +6,15 @@ use faer::{Col, ColRef, Mat, Side};
 use super::problems::{Case, cases};
 use super::{Violation, noise, within};
 use crate::shift::machine::Recurrence;
-use crate::solve::{Inverse, Progress, Solver};
+use crate::solve::{Inverse, Progress, SolveError, Solver};
 
 /// The default, which the problems keep.
 const TOLERANCE: f64 = 1e-8;
 /// What rounding may add to a relative residual or error on these well-conditioned problems.
 const ROUNDING: f64 = 1e-11;
 const MAX_ITERATIONS: usize = 20_000;
+/// One refusal breaks this law only if all the other problems are refused too.
+const ACCEPTANCE: &str = "acceptance";
 
 /// Checks a solver for `D` shifts: `check_solver::<1>(&Mine)`.
 ///
@@ -26,7 +28,8 @@ const MAX_ITERATIONS: usize = 20_000;
 ///
 /// There are 25 small problems: five kinds of shift, with filters that are mild, stiff, negative and indefinite.
 /// The signals are noise and, for symmetric shifts, every eigenvector, where a bound is at its tightest. Residuals and
-/// errors are measured with dense matrices. A solver may refuse a problem with an error.
+/// errors are measured with dense matrices. A solver may refuse a problem when it plans; if it promises nothing, also
+/// while it runs, with [`SolveError::Refused`].
 pub fn check_solver<const D: usize>(solver: &impl Solver<D>) -> Result<(), Violation> {
     const { assert!(D > 0, "a solver needs at least one shift") };
     check(solver)
@@ -35,17 +38,18 @@ pub fn check_solver<const D: usize>(solver: &impl Solver<D>) -> Result<(), Viola
 fn check<const D: usize>(solver: &dyn Solver<D>) -> Result<(), Violation> {
     let (mut accepted, mut refusal) = (false, None);
     for case in &cases::<D>().expect("the built-in problems are valid") {
-        match case.filter.inverse(solver) {
-            Ok(inverse) => {
-                Trial { case, inverse }.run(solver)?;
-                accepted = true;
-            }
-            Err(error) => {
-                refusal.get_or_insert(format!("it refuses every problem, such as {}: {error}", case.name));
-            }
+        let refused = |error| Violation::new("the solver", ACCEPTANCE, refusal_of(case, &error));
+        match case.filter.inverse(solver).map_err(refused).and_then(|inverse| Trial { case, inverse }.run(solver)) {
+            Ok(()) => accepted = true,
+            Err(violation) if violation.law() == ACCEPTANCE => refusal = refusal.or(Some(violation)),
+            Err(violation) => return Err(violation),
         }
     }
-    refusal.filter(|_| !accepted).map_or(Ok(()), |refusal| Err(Violation::new("the solver", "acceptance", refusal)))
+    refusal.filter(|_| !accepted).map_or(Ok(()), Err)
+}
+
+fn refusal_of<const D: usize>(case: &Case<D>, error: &SolveError) -> String {
+    format!("it refuses every problem, such as {}: {error}", case.name)
 }
 
 struct Trial<'a, const D: usize> {
@@ -105,7 +109,7 @@ impl<const D: usize> Trial<'_, D> {
         if let Some(breach) = breach {
             return Err(self.broken("promise", breach));
         }
-        let x = result.map_err(|error| self.broken("convergence", format!("for {signal}, {error}")))?.into_signal();
+        let x = result.map_err(|error| self.failed(signal, &error))?.into_signal();
         self.converged(signal, y.as_ref(), x.as_ref())?;
         Ok(x)
     }
@@ -113,7 +117,7 @@ impl<const D: usize> Trial<'_, D> {
     fn channels(&self, y: &Mat<f64>) -> Result<(), Violation> {
         const SIGNAL: &str = "three channels of sizes 1, 0 and 1e100";
         let x = self.inverse.on(y).max_iterations(MAX_ITERATIONS).solve();
-        let x = x.map_err(|error| self.broken("convergence", format!("for {SIGNAL}, {error}")))?;
+        let x = x.map_err(|error| self.failed(SIGNAL, &error))?;
         y.col_iter().zip(x.col_iter()).try_for_each(|(y, x)| self.converged(SIGNAL, y, x))
     }
 
@@ -145,6 +149,14 @@ impl<const D: usize> Trial<'_, D> {
                 Err(self.broken("cost", format!("{m} iterations apply {spent} shifts, but {predicted} were predicted")))
             }
         }
+    }
+
+    fn failed(&self, signal: &str, error: &SolveError) -> Violation {
+        let refuses = matches!(error, SolveError::Refused(_) | SolveError::NotApplicable { .. });
+        if refuses && self.inverse.certificate().contraction().is_none() {
+            return Violation::new(self.inverse.method(), ACCEPTANCE, refusal_of(self.case, error));
+        }
+        self.broken("convergence", format!("for {signal}, {error}"))
     }
 
     fn broken(&self, law: &'static str, found: String) -> Violation {
