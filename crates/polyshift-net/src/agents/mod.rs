@@ -1,0 +1,16 @@
+//! One state machine for each vertex, the program that they share, and a simulated network.
+
+mod agent;
+mod cost;
+mod link;
+mod message;
+mod program;
+mod recorder;
+mod rows;
+mod simulator;
+
+pub use agent::Agent;
+pub use cost::Cost;
+pub use message::Message;
+pub use program::{MAX_STEPS, Program};
+pub use simulator::{MAX_DELAY, Outcome, Simulator};

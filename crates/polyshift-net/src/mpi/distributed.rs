@@ -1,0 +1,209 @@
+use std::fmt;
+use std::ops::Range;
+use std::rc::Rc;
+
+use mpi::collective::SystemOperation;
+use mpi::traits::Communicator;
+use num_complex::Complex64;
+use polyshift_poly::Cube;
+use polyshift_shift::machine::{Family, Footprint, Format, Machine, Precision, diagonal_block, metric_unit};
+use polyshift_shift::{Provenance, ShiftError, ShiftKind, Shifts, Spectrum, Value};
+
+use super::MpiError;
+use super::degree_bounds::DegreeBounds;
+use super::halo::Halo;
+use super::machine::RankMachine;
+use super::rows::OwnRows;
+use super::world::World;
+
+/// `D` commuting shifts of which this rank holds only its own rows. Filters and solvers take it as they take `Shifts`,
+/// with this rank's part of the signal going in and coming out; a rank without vertices passes an empty one.
+///
+/// An error in a signal or a result is returned on every rank. A panic on a rank that holds one of these aborts the job.
+#[derive(Clone)]
+pub struct Distributed<const D: usize = 1> {
+    pub(super) share: Rc<Share<D>>,
+    pub(super) spectrum: Spectrum<D>,
+}
+
+/// What one rank holds.
+pub(super) struct Share<const D: usize> {
+    pub(super) world: Rc<World>,
+    pub(super) owned: Range<usize>,
+    /// The shifts without the entries that cross to other ranks; `None` on a rank without vertices.
+    pub(super) block: Option<Shifts<D>>,
+    /// Those entries, for each shift that acts along the divided axis.
+    pub(super) halos: [Option<Rc<Halo>>; D],
+    /// The number of indices on the axes before the divided one, and on those after it.
+    pub(super) around: [usize; 2],
+    pub(super) footprint: Footprint<D>,
+    pub(super) complex: bool,
+    /// Brings this rank's self-adjoint inner product to the scale that all ranks share.
+    pub(super) metric_scale: f64,
+}
+
+impl Distributed<1> {
+    /// The shift of a graph in which this rank owns the vertices `owned`, with proven bounds on its spectrum.
+    ///
+    /// The ranks' ranges follow one another from 0, and may be empty. `row(v)` is called once for each own vertex, in
+    /// order, and lists its (neighbour, weight) pairs in any order, with neighbours numbered over the whole graph.
+    /// Repeats add. An edge must appear in the rows of both its ends, which is checked across ranks. For
+    /// [`ShiftKind::Adjacency`] the rows may be those of any Hermitian matrix.
+    pub fn from_rows<W: Into<Complex64>, R: IntoIterator<Item = (usize, W)>>(
+        communicator: &impl Communicator,
+        kind: ShiftKind,
+        owned: Range<usize>,
+        row: impl FnMut(usize) -> R,
+    ) -> Result<Self, MpiError> {
+        let world = Rc::new(World::new(communicator));
+        world.same(Some(kind as u64), "the kind of shift")?;
+        Self::from_checked_rows(OwnRows::new(&world, kind, owned, row)?, kind, world)
+    }
+
+    fn from_checked_rows(rows: OwnRows, kind: ShiftKind, world: Rc<World>) -> Result<Self, MpiError> {
+        let (mut halo, own) = (Halo::new(&rows), rows.owned.len());
+        let (entries, longest) = rows.rows().map(Iterator::count).fold((0, 0), |(all, most), n| (all + n, n.max(most)));
+        let ([entries], [longest]) = (world.reduced([entries], SystemOperation::sum()), world.largest([longest]));
+        let complex = world.any(rows.rows().flatten().any(|entry| entry.1.im != 0.0));
+
+        let degrees = rows.rows().map(|row| row.fold(0.0, |sum, entry| sum + entry.1.re)).collect();
+        let mut degrees = halo.extended(&world, degrees);
+        let (kind, distortion) = match kind {
+            ShiftKind::RandomWalk => random_walk(&world, &degrees, longest),
+            other => (other, 1.0),
+        };
+        let bounds = DegreeBounds { world: &world, rows: &rows, halo: &halo }.of(kind, &degrees, longest);
+        halo.map_entries(|row, crossing, weight| match kind {
+            ShiftKind::Adjacency => weight,
+            ShiftKind::Combinatorial => -weight,
+            ShiftKind::RandomWalk => -weight / degrees[row],
+            _ => -weight / degrees[row].sqrt() / degrees[own + crossing].sqrt(),
+        });
+        degrees.truncate(own);
+
+        let footprint = Footprint::new(rows.vertices(), [entries as f64 / rows.vertices() as f64], longest);
+        let block = rows.block.map(|weights| diagonal_block(weights, kind, degrees, bounds)).transpose();
+        let block = world.agree(block.map_err(MpiError::from))?;
+        let unit = block.as_ref().map_or(0.0, metric_unit);
+        let metric_scale = unit / world.largest([unit])[0];
+
+        let spectrum = Spectrum::new(Cube::from([bounds]), Provenance::Proven);
+        let (owned, halos) = (rows.owned, [Some(Rc::new(halo))]);
+        Ok(Self {
+            share: Rc::new(Share { world, owned, block, halos, around: [1, 1], footprint, complex, metric_scale }),
+            spectrum: spectrum.with_distortion(distortion).with_origin(kind != ShiftKind::Adjacency),
+        })
+    }
+}
+
+/// The kind and distortion of a random-walk Laplacian. On a regular graph it is the normalized one.
+fn random_walk(world: &World, degrees: &[f64], longest_row: usize) -> (ShiftKind, f64) {
+    let positive = || degrees.iter().copied().filter(|&degree| degree > 0.0);
+    let [largest, least] = world.largest([positive().fold(0.0, f64::max), -positive().fold(f64::INFINITY, f64::min)]);
+    if !world.any(degrees.iter().any(|&degree| degree != largest)) {
+        return (ShiftKind::Normalized, 1.0);
+    }
+    (ShiftKind::RandomWalk, largest.sqrt() / (-least).sqrt() * (1.0 + (longest_row + 4) as f64 * f64::EPSILON))
+}
+
+impl<const D: usize> Distributed<D> {
+    /// What is known of the joint spectrum of the whole shifts.
+    pub fn spectrum(&self) -> &Spectrum<D> {
+        &self.spectrum
+    }
+
+    /// The same shifts on a cube of your choice. One that does not cover the computed bounds counts as declared.
+    pub fn with_cube(&self, cube: Cube<D>) -> Self {
+        let known = self.spectrum.cube().axes();
+        let covers = cube.contains(known.map(|axis| axis.lower())) && cube.contains(known.map(|axis| axis.upper()));
+        let provenance = if covers { Provenance::Proven } else { Provenance::Declared };
+        let spectrum = Spectrum::new(cube, provenance.weaker(self.spectrum.provenance()));
+        let spectrum = spectrum.with_distortion(self.spectrum.distortion()).with_origin(self.spectrum.holds_origin());
+        Self { spectrum, ..self.clone() }
+    }
+
+    /// This rank's indices along the divided axis. Its part of a signal is the whole with that axis cut down to them.
+    pub fn owned(&self) -> Range<usize> {
+        self.share.owned.clone()
+    }
+
+    /// What this rank has sent for these shifts so far.
+    pub fn traffic(&self) -> Traffic {
+        self.share.world.traffic.get()
+    }
+
+    fn survey_part<T: Value>(&self, values: &[T], rows: Option<usize>) -> Result<Option<Format>, MpiError> {
+        match self.share.block.as_ref().map_or(0, Shifts::vertices) {
+            0 if values.is_empty() => Ok(None),
+            vertices => Ok(Some(Format::survey(values, rows, vertices)?)),
+        }
+    }
+}
+
+impl<const D: usize> Family<D> for Distributed<D> {
+    fn spectrum(&self) -> &Spectrum<D> {
+        &self.spectrum
+    }
+
+    fn footprint(&self) -> Footprint<D> {
+        self.share.footprint
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.share, &other.share)
+    }
+
+    fn survey<T: Value>(&self, values: &[T], rows: Option<usize>) -> Result<Format, ShiftError> {
+        let world = &self.share.world;
+        let part = world.agree(self.survey_part(values, rows))?;
+        let single = Format::new::<T>(Vec::new()).precision() == Precision::Single;
+        world.same(Some(2 * u64::from(T::COMPLEX) + u64::from(single)), "the type of the signal")?;
+        let channels = world.same(part.as_ref().map(|part| part.channels() as u64), "the number of channels")?;
+        let mut magnitudes = vec![0.0; channels.unwrap_or(0) as usize];
+        let own = part.map_or_else(|| magnitudes.clone(), |part| part.magnitudes().to_vec());
+        world.reduce(&own, &mut magnitudes, SystemOperation::max());
+        Ok(Format::new::<T>(magnitudes))
+    }
+
+    fn run<R: Send>(&self, format: &Format, job: impl FnOnce(&mut dyn Machine) -> R + Send) -> Result<R, ShiftError> {
+        let share = &*self.share;
+        if share.complex && !format.is_complex() {
+            return Err(ShiftError::NeedsComplexSignal);
+        }
+        // Ranks that stopped after different numbers of rounds would wait for one another for ever.
+        share.world.same(Some(format.expected_rounds() as u64), "their filter, method, tolerance or iterations")?;
+        Ok(job(&mut share.world.agree(RankMachine::new(share, format))?))
+    }
+}
+
+impl<const D: usize> fmt::Debug for Distributed<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Share { world, owned, .. } = &*self.share;
+        write!(f, "Distributed(rows {owned:?} on rank {} of {}, {})", world.rank, world.size, self.spectrum)
+    }
+}
+
+/// The communication of one rank.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    pub(super) messages: u64,
+    pub(super) bytes: u64,
+    pub(super) reductions: u64,
+}
+
+impl Traffic {
+    /// Messages sent to neighbouring ranks.
+    pub fn messages(&self) -> u64 {
+        self.messages
+    }
+
+    /// The bytes in those messages.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// Reductions over all ranks, those that only agree on sizes and errors included.
+    pub fn reductions(&self) -> u64 {
+        self.reductions
+    }
+}

@@ -1,0 +1,75 @@
+use polyshift_net::{MAX_STEPS, NetError, Program};
+use polyshift_shift::ShiftError;
+use polyshift_shift::machine::Family;
+use polyshift_solve::{Filter, Inverse, SolveError};
+
+/// What vertex agents can run.
+pub trait ToProgram {
+    /// The program that every agent carries out.
+    fn to_program(&self) -> Result<Program, ProgramError>;
+}
+
+/// H·x.
+impl<const D: usize, F: Family<D>> ToProgram for Filter<D, F> {
+    fn to_program(&self) -> Result<Program, ProgramError> {
+        Program::record(D, |machine| Ok(self.unroll(machine)?))
+    }
+}
+
+/// H⁻¹y, in as many iterations as the certificate needs for the filter's tolerance.
+impl<const D: usize, F: Family<D>> ToProgram for Inverse<D, F> {
+    fn to_program(&self) -> Result<Program, ProgramError> {
+        if let Some(refusal) = self.refusal() {
+            return Err(refusal.clone().into());
+        }
+        check_one_hop(self)?;
+        let iterations = self.certificate().iterations(self.certificate().tolerance());
+        program_of_iterations(self, iterations.ok_or_else(|| ProgramError::NoBound { method: self.method().into() })?)
+    }
+}
+
+/// The program for exactly this many iterations from zero, as in [`Inverse::iterate`], converged or not.
+pub fn program_of_iterations<const D: usize, F: Family<D>>(
+    inverse: &Inverse<D, F>,
+    iterations: usize,
+) -> Result<Program, ProgramError> {
+    check_one_hop(inverse)?;
+    if iterations > MAX_STEPS {
+        let remedy = "use a faster method or a looser tolerance";
+        return Err(
+            NetError::from(ShiftError::too_large("the number of iterations", iterations, MAX_STEPS, remedy)).into()
+        );
+    }
+    let program = Program::record(D, |machine| inverse.unroll(machine, iterations).map_err(ProgramError::from))?;
+    Ok(program.planned_for(inverse.filter().shifts().spectrum().cube())?)
+}
+
+fn check_one_hop<const D: usize, F: Family<D>>(inverse: &Inverse<D, F>) -> Result<(), ProgramError> {
+    if inverse.certificate().is_one_hop() {
+        return Ok(());
+    }
+    Err(ProgramError::NotOneHop { method: inverse.method().into() })
+}
+
+/// Why a filter or an inverse has no program for agents.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum ProgramError {
+    #[error("{method} needs the whole graph or sums over it, which no agent has; plan with `Planner::new().one_hop()`")]
+    #[non_exhaustive]
+    NotOneHop { method: String },
+
+    #[error(
+        "{method} has no bound that tells agents when to stop; use a certified method, or give the number of \
+         iterations to `program_of_iterations`"
+    )]
+    #[non_exhaustive]
+    NoBound { method: String },
+
+    #[error(transparent)]
+    Solve(#[from] SolveError),
+
+    #[error(transparent)]
+    Net(#[from] NetError),
+}
