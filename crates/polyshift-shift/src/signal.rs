@@ -33,6 +33,11 @@ pub trait Signal {
 }
 
 /// A number in a signal: `f64`, `f32`, or a `Complex` of either.
+#[diagnostic::on_unimplemented(
+    message = "a signal cannot hold `{Self}`",
+    label = "values must be `f64`, `f32` or `Complex` of either",
+    note = "write `1.0` for `1`, or convert integers with `as f64`"
+)]
 pub trait Value: bytemuck::Pod + Send + Sync + std::fmt::Debug + sealed::Sealed {
     /// Whether the type has an imaginary part.
     const COMPLEX: bool;

@@ -6,7 +6,8 @@ use crate::{Problem, SolveError, System};
 
 /// A way to invert filters. It does its thinking once, in [`plan`](Self::plan), and the plan then serves every signal.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a solver for {D} shifts",
+    message = "`{Self}` is not a solver for a filter in {D} variable(s)",
+    label = "a solver goes here",
     note = "a strategy becomes a solver with a degree and an iteration: `QuasiNewton::new(strategy.degree(2))`",
     note = "`Planner::new()` chooses both for you"
 )]

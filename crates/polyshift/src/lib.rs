@@ -33,6 +33,8 @@
 
 pub mod conformance;
 mod error;
+#[cfg(doctest)]
+mod mistakes;
 pub mod net;
 #[cfg(feature = "plot")]
 pub mod plot;

@@ -21,8 +21,8 @@ pub(crate) enum Form<const D: usize> {
 
 /// What a filter on `D` shifts can be made from: a polynomial in `D` variables, a variable, a number or a Chebyshev form.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a real polynomial in {D} variables",
-    label = "these {D} shifts need a polynomial in {D} variables",
+    message = "`{Self}` is not a real polynomial in {D} variable(s)",
+    label = "this needs one variable for each of the {D} shift(s)",
     note = "take as many variables as there are shifts, as in `let [s, t] = variables();` for two",
     note = "for complex coefficients, use `complex_filter`"
 )]
