@@ -1,6 +1,7 @@
 //! Denoising and filling gaps by penalising roughness.
 
 use std::array;
+use std::ops::Range;
 
 use super::choice::choose;
 use super::error::{check, check_non_negative};
@@ -9,6 +10,9 @@ use super::{Denoised, Domain, TaskError};
 use crate::poly::{Complex, Polynomial, variables};
 use crate::shift::{Shifts, Signal, Value};
 use crate::solve::{Filter, Filtering, Solution, SolveError};
+
+/// The sizes of Sₖᵖ that leave room in f64 for a penalty to match.
+const NORMS: Range<f64> = 1e-250..1e250;
 
 /// Tikhonov denoising: the x that minimises ‖x − y‖² + Σ γₖ·xᵀSₖᵖx, which is h(S)⁻¹y for h = 1 + Σ γₖtₖᵖ.
 ///
@@ -104,7 +108,7 @@ impl<const D: usize> Tikhonov<D> {
     /// The penalties of these strengths. A shift that is zero gets none.
     pub(super) fn of_strengths(&self, strengths: [f64; D]) -> [f64; D] {
         let norms = self.norms();
-        array::from_fn(|k| if norms[k].is_normal() { strengths[k] / norms[k] } else { 0.0 })
+        array::from_fn(|k| if NORMS.contains(&norms[k]) { strengths[k] / norms[k] } else { 0.0 })
     }
 
     fn run<Y: Signal + ?Sized>(&self, y: &Y, observed: Observed) -> Result<Denoised<Y::Owned, D>, TaskError> {
@@ -174,7 +178,7 @@ impl<const D: usize> Tikhonov<D> {
             if self.order == 1 && axis.lower() < -1e-9 * size {
                 return Err(TaskError::NegativeShift { shift, lower: axis.lower() });
             }
-            if !(1e-250..1e250).contains(&norm) {
+            if !NORMS.contains(&norm) {
                 return Err(TaskError::ShiftScale { shift, size });
             }
         }

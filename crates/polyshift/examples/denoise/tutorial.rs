@@ -1,0 +1,57 @@
+//! The listings of the book's chapter on denoising.
+
+// ANCHOR: record
+mod figure;
+
+use figure::{FRAMES, centred, frame, mesh, rms, snr, walker, with_noise};
+use polyshift::plot::{Cloud, Figure};
+use polyshift::prelude::*;
+
+fn main() -> Result<(), polyshift::Error> {
+    picture()?.save("walker.png")?;
+    Ok(())
+}
+
+fn picture() -> Result<Figure, polyshift::Error> {
+    let clean = centred(walker(), FRAMES);
+    let sigma = 0.2 * rms(&clean);
+    let noisy = with_noise(&clean, sigma, 1);
+    println!("noisy: {:.1} dB, σ = {sigma:.2}", snr(&clean, &noisy));
+    // ANCHOR_END: record
+
+    // ANCHOR: denoise
+    let (body, time) = (mesh(&noisy, FRAMES)?, Graph::path(FRAMES)?);
+    let model = Tikhonov::new((&body, &time));
+    let x = model.denoise(&noisy)?;
+    println!("denoised: {:.1} dB with penalties {:.2?}", snr(&clean, &x), x.penalties());
+    if let Some(choice) = x.choice() {
+        println!("{choice}");
+    }
+    // ANCHOR_END: denoise
+
+    // ANCHOR: models
+    let [in_space, in_time] = x.penalties();
+    let normalized = (body.normalized_laplacian(), time.normalized_laplacian());
+    for (name, other) in [
+        ("space alone", model.clone().penalties([in_space, 0.0])),
+        ("time alone", model.clone().penalties([0.0, in_time])),
+        ("the paper's filter", Tikhonov::new(normalized).order(1).penalties([1.0, 1.0])),
+    ] {
+        let other = snr(&clean, &other.denoise(&noisy)?);
+        println!("{name}: {other:.1} dB");
+        assert!(other < snr(&clean, &x));
+    }
+    // ANCHOR_END: models
+
+    // ANCHOR: draw
+    let cloud = |title, recording: &[[f64; 3]]| {
+        Cloud::new(title, frame(recording, FRAMES, FRAMES / 4).as_flattened(), 3).view(-75.0, 10.0)
+    };
+    Ok(Figure::new().panel(cloud("Clean", &clean)).panel(cloud("Noisy", &noisy)).panel(cloud("Denoised", &x)))
+}
+// ANCHOR_END: draw
+
+#[test]
+fn the_chapter_runs() {
+    assert!(picture().unwrap().to_png().unwrap().starts_with(b"\x89PNG"));
+}
