@@ -88,6 +88,24 @@ fn compare_pixels(old: &[u8], new: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// Rounds each channel to 16 levels and indexes the colours, for a picture of few hues.
+pub(crate) fn with_palette(png: &[u8]) -> Result<Vec<u8>> {
+    let ([width, height], pixels) = decode(png)?;
+    let pixels = pixels.into_iter().map(|pixel| pixel.map(|value| value.saturating_add(8) / 17 * 17)).collect_vec();
+    let palette = pixels.iter().copied().dedup().sorted().dedup().collect_vec();
+    let indices = pixels.iter().map(|pixel| u8::try_from(palette.partition_point(|colour| colour < pixel)));
+    let indices: Vec<u8> = indices.try_collect().context("the picture has more than 256 colours")?;
+
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette.as_flattened());
+    encoder.set_compression(png::Compression::High);
+    encoder.set_filter(png::Filter::NoFilter);
+    encoder.write_header()?.write_image_data(&indices)?;
+    Ok(bytes)
+}
+
 /// The width and height of a colour PNG file, and its pixels.
 fn decode(bytes: &[u8]) -> Result<([u32; 2], Vec<[u8; 3]>)> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));

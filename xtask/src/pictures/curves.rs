@@ -93,5 +93,7 @@ pub(super) fn spectrum() -> Result<Curves> {
     let joint = shifts.with_joint_spectrum()?;
     let (points, _) = joint.spectrum().points().context("the joint spectrum is not listed")?;
     let panel = Curves::new("Generators 1 and 7 on 60 vertices").axes("eigenvalue of S₁", "eigenvalue of S₂");
-    Ok(panel.dots("joint spectrum", points.iter().map(|&[s, t]| (s, t)).collect_vec()).dashed("cube", outline))
+    // Frequencies k and −k give the same point.
+    let distinct = points.iter().unique_by(|point| point.map(|value| (value * 1e6).round() as i64));
+    Ok(panel.dots("joint spectrum", distinct.map(|&[s, t]| (s, t))).dashed("cube", outline))
 }

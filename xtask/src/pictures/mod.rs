@@ -8,7 +8,7 @@ mod figure;
 use anyhow::Result;
 use polyshift::plot::Figure;
 
-use crate::generated::Options;
+use crate::generated::{Options, with_palette};
 
 pub(crate) fn run(options: &Options) -> Result<()> {
     let panels = [
@@ -18,7 +18,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         ("figures/methods.svg", curves::methods()?),
         ("figures/spectrum.svg", curves::spectrum()?),
     ];
-    let mut files = vec![("figures/denoise.png", denoising::frames()?.to_png()?)];
+    let mut files = vec![("figures/denoise.png", with_palette(&denoising::frames()?.to_png()?)?)];
     for (name, panel) in panels {
         files.push((name, Figure::new().panel(panel).to_svg()?.into_bytes()));
     }
