@@ -19,6 +19,7 @@ mod apply;
 mod approx;
 mod args;
 mod denoise;
+#[cfg(feature = "mpi")]
 mod distributed;
 mod failure;
 mod formula;

@@ -15,14 +15,20 @@ use crate::failure::{Failure, Result};
 use crate::formula::Formula;
 use crate::input::Input;
 use crate::method::Flagged;
+use crate::pictures;
 use crate::progress::Progress;
 use crate::summary::Summary;
-use crate::{distributed, pictures};
 
 pub(crate) fn run(args: &Solve, common: &Common) -> Result<Summary> {
     args.method.check(&args.shape)?;
     if args.mpi {
-        return distributed::solve(args, common);
+        #[cfg(feature = "mpi")]
+        return crate::distributed::solve(args, common);
+        #[cfg(not(feature = "mpi"))]
+        return Err(Failure::usage(
+            "this polyshift was built without MPI; install an MPI library, then run \
+             `cargo install --path crates/polyshift-cli --features mpi`",
+        ));
     }
     with_dimension!(args.files.graphs.len(), in_this_process(args, common))
 }

@@ -46,6 +46,7 @@ fn bad_usage_exits_with_two() {
     assert!(run.code == Some(2) && run.out.is_empty() && run.err.contains("--graph"));
 }
 
+#[cfg(not(feature = "mpi"))]
 #[test]
 fn without_the_feature_mpi_says_how_to_get_it_before_reading() {
     Folder::new().fails(&format!("solve --mpi --graph absent --filter 1 {FILES}"), 2, &["--features mpi"]);
