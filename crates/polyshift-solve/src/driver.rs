@@ -116,8 +116,11 @@ impl Driver<'_> {
         let converged = residual <= self.tolerance;
         let cause = cause.or((!converged && !fixed && !stopped).then_some(Cause::Limit));
         let error_bound = self.error_bound(residual, system.precision.epsilon());
-        let (method, work) = (self.name.to_owned(), system.engine.work());
-        Ok((Report { method, converged, iterations: iteration, residual, error_bound, work, history }, cause))
+        let (method, provenance, work) = (self.name.to_owned(), self.conditioning.provenance, system.engine.work());
+        Ok((
+            Report { method, converged, iterations: iteration, residual, error_bound, provenance, work, history },
+            cause,
+        ))
     }
 
     /// The most iterations, and the first after which the residual is measured.
@@ -136,7 +139,7 @@ impl Driver<'_> {
 
     /// With e the relative error, e ≤ κ·residual + δ(1 + e), where δ‖x‖ bounds what rounding hides in the residual.
     fn error_bound(&self, residual: f64, epsilon: f64) -> Option<f64> {
-        let Conditioning { number, rounding } = self.conditioning;
+        let Conditioning { number, rounding, .. } = self.conditioning;
         let hidden = rounding * epsilon;
         let bound = (number * residual * (1.0 + 1e-6) + hidden) / (1.0 - hidden);
         (hidden < 1.0 && bound.is_finite()).then_some(bound)

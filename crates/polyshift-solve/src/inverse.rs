@@ -17,7 +17,7 @@ pub struct Inverse<const D: usize, F = Shifts<D>> {
     pub(crate) cube: Cube<D>,
     h: Recurrence,
     certificate: Certificate,
-    conditioning: Conditioning,
+    pub(crate) conditioning: Conditioning,
 }
 
 impl<const D: usize, F: Family<D>> Inverse<D, F> {

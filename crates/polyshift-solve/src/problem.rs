@@ -1,7 +1,7 @@
 use polyshift_approx::{ApproxError, Range, Region, Target, range_on};
 use polyshift_poly::{Chebyshev, Cube, Interval};
 use polyshift_shift::machine::{Family, Footprint, Precision, Recurrence};
-use polyshift_shift::{Shifts, Spectrum};
+use polyshift_shift::{Provenance, Shifts, Spectrum};
 
 use crate::{SolveError, Symbol};
 
@@ -103,6 +103,7 @@ impl<'a, const D: usize> Problem<'a, D> {
         let scale = self.spectrum.distortion().powi(2) / self.range.least_magnitude();
         let operations = (self.recurrence.work().rounds() + 1) * (self.footprint.longest_row() + 8);
         Conditioning {
+            provenance: self.spectrum.provenance(),
             number: scale * self.range().magnitude(),
             rounding: scale * self.symbol.absolute_size(self.h.cube()) * operations as f64,
         }
@@ -111,6 +112,7 @@ impl<'a, const D: usize> Problem<'a, D> {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Conditioning {
+    pub(crate) provenance: Provenance,
     pub(crate) number: f64,
     pub(crate) rounding: f64,
 }

@@ -2,8 +2,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::Deref;
 
-use polyshift_shift::Signal;
 use polyshift_shift::machine::Work;
+use polyshift_shift::{Provenance, Signal};
 
 use crate::certificate::counted;
 
@@ -64,6 +64,7 @@ pub struct Report {
     pub(crate) iterations: usize,
     pub(crate) residual: f64,
     pub(crate) error_bound: Option<f64>,
+    pub(crate) provenance: Provenance,
     pub(crate) work: Work,
     pub(crate) history: Vec<(usize, f64)>,
 }
@@ -122,6 +123,9 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let work = [counted(self.iterations, "iteration"), counted(self.shift_applications(), "shift application")];
         write!(f, "{}: residual {:.2e} after {} and {}", self.method, self.residual, work[0], work[1])?;
-        self.error_bound.map_or(Ok(()), |bound| write!(f, "; relative error at most {:.2e}", bound * 1.005))
+        let Some(bound) = self.error_bound else { return Ok(()) };
+        // Raised by half a printed digit, so that what is shown is still a bound.
+        write!(f, "; relative error at most {:.2e}", bound * 1.005)?;
+        if self.provenance.is_guaranteed() { Ok(()) } else { write!(f, " if the {} spectrum holds", self.provenance) }
     }
 }

@@ -120,10 +120,10 @@ impl<const D: usize> Masked<'_, D> {
             system.mask = Some(mask);
             Ok(())
         };
-        let inverse = Inverse::new(self.penalty, &problem, plan);
-        let mut solution = inverse.drive(y, format.clone(), Goal::Tolerance { limit: None }, None, prepare)?;
-        solution.report.error_bound = None;
-        Ok(solution)
+        let mut inverse = Inverse::new(self.penalty, &problem, plan);
+        // The range of h says nothing of the least eigenvalue with a mask.
+        inverse.conditioning.number = f64::INFINITY;
+        inverse.drive(y, format.clone(), Goal::Tolerance { limit: None }, None, prepare)
     }
 }
 

@@ -114,3 +114,36 @@ impl Method for Steps {
         system.written(x)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use polyshift_graph::Graph;
+    use polyshift_poly::variables;
+    use polyshift_shift::GraphShifts;
+
+    use super::*;
+    use crate::Filtering;
+
+    /// A G that is exact to rounding, applied in `f32` under a promise of this contraction.
+    struct Promising(f64);
+
+    impl Solver<1> for Promising {
+        fn plan(&self, problem: &Problem<'_, 1>) -> Result<Plan<1>, SolveError> {
+            let g = ApproximateInverse::around(0.0, problem.range().center(), spread(problem.range()), 2000);
+            Ok(Plan::new("test", Steps { g, promise: Some(Rate::geometric(self.0)) }))
+        }
+    }
+
+    #[test]
+    fn a_broken_promise_moves_the_next_pass_to_double_precision() {
+        let [t] = variables();
+        let h = Graph::path(300).unwrap().normalized_laplacian().filter(1.0 + 3000.0 * t);
+        let y: Vec<f64> = (0..300).map(|i| (0.01 * f64::from(i)).cos()).collect();
+        let [kept, broken] = [0.5, 1e-12].map(|promise| {
+            let inverse = h.inverse(Promising(promise)).unwrap();
+            let run = inverse.on(&y).observe(|_| std::ops::ControlFlow::Continue(()));
+            run.iterate(2).unwrap().report().residual()
+        });
+        assert!(kept > 1e-10 && broken < 1e-11, "{kept:e} in f32, {broken:e} after the switch");
+    }
+}
