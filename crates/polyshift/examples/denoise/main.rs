@@ -108,8 +108,10 @@ impl Scene {
 
     fn draw(&self, results: &[(&str, &[[f64; 3]])], up: usize, path: &Path) -> Result<(), Box<dyn Error>> {
         let frames = self.time.vertices();
+        // From the side of a figure that walks along x.
+        let azimuth = if up == 1 { 10.0 } else { -80.0 };
         let cloud = |title: &str, recording: &[[f64; 3]]| {
-            Cloud::new(title, frame(recording, frames, frames / 4).as_flattened(), 3).up(up).view(-80.0, 10.0)
+            Cloud::new(title, frame(recording, frames, frames / 4).as_flattened(), 3).up(up).view(azimuth, 10.0)
         };
         let mut picture =
             Figure::new().columns(if results.len() == 1 { 3 } else { 2 }).panel(cloud("clean", &self.clean));

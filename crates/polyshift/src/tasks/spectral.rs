@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use super::error::{check, check_non_negative};
 use super::{Domain, TaskError};
-use crate::approx::{Interpolation, Jackson, Region, Strategy, Target};
+use crate::approx::{ApproxError, Degree, Interpolation, Region, Strategy, Target};
+use crate::poly::Chebyshev;
 use crate::shift::Shifts;
 use crate::solve::{Filter, Filtering};
 
@@ -96,7 +97,32 @@ impl Spectral<1> {
         let checked = outside.chain(ends).chain([axis.lower(), axis.upper()]).filter(|&t| axis.contains(t));
         let region = Region::with_points(cube, checked.map(|t| [t]).collect(), 0.0);
 
-        let strategy = Jackson.tolerance(self.tolerance.unwrap_or(BAND_TOLERANCE));
+        let strategy = DampedBand { low, high }.tolerance(self.tolerance.unwrap_or(BAND_TOLERANCE));
         Ok(self.shifts.filter(strategy.approximate(&Target::function(&ideal, region))?))
+    }
+}
+
+/// What [`Jackson`](crate::approx::Jackson) gives for a band, in closed form. Quadrature across a jump is slow, and the
+/// search for a degree would repeat it at every try.
+struct DampedBand {
+    low: f64,
+    high: f64,
+}
+
+impl Strategy<1> for DampedBand {
+    fn name(&self) -> String {
+        "Jackson".into()
+    }
+
+    fn approximate(&self, target: &Target<'_, 1>, degree: Degree<1>) -> Result<Chebyshev<1>, ApproxError> {
+        let ([axis], [degree]) = (target.cube().axes(), degree.on(target.cube())?);
+        let angle = |t: f64| ((t - axis.center()) / axis.radius()).clamp(-1.0, 1.0).acos();
+        let (from, to, count) = (angle(self.high), angle(self.low), (degree + 2) as f64);
+        let series =
+            |n: f64| if n == 0.0 { (to - from) / PI } else { 2.0 * ((n * to).sin() - (n * from).sin()) / (n * PI) };
+        let step = PI / count;
+        let damping = |n: f64| ((count - n) * (n * step).cos() + (n * step).sin() / step.tan()) / count;
+        let coefficients = (0..=degree).map(|n| damping(n as f64) * series(n as f64)).collect();
+        Ok(Chebyshev::new(*target.cube(), [degree], coefficients)?)
     }
 }

@@ -85,6 +85,21 @@ fn bands_meet_their_tolerance_and_do_not_ripple() {
 }
 
 #[test]
+fn a_band_is_the_jackson_series() {
+    let shift = Graph::path(30).unwrap().laplacian();
+    let filter = Spectral::new(&shift).band_pass(1.0, 2.5, 1.0).unwrap();
+    let g = filter.symbol().chebyshev().unwrap();
+    let ideal = |[t]: [f64; 1]| f64::from((1.0..2.5).contains(&t));
+    let by_quadrature =
+        Jackson.degrees(g.degrees()).approximate(&polyshift::approx::Target::function(&ideal, shift.region()));
+    assert_close(g.coefficients(), by_quadrature.unwrap().coefficients(), 1e-3);
+
+    let edgeless = Spectral::new(Graph::from_edges(2, []).unwrap());
+    assert_close(&edgeless.low_pass(1.0, 0.5).unwrap().apply(&[1.0, 2.0]).unwrap(), &[1.0, 2.0], 1e-12);
+    assert_eq!(edgeless.high_pass(1.0, 0.5).unwrap().apply(&[1.0, 2.0]).unwrap(), [0.0; 2]);
+}
+
+#[test]
 fn a_bank_applies_the_shift_as_often_as_its_highest_degree() {
     use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -122,6 +137,7 @@ fn bad_filters_are_refused() {
     refused(spectral.heat(-1.0), "the time is -1");
     refused(spectral.low_pass(f64::NAN, 0.1), "the cutoff is NaN");
     refused(spectral.high_pass(1.0, 0.0), "the width is 0");
+    assert!(spectral.low_pass(1.0, 1e-9).is_err());
     refused(spectral.band_pass(2.0, 1.0, 0.1), "above the lower end");
     refused(spectral.band_pass(1.0, 1.2, 0.5), "no more than that of the band");
     refused(spectral.function(|[t]| (t - 1.0).ln()), "NaN");
