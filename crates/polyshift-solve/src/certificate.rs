@@ -13,6 +13,8 @@ pub struct Certificate {
     pub(crate) method: String,
     pub(crate) rate: Option<Rate>,
     pub(crate) provenance: Provenance,
+    /// What to call the bound, given that the spectrum is guaranteed.
+    pub(crate) standing: &'static str,
     pub(crate) tolerance: f64,
     /// The work of one, two and three iterations from zero; `None` if the method needs more than its neighbours.
     pub(crate) work: Option<[Work; 3]>,
@@ -95,7 +97,8 @@ impl Certificate {
         self.provenance
     }
 
-    /// Whether convergence is proven: the bound falls, and rests on an exact or proven spectrum.
+    /// Whether convergence is proven: the bound falls, and rests on an exact or proven spectrum. The rate that a solver
+    /// of your own states is taken on trust.
     pub fn is_guaranteed(&self) -> bool {
         self.provenance.is_guaranteed() && self.iterations(0.5).is_some()
     }
@@ -117,7 +120,7 @@ impl fmt::Display for Certificate {
             return write!(f, "{}: no bound beforehand; the residual is checked as it runs", self.method);
         };
         let basis = match self.provenance {
-            Provenance::Exact | Provenance::Proven => "proven".into(),
+            Provenance::Exact | Provenance::Proven => self.standing.into(),
             other => format!("not proven, as the spectrum is {other}"),
         };
         // Rounded upwards, so that what is printed is still a bound.

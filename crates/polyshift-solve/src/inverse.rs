@@ -6,6 +6,7 @@ use polyshift_shift::machine::{Family, Format, Idle, Machine, Recurrence, Vector
 use polyshift_shift::{ShiftError, Shifts, Signal, Value};
 
 use crate::driver::{Driver, Goal, Observer};
+use crate::methods::Recipe;
 use crate::problem::Conditioning;
 use crate::{Certificate, Filter, Plan, Problem, Progress, Solution, SolveError, System, Unconverged};
 
@@ -30,6 +31,11 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             method: plan.name.clone(),
             rate: plan.rate.map(|rate| rate.times(problem.spectrum.distortion())),
             provenance: problem.spectrum.provenance(),
+            standing: match plan.recipe {
+                None => "as its solver states",
+                Some(Recipe::QuasiNewton { single: true, .. }) => "proven, plus an estimate of rounding in f32",
+                Some(_) => "proven",
+            },
             tolerance: problem.tolerance(),
             work: one_hop_work(&plan, &problem.recurrence),
         };

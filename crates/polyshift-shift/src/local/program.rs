@@ -38,7 +38,7 @@ pub(super) struct Program {
 pub(super) enum Kernel {
     Plain,
     Sliced(Sliced),
-    Lines(Lines),
+    Lines(Box<Lines>),
 }
 
 impl Program {
@@ -60,7 +60,7 @@ impl Program {
             return program(layout, Kernel::Sliced(kernel), similarity);
         }
         let (layout, kernel) = lines(core, &shifts, lanes, stencils, reorder);
-        program(layout, Kernel::Lines(kernel), Vec::new())
+        program(layout, Kernel::Lines(Box::new(kernel)), Vec::new())
     }
 
     /// The weight of each value in an inner product, unless all are 1.

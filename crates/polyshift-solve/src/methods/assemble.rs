@@ -7,7 +7,8 @@ use polyshift_shift::{ShiftError, Shifts};
 /// The most entries of H, and of the partial sums on the way to it.
 const MAX_ENTRIES: usize = 100_000_000;
 
-/// Rows of (column, entry), in order of column.
+/// Pairs of column and entry, in order of column.
+type Row = [(usize, f64)];
 pub(super) type Rows = Vec<Vec<(usize, f64)>>;
 
 /// A complex H comes out as the real matrix of twice its size that acts on alternating real and imaginary parts.
@@ -45,7 +46,7 @@ struct Matrices<'a, const D: usize> {
 
 impl<const D: usize> Matrices<'_, D> {
     /// The rows that one row of a step adds up, with their coefficients.
-    fn summands(&self, step: &Step<'_>, row: usize) -> Result<Vec<(f64, &[(usize, f64)])>, ShiftError> {
+    fn summands(&self, step: &Step<'_>, row: usize) -> Result<Vec<(f64, &Row)>, ShiftError> {
         let of = |vector: Vector, row: usize| &self.matrices[vector.index()][row][..];
         let mut summands =
             step.terms().iter().map(|&(coefficient, vector)| (coefficient, of(vector, row))).collect_vec();
