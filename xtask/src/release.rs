@@ -24,7 +24,9 @@ pub(crate) fn run() -> Result<()> {
     let (library, cli) = (named("polyshift")?, named("polyshift-cli")?);
 
     println!("Packaging {} crates", packages.len());
-    output(release.cargo(&release.repository).arg("package").args(packages.iter().flat_map(|p| ["-p", &p.name])))?;
+    // Cargo's own verification would compile faer anew for each crate. The builds below compile every archive instead.
+    let mut package = release.cargo(&release.repository);
+    output(package.args(["package", "--no-verify"]).args(packages.iter().flat_map(|p| ["-p", &p.name])))?;
     packages.iter().try_for_each(|package| release.unpack(package))?;
 
     println!("From the packages");
@@ -87,13 +89,7 @@ impl<'a> Release<'a> {
         git(&repository, &["add", "--force", "."])?;
         git(&repository, &["-c", "user.name=xtask", "-c", "user.email=", "commit", "--no-gpg-sign", "-qm", "Release"])?;
 
-        // Cargo caches the packages that it verifies against by their version and this folder's path, so the path must
-        // be new each time. Renaming the last run's folder keeps the other dependencies built.
-        let home = crate::root().join("target/release-check");
-        let target = home.join(scratch.file_name().context("the temporary folder has no name")?);
-        fs::create_dir_all(&home)?;
-        fs::read_dir(&home)?.next().map(|previous| fs::rename(previous?.path(), &target)).transpose()?;
-        Ok(Self { scratch, repository, target })
+        Ok(Self { scratch, repository, target: crate::root().join("target/release-check") })
     }
 
     /// Builds unoptimised whatever the manifest says, so that all builds can share their dependencies.

@@ -9,7 +9,7 @@ fn main() -> Result<(), Error> {
     Ok(picture()?.save("tasks.svg")?)
 }
 
-fn picture() -> Result<Figure, Error> {
+pub(crate) fn picture() -> Result<Figure, Error> {
     Ok(Figure::new().columns(2).panel(gaps()?).panel(labels()?).panel(deblur()?).panel(bands()?))
 }
 

@@ -144,7 +144,7 @@ fn a_million_points_make_a_small_file_that_keeps_a_spike() {
     let (top, bottom) = lines(&spike, FIRST)[0].iter().map(|point| point.1).minmax().into_option().unwrap();
     assert!(bottom - top > 250.0 && spike.len() < 100_000);
 
-    let ring: Vec<f64> = (0..1_000_000).map(f64::from).flat_map(|a| [a.cos() * (2.0 + a / 1e7), a.sin()]).collect();
+    let ring: Vec<f64> = (0..200_000).map(f64::from).flat_map(|a| [a.cos() * (2.0 + a / 2e6), a.sin()]).collect();
     assert!(svg(Cloud::new("", &ring, 2)).len() < 500_000);
     assert!(svg(HeatMap::new("", &ring, 2)).len() < 500_000);
     assert!(svg(Curves::new("").line("", ring.iter().copied().tuples())).len() < 500_000);

@@ -4,6 +4,9 @@ mod curves;
 pub(crate) mod denoising;
 #[path = "../../../crates/polyshift/examples/denoise/figure.rs"]
 mod figure;
+#[allow(dead_code, reason = "the example has a `main` of its own")]
+#[path = "../../../crates/polyshift/examples/tasks.rs"]
+mod tasks;
 
 use anyhow::Result;
 use polyshift::plot::Figure;
@@ -19,6 +22,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         ("figures/spectrum.svg", curves::spectrum()?),
     ];
     let mut files = vec![("figures/denoise.png", with_palette(&denoising::frames()?.to_png()?)?)];
+    files.push(("figures/tasks.svg", tasks::picture()?.to_svg()?.into_bytes()));
     for (name, panel) in panels {
         files.push((name, Figure::new().panel(panel).to_svg()?.into_bytes()));
     }
