@@ -77,7 +77,7 @@ fn acceleration_and_preconditioning_cut_the_iterations() {
         Box::new(ChebyshevAcceleration::preconditioned(g.clone())),
         Box::new(ConjugateGradients::new()),
         Box::new(ConjugateGradients::preconditioned(g)),
-        Box::new(ConjugateGradients::preconditioned(Jacobi::new(-0.5, -0.5).unwrap().degree(8))),
+        Box::new(ConjugateGradients::preconditioned(Jacobi::new(-0.5, -0.5).unwrap().degree(16))),
         Box::new(Minres::new()),
     ];
     let lines = solvers.map(|solver| {
