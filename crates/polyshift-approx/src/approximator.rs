@@ -15,6 +15,23 @@ pub struct Approximator<const D: usize> {
     choice: Choice<D>,
 }
 
+/// What a solver takes its polynomial from: a strategy whose degree has been chosen.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a strategy with a degree",
+    label = "add `.degree(2)`, or `.tolerance(0.1)` for the least degree that meets it",
+    note = "the degrees must be as many as the filter's variables"
+)]
+pub trait IntoApproximator<const D: usize> {
+    /// The strategy with its degree.
+    fn into_approximator(self) -> Approximator<D>;
+}
+
+impl<const D: usize> IntoApproximator<D> for Approximator<D> {
+    fn into_approximator(self) -> Self {
+        self
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Choice<const D: usize> {
     Fixed(Degree<D>),

@@ -34,8 +34,10 @@ mod strategies;
 mod strategy;
 mod target;
 
-pub use approximator::Approximator;
-pub use bounds::{Defect, Range, defect, range_on};
+pub use approximator::{Approximator, IntoApproximator};
+pub use bounds::{Defect, defect};
+#[doc(hidden)]
+pub use bounds::{Range, range_on};
 pub use degree::Degree;
 pub use error::ApproxError;
 pub use region::Region;

@@ -32,7 +32,7 @@ use crate::{ApproxError, Approximator, Degree, Target};
 ///         target: &Target<'_, D>,
 ///         degree: Degree<D>,
 ///     ) -> Result<Chebyshev<D>, ApproxError> {
-///         let series = ChebyshevSeries.approximate(target, degree)?;
+///         let series = ChebyshevSeries::new().approximate(target, degree)?;
 ///         let m = series.degrees();
 ///         let damp = |n: [usize; D], c| {
 ///             (0..D).fold(c, |c, k| c * (1.0 - n[k] as f64 / (m[k] + 1) as f64))
@@ -48,7 +48,7 @@ use crate::{ApproxError, Approximator, Degree, Target};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an approximation strategy in {D} variable(s)",
-    note = "strategies include `Interpolation::first_kind()`, `ChebyshevSeries`, `Jacobi::new(a, b)?`, `Minimax::new()` and `Jackson`",
+    note = "strategies include `Interpolation::first_kind()`, `ChebyshevSeries::new()`, `Jacobi::new(a, b)?` and `Minimax::new()`",
     note = "a constructor that returns a `Result` needs `?`, and per-axis parameters must be as many as the shifts"
 )]
 pub trait Strategy<const D: usize>: Send + Sync {

@@ -38,7 +38,7 @@ impl<'a, const D: usize> Target<'a, D> {
     ///
     /// # Errors
     /// [`ApproxError::Vanishes`] if h has a root in the region, [`ApproxError::MayVanish`] if that
-    /// cannot be decided, and as for [`range_on`].
+    /// cannot be decided. Also if h is not on the region's cube, or overflows.
     pub fn reciprocal(h: &'a Chebyshev<D>, region: impl Into<Region<D>>) -> Result<Self, ApproxError> {
         let region = region.into();
         check_no_root(h, &region)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use itertools::Itertools;
-use polyshift::io::{self, LabelledGraph, Points, ReadOptions, Signal, Values};
+use polyshift::io::{self, LabelledGraph, LabelledSignal, Points, ReadOptions, Values};
 use polyshift::plot;
 use polyshift::prelude::*;
 
@@ -14,7 +14,7 @@ use crate::pictures::Places;
 use crate::summary::{Summary, counted};
 
 pub(crate) struct Input<'a, const D: usize> {
-    pub(crate) signal: Signal,
+    pub(crate) signal: LabelledSignal,
     /// Where to draw the vertices of the first graph; read only for a plot.
     pub(crate) places: Places,
     graphs: Vec<LabelledGraph>,

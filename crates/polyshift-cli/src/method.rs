@@ -46,7 +46,7 @@ impl Method {
     ) -> std::result::Result<Approximator<D>, SolveError> {
         let jacobi = Jacobi::new(shape.alpha.unwrap_or(0.5), shape.beta.unwrap_or(0.5))?;
         let of_degree = |degree| match self {
-            Self::Cpa => ChebyshevSeries.degree(degree),
+            Self::Cpa => ChebyshevSeries::new().degree(degree),
             Self::Jpa => jacobi.degree(degree),
             Self::Minimax => Minimax::new().degree(degree),
             _ => Interpolation::first_kind().degree(degree),

@@ -1,7 +1,7 @@
 //! `--plot`, and the picture of a signal before and after.
 
 use itertools::Itertools;
-use polyshift::io::{LabelledGraph, Points, Signal};
+use polyshift::io::{LabelledGraph, LabelledSignal, Points};
 use polyshift::plot::{Cloud, Curves, Figure, HeatMap, Panel};
 use polyshift::shift::Value;
 
@@ -29,7 +29,12 @@ pub(crate) enum Places {
 
 impl Places {
     /// From `--points`, or else from the points that the first graph was built on.
-    pub(crate) fn find(files: &Files, own: Option<Points>, graph: &LabelledGraph, signal: &Signal) -> Result<Self> {
+    pub(crate) fn find(
+        files: &Files,
+        own: Option<Points>,
+        graph: &LabelledGraph,
+        signal: &LabelledSignal,
+    ) -> Result<Self> {
         let drawable = |dimension: usize| match dimension {
             2 | 3 => Ok(dimension),
             _ => Err(Failure::input(format!("--points needs 2 or 3 coordinates for each vertex, not {dimension}"))),
@@ -55,7 +60,7 @@ impl Places {
 }
 
 /// Whether the signal's first frame is closer to the points than they are to their centre, so that it gives positions.
-fn lies_near(signal: &Signal, coordinates: &[f64]) -> bool {
+fn lies_near(signal: &LabelledSignal, coordinates: &[f64]) -> bool {
     let Ok(values) = signal.real() else { return false };
     let (vertices, dimension) = (signal.shape()[0], signal.channels());
     let squares = |differences: Vec<f64>| differences.iter().filter(|d| d.is_finite()).map(|d| d * d).sum::<f64>();

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use polyshift::io::Values;
 use polyshift::plot::{Curves, Figure};
 use polyshift::prelude::*;
+use polyshift::shift::Family;
 use polyshift::shift::Value;
-use polyshift::shift::machine::Family;
 use polyshift::solve::{Certificate, Report, SolveError};
 use serde_json::json;
 
@@ -105,7 +105,7 @@ impl Job<'_> {
         progress: &mut Progress,
     ) -> Result<Outcome<T>> {
         let args = self.args;
-        let (filter, steps) = (filter.with_tolerance(args.tol), args.iterations.map(|steps| steps as usize));
+        let (filter, steps) = (filter.tolerance(args.tol), args.iterations.map(|steps| steps as usize));
         let solver = Flagged { args, channels: self.channels * if T::COMPLEX { 2 } else { 1 } };
         let inverse = if steps.is_some() { filter.inverse_unchecked(solver) } else { filter.inverse(solver) }?;
 

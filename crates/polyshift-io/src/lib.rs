@@ -52,5 +52,5 @@ pub use limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES, MAX_VALUES};
 pub use options::{Decimal, Delimiter, Encoding, ReadOptions};
 pub use points::Points;
 pub use read::{read_array, read_graph, read_points, read_signal};
-pub use signal::Signal;
+pub use signal::LabelledSignal;
 pub use write::check_output;

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::options::{ReadOptions, Role};
 use crate::source::{Contents, open};
 use crate::text::{Text, edge_list, table};
-use crate::{Array, LabelledGraph, Points, Signal};
+use crate::{Array, LabelledGraph, LabelledSignal, Points};
 
 /// [`ReadOptions::read_graph`] with everything detected.
 pub fn read_graph(path: impl AsRef<Path>) -> Result<LabelledGraph> {
@@ -14,7 +14,7 @@ pub fn read_graph(path: impl AsRef<Path>) -> Result<LabelledGraph> {
 }
 
 /// [`ReadOptions::read_signal`] with everything detected, and gaps refused.
-pub fn read_signal(path: impl AsRef<Path>, graphs: &mut [LabelledGraph]) -> Result<Signal> {
+pub fn read_signal(path: impl AsRef<Path>, graphs: &mut [LabelledGraph]) -> Result<LabelledSignal> {
     ReadOptions::new().read_signal(path, graphs)
 }
 
@@ -45,10 +45,10 @@ impl ReadOptions {
     /// Labelled rows are matched to the first graph in any order. If that graph has labels of its
     /// own, a row that it lacks is appended to it as an isolated vertex, so build shifts after
     /// this call. On an error the graphs are unchanged.
-    pub fn read_signal(&self, path: impl AsRef<Path>, graphs: &mut [LabelledGraph]) -> Result<Signal> {
+    pub fn read_signal(&self, path: impl AsRef<Path>, graphs: &mut [LabelledGraph]) -> Result<LabelledSignal> {
         let path = path.as_ref();
         let array = self.array(path, Role::Signal, graphs)?;
-        Signal::fit(array, graphs, self).map_err(|error| error.in_file(path))
+        LabelledSignal::fit(array, graphs, self).map_err(|error| error.in_file(path))
     }
 
     /// Reads a real or complex array with its labels and header. `data.mat:X` names a variable.

@@ -10,7 +10,7 @@ use crate::{Array, LabelledGraph, ReadOptions, Values};
 
 /// A signal in vertex order: axis k lies on graph k, and the channels run fastest.
 #[derive(Clone, Debug)]
-pub struct Signal {
+pub struct LabelledSignal {
     /// The file's shape and text, with the values in vertex order.
     array: Array,
     shape: Vec<usize>,
@@ -18,7 +18,7 @@ pub struct Signal {
     places: Option<Vec<usize>>,
 }
 
-impl Signal {
+impl LabelledSignal {
     /// The number of vertices in each graph, and then the number of channels.
     pub fn shape(&self) -> &[usize] {
         &self.shape

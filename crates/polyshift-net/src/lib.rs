@@ -1,25 +1,22 @@
 //! Graph filters run by one agent per vertex, or partitioned over MPI ranks.
 //!
-//! Both carry out the steps that a solver issues to a [`Machine`](polyshift_shift::machine::Machine), and neither knows
-//! which solver that is. Here two agents apply the Laplacian of a single edge:
+//! Both carry out the steps that a solver issues, and neither knows which solver that is. Here two agents are sent the
+//! program for one product with a shift, and apply the Laplacian of the edge between them:
 //!
 //! ```
-//! use polyshift_net::{Agent, NetError, Program};
-//! use polyshift_shift::machine::{Engine, Precision, Sum};
+//! use polyshift_net::{Agent, Program};
 //!
-//! let program = Program::record(1, |machine| {
-//!     let mut engine = Engine::new(machine);
-//!     let x = engine.input(Precision::Double)?;
-//!     engine.shift(x, &[1.0], x, Sum::zero())?;
-//!     Ok::<_, NetError>(x)
-//! })?;
+//! let program: Program = serde_json::from_str(
+//!     r#"{"version": 1, "shifts": 1, "bounds": [], "registers": 1, "result": 0,
+//!         "steps": [{"out": 0, "shifted": [[1.0], 0], "terms": []}]}"#,
+//! )?;
 //!
 //! let mut left = Agent::new(&program, 0, &[[(0, 1.0), (1, -1.0)]], &[5.0])?;
 //! let mut right = Agent::new(&program, 1, &[[(0, -1.0), (1, 1.0)]], &[3.0])?;
 //! right.receive(&left.next_message().unwrap())?;
 //! left.receive(&right.next_message().unwrap())?;
 //! assert_eq!((left.result(), right.result()), (Some(vec![2.0]), Some(vec![-2.0])));
-//! # Ok::<(), NetError>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! The `polyshift` crate records programs from filters and inverses. The `mpi` feature adds the module `mpi`.

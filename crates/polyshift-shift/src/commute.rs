@@ -31,9 +31,10 @@ impl<const D: usize> Shifts<D> {
     /// Arbitrary shifts on the same vertices, after a check that every pair commutes.
     ///
     /// The two products of each pair are applied to seeded random vectors and must agree, at every vertex, to
-    /// rounding error.
+    /// rounding error. That is strong evidence and no proof, and certificates say so.
     pub fn commuting(shifts: [Shift; D]) -> Result<Self, ShiftError> {
-        let family = Self::on_one_graph(shifts.map(Shift::into_factor))?;
+        let mut family = Self::on_one_graph(shifts.map(Shift::into_factor))?;
+        family.spectrum.probed = D > 1;
         let factors = &family.core.factors;
         for second in 1..D {
             for first in 0..second {

@@ -108,6 +108,7 @@ pub enum ShiftError {
 
 impl ShiftError {
     /// [`TooLarge`](Self::TooLarge), for a [`Machine`](crate::machine::Machine) defined in another crate.
+    #[doc(hidden)]
     pub fn too_large(what: &'static str, size: usize, limit: usize, remedy: &'static str) -> Self {
         Self::TooLarge { what, size, limit, remedy }
     }

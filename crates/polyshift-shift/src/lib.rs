@@ -13,8 +13,6 @@
 //! assert_eq!(shifts.spectrum().provenance(), Provenance::Exact);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-//!
-//! The [`machine`] module is the interface between solvers and whatever holds the vectors.
 
 mod commute;
 mod error;
@@ -22,6 +20,7 @@ mod factor;
 #[allow(unsafe_code)]
 mod kernel;
 mod local;
+#[doc(hidden)]
 pub mod machine;
 mod operator;
 mod product;
@@ -31,6 +30,7 @@ mod single;
 mod spectrum;
 
 pub use error::ShiftError;
+pub use machine::Family;
 pub use operator::{Operator, ShiftKind};
 pub use product::{Factors, product};
 pub use shifts::Shifts;

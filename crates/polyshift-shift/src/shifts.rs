@@ -70,6 +70,7 @@ impl<const D: usize> Shifts<D> {
 
     /// The weight of each vertex in the inner product that makes the shifts symmetric, scaled to at most 1. It is `None`
     /// if they are all equal, as they are for everything but a random-walk Laplacian.
+    #[doc(hidden)]
     pub fn inner_product_weights(&self) -> Option<Vec<f64>> {
         let mut weights = None;
         for (axis, factor) in self.core.factors.iter().enumerate().take(self.shape().len()) {

@@ -43,9 +43,11 @@ pub trait Value: bytemuck::Pod + Send + Sync + std::fmt::Debug + sealed::Sealed 
     const COMPLEX: bool;
 
     /// The values as reals, with each imaginary part after its real part.
+    #[doc(hidden)]
     fn reals(values: &[Self]) -> Values<'_>;
 
     /// The same view, for writing.
+    #[doc(hidden)]
     fn reals_mut(values: &mut [Self]) -> ValuesMut<'_>;
 
     /// The value in the widest type.

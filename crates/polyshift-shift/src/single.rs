@@ -38,6 +38,28 @@ pub trait GraphShifts {
     fn random_walk_laplacian(&self) -> Shift {
         self.shift(ShiftKind::RandomWalk)
     }
+
+    /// Cannot be called. Without it, the compiler answers `graph.filter(h)` with advice about iterators.
+    #[doc(hidden)]
+    fn filter<H: mistake::OnAGraph>(&self, h: H) -> H::Filter
+    where
+        Self: Sized,
+    {
+        h.filter()
+    }
+}
+
+mod mistake {
+    #[diagnostic::on_unimplemented(
+        message = "a filter is a polynomial of shifts, and a graph has several to choose from",
+        label = "choose one first, as in `graph.laplacian().filter(…)`",
+        note = "a graph also has `.normalized_laplacian()`, `.random_walk_laplacian()` and `.adjacency()`"
+    )]
+    pub trait OnAGraph {
+        type Filter;
+
+        fn filter(self) -> Self::Filter;
+    }
 }
 
 impl GraphShifts for Graph {

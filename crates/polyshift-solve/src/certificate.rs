@@ -15,6 +15,8 @@ pub struct Certificate {
     pub(crate) provenance: Provenance,
     /// What to call the bound, given that the spectrum is guaranteed.
     pub(crate) standing: &'static str,
+    /// Whether the shifts commute by a test, and not by construction.
+    pub(crate) probed: bool,
     pub(crate) tolerance: f64,
     /// The work of one, two and three iterations from zero; `None` if the method needs more than its neighbours.
     pub(crate) work: Option<[Work; 3]>,
@@ -98,7 +100,8 @@ impl Certificate {
     }
 
     /// Whether convergence is proven: the bound falls, and rests on an exact or proven spectrum. The rate that a solver
-    /// of your own states is taken on trust.
+    /// of your own states is taken on trust, and so is the test in `Shifts::commuting`. With `f32` inside, b includes an
+    /// estimate of rounding; a pass that misses it moves the rest of the run to `f64`, where the proof holds.
     pub fn is_guaranteed(&self) -> bool {
         self.provenance.is_guaranteed() && self.iterations(0.5).is_some()
     }
@@ -120,6 +123,9 @@ impl fmt::Display for Certificate {
             return write!(f, "{}: no bound beforehand; the residual is checked as it runs", self.method);
         };
         let basis = match self.provenance {
+            Provenance::Exact | Provenance::Proven if self.probed => {
+                format!("{}, if the shifts commute as they did in a test", self.standing)
+            }
             Provenance::Exact | Provenance::Proven => self.standing.into(),
             other => format!("not proven, as the spectrum is {other}"),
         };

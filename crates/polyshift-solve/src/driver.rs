@@ -39,7 +39,7 @@ impl Progress<'_, '_> {
     }
 
     /// A copy of the iterate, vertex by vertex. `T` must be complex exactly if the signal is.
-    pub fn iterate<T: Value>(&mut self) -> Result<Vec<T>, SolveError> {
+    pub fn current_iterate<T: Value>(&mut self) -> Result<Vec<T>, SolveError> {
         let mut values = vec![T::zeroed(); self.values];
         self.system.engine.store(self.system.x(), T::reals_mut(&mut values))?;
         Ok(values)

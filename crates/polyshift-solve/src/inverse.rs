@@ -36,6 +36,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
                 Some(Recipe::QuasiNewton { single: true, .. }) => "proven, plus an estimate of rounding in f32",
                 Some(_) => "proven",
             },
+            probed: problem.spectrum.is_probed(),
             tolerance: problem.tolerance(),
             work: one_hop_work(&plan, &problem.recurrence),
         };
@@ -85,6 +86,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
 
     /// Issues `iterations` steps from zero to a machine, with no check of the residual. y is the machine's first
     /// vector, and x is returned. This is how a program for vertex agents is recorded.
+    #[doc(hidden)]
     pub fn unroll(&self, machine: &mut dyn Machine, iterations: usize) -> Result<Vector, SolveError> {
         let mut system = System::new(machine, &self.h, None, false)?;
         let mut step = self.plan.method.begin(&mut system)?;

@@ -46,6 +46,8 @@ pub use methods::{
 };
 pub use plan::{Method, Plan, Solver};
 pub use planner::Planner;
+#[doc(inline)]
+pub use polyshift_shift::machine::{Recurrence, Sum, Vector};
 pub use problem::Problem;
 pub use report::{Report, Solution};
 pub use saved::SavedPlan;

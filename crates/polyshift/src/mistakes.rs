@@ -43,7 +43,7 @@ struct CubeOfAnotherDimension;
 
 /// A strategy without a degree.
 ///
-/// ```compile_fail,E0308
+/// ```compile_fail,E0277
 /// # use polyshift::prelude::*;
 /// # let [t] = variables();
 /// # let h = Graph::path(3)?.laplacian().filter(1.0 + t);
@@ -100,7 +100,7 @@ struct UncheckedParameters;
 
 /// A filter on a graph, which does not say which shift is meant.
 ///
-/// ```compile_fail,E0599
+/// ```compile_fail,E0277
 /// # use polyshift::prelude::*;
 /// # let graph = Graph::path(3)?;
 /// # let [t] = variables();

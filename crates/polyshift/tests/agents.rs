@@ -139,7 +139,7 @@ fn a_dead_neighbour_is_named() {
 fn the_cost_per_agent_is_the_same_at_100_and_at_100_000_vertices() {
     let [t] = variables();
     let h = (2.25 - t) * (3.0 + t);
-    let inverse = Bounds::normalized_laplacians().filter(&h).with_tolerance(1e-3).inverse(Planner::new().one_hop());
+    let inverse = Bounds::normalized_laplacians().filter(&h).tolerance(1e-3).inverse(Planner::new().one_hop());
     let program = inverse.unwrap().to_program().unwrap();
     let [small, large] = [100, 100_000].map(|vertices| {
         let (shift, y) = (Graph::circulant(vertices, &[1, 2, 5]).unwrap().normalized_laplacian(), signal(vertices));

@@ -79,7 +79,7 @@ fn an_agent_that_has_finished_resends_its_last_value() {
 #[test]
 fn silence_is_final() {
     let [a, mut b] = pair();
-    let mut a = a.with_patience(2);
+    let mut a = a.patience(2);
     assert!(a.timeout().is_ok() && a.timeout().is_ok());
     assert!(matches!(a.timeout(), Err(NetError::DeadNeighbour { vertex: 10, neighbour: 20, round: 0, .. })));
     assert!(a.receive(&b.next_message().unwrap()).is_err() && a.result().is_none());

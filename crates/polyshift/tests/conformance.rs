@@ -36,8 +36,8 @@ fn strategy(one: impl Strategy<1> + Clone + 'static, two: impl Strategy<2> + Clo
 fn strategies() -> Result<(), Error> {
     let nodes = || (0..=16).map(|j| 1.0 - (0.1 + 0.18 * f64::from(j)).cos()).collect();
     let tables = [
-        strategy(ChebyshevSeries, ChebyshevSeries)?,
-        strategy(Jackson, Jackson)?,
+        strategy(ChebyshevSeries::new(), ChebyshevSeries::new())?,
+        strategy(Jackson::new(), Jackson::new())?,
         strategy(Jacobi::new(0.5, 0.5)?, Jacobi::per_axis([(0.5, -0.5), (0.0, 0.0)])?)?,
         strategy(Interpolation::first_kind(), Interpolation::first_kind())?,
         strategy(Interpolation::second_kind(), Interpolation::second_kind())?,
@@ -51,7 +51,7 @@ fn strategies() -> Result<(), Error> {
 #[test]
 fn strategies_in_more_variables() -> Result<(), Error> {
     check_strategy::<3>(&Jacobi::new(0.5, -0.5)?)?;
-    check_strategy::<3>(&Jackson)?;
+    check_strategy::<3>(&Jackson::new())?;
     Ok(check_strategy::<4>(&Interpolation::first_kind())?)
 }
 

@@ -39,7 +39,7 @@ fn for_each_strategy(
     let h = Chebyshev::from_polynomial(&h1(), &Cube::new([(0.0, 2.0)])?)?;
     let target = Target::reciprocal(&h, *h.cube())?;
     let strategies: [(_, &dyn Strategy<1>); 4] = [
-        ("CPA", &ChebyshevSeries),
+        ("CPA", &ChebyshevSeries::new()),
         ("JPA(½, ½)", &Jacobi::new(0.5, 0.5)?),
         ("CIPA", &Interpolation::first_kind()),
         ("minimax", &Minimax::new()),

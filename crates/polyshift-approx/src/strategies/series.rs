@@ -13,10 +13,11 @@ use crate::{ApproxError, Degree, Strategy, Target};
 /// Its coefficients come from Gauss–Chebyshev quadrature, refined until they change by less than
 /// 10⁻¹³ of the function's size. For a function with jumps, 2·10⁻³ is accepted on the finest grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ChebyshevSeries;
 
 impl ChebyshevSeries {
-    /// The strategy; the same as writing `ChebyshevSeries`.
+    /// The strategy.
     pub fn new() -> Self {
         Self
     }
@@ -39,10 +40,11 @@ impl<const D: usize> Strategy<D> for ChebyshevSeries {
 /// 1/M² on smooth functions. A total degree is shared equally between the variables, since dropping
 /// terms would lose the positivity.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Jackson;
 
 impl Jackson {
-    /// The strategy; the same as writing `Jackson`.
+    /// The strategy.
     pub fn new() -> Self {
         Self
     }

@@ -26,7 +26,7 @@ fn each_axis_gets_the_degree_it_needs() {
 fn a_tolerance_for_a_function() {
     let f = |[s, t]: [f64; 2]| (-5.0 * s).exp() * (8.0 * (t - 1.0)).cos();
     let target = Target::function(&f, *form::<2>("1").cube());
-    let g = ChebyshevSeries.tolerance(1e-10).approximate(&target).unwrap();
+    let g = ChebyshevSeries::new().tolerance(1e-10).approximate(&target).unwrap();
     assert!((g.evaluate([0.01, 1.3]) - f([0.01, 1.3])).abs() < 1e-10);
     assert!(g.degrees().iter().all(|&m| m < 30));
 }
@@ -50,7 +50,7 @@ fn unreachable_requests_are_errors() {
 #[test]
 fn suggests_the_least_degree_that_works() {
     let h = form::<1>(H1);
-    let refused = ChebyshevSeries.degree(0);
+    let refused = ChebyshevSeries::new().degree(0);
     assert_eq!(refused.least_degree_below(&reciprocal(&h), 1.0), Some(1));
     assert_eq!(refused.least_degree_below(&reciprocal(&h), 0.1), Some(4));
     assert_eq!(refused.least_degree_below(&reciprocal(&h), 1e-20), None);
@@ -60,5 +60,5 @@ fn suggests_the_least_degree_that_works() {
 fn names_include_the_degree() {
     let jacobi = Jacobi::new(0.5, -0.5).unwrap();
     assert_eq!(jacobi.degrees([2, 2]).name(), "JPA(0.5, -0.5), degree 2");
-    assert_eq!(ChebyshevSeries.degrees([2, 3]).name(), "CPA, degrees (2, 3)");
+    assert_eq!(ChebyshevSeries::new().degrees([2, 3]).name(), "CPA, degrees (2, 3)");
 }

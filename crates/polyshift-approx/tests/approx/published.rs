@@ -19,7 +19,7 @@ fn assert_row<const D: usize>(strategy: impl Strategy<D> + Copy + 'static, h: &s
 #[test]
 fn chebyshev_series() {
     let row = [1.0463, 0.5837, 0.2924, 0.1467, 0.0728];
-    assert_row::<1>(ChebyshevSeries, H1, row);
+    assert_row::<1>(ChebyshevSeries::new(), H1, row);
     assert_row::<1>(Jacobi::new(-0.5, -0.5).unwrap(), H1, row);
 }
 

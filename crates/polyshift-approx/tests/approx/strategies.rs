@@ -17,7 +17,7 @@ fn projections<const D: usize>(degree: usize) -> Vec<Box<dyn Strategy<D>>> {
         Box::new(Interpolation::first_kind()),
         Box::new(Interpolation::second_kind()),
         Box::new(Interpolation::at_nodes([degree; D].map(lobatto)).unwrap()),
-        Box::new(ChebyshevSeries),
+        Box::new(ChebyshevSeries::new()),
         Box::new(Jacobi::new(0.5, 0.5).unwrap()),
         Box::new(Jacobi::new(-0.9, 0.0).unwrap()),
         Box::new(Minimax::new()),
@@ -69,7 +69,7 @@ fn axes_of_zero_width() {
 fn the_chebyshev_series_matches_a_closed_form() {
     let (a, h) = (1.01_f64, form::<1>("0.01 + t"));
     let root = (a * a - 1.0).sqrt();
-    let g = ChebyshevSeries.degree(5).approximate(&reciprocal(&h)).unwrap();
+    let g = ChebyshevSeries::new().degree(5).approximate(&reciprocal(&h)).unwrap();
     for ([n], c) in g.terms() {
         let expected = (root - a).powi(n as i32) / root * if n == 0 { 1.0 } else { 2.0 };
         assert!((c - expected).abs() < 1e-11);
@@ -98,17 +98,17 @@ fn the_legendre_series_of_a_kink() {
 #[test]
 fn jackson_damping_removes_the_ripples() {
     let low_pass = Target::function(&|[u]| f64::from(u < 0.3), unit_cube());
-    let plain = ChebyshevSeries.degree(500).approximate(&low_pass).unwrap();
+    let plain = ChebyshevSeries::new().degree(500).approximate(&low_pass).unwrap();
     assert!((plain.coefficients()[0] - (1.0 - 0.3_f64.acos() / PI)).abs() < 1e-5);
     assert!(plain.range().unwrap().attained().upper() > 1.08);
 
-    let damped = Jackson.degree(500).approximate(&low_pass).unwrap();
+    let damped = Jackson::new().degree(500).approximate(&low_pass).unwrap();
     let range = damped.range().unwrap().attained();
     assert!(range.lower() > -1e-12 && range.upper() < 1.0 + 1e-12);
     assert!(damped.evaluate([0.25]) > 0.999 && damped.evaluate([0.35]) < 0.001);
 
     let corner = Target::function(&|[s, t]| f64::from(s + t < -0.5), unit_cube());
-    let damped = Jackson.total_degree(21).approximate(&corner).unwrap();
+    let damped = Jackson::new().total_degree(21).approximate(&corner).unwrap();
     assert_eq!(damped.degrees(), [11, 10]);
     assert!(damped.range().unwrap().attained().lower() > -1e-12);
 }

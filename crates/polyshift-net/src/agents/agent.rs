@@ -89,7 +89,7 @@ impl<T: Value> Agent<T> {
     }
 
     /// Sets how many requests in a row a neighbour may leave unanswered before it counts as dead. The default is 50.
-    pub fn with_patience(self, timeouts: usize) -> Self {
+    pub fn patience(self, timeouts: usize) -> Self {
         Self { patience: timeouts, ..self }
     }
 

@@ -47,6 +47,7 @@ pub(super) struct Instruction {
 impl Program {
     /// Records what `job` issues to a machine with this many shifts. The machine's first vector is the reading, and
     /// `job` returns the one that holds the result.
+    #[doc(hidden)]
     pub fn record<E: From<NetError>>(
         shifts: usize,
         job: impl FnOnce(&mut dyn Machine) -> Result<Vector, E>,
@@ -59,6 +60,7 @@ impl Program {
 
     /// Notes the cube that the steps were planned for. An agent whose own row shows that the spectrum leaves it then
     /// refuses to start.
+    #[doc(hidden)]
     pub fn planned_for<const D: usize>(self, cube: &Cube<D>) -> Result<Self, NetError> {
         let bounds = cube.axes().iter().map(|axis| (axis.lower(), axis.upper())).collect();
         Self::checked(Code { bounds, ..Arc::unwrap_or_clone(self.code) })

@@ -78,7 +78,7 @@ impl Simulator {
         self
     }
 
-    /// Sets every agent's [patience](Agent::with_patience). With drops of probability p, a living neighbour is taken
+    /// Sets every agent's [patience](Agent::patience). With drops of probability p, a living neighbour is taken
     /// for dead with probability (2p − p²) to the power of the patience, for each value lost.
     pub fn patience(self, timeouts: usize) -> Self {
         Self { patience: timeouts, ..self }
@@ -107,7 +107,7 @@ impl Simulator {
         let channels = shifts.survey(&values, signal.rows())?.channels();
         let agent = |(vertex, reading)| {
             let rows = (0..D).map(|shift| shifts.row(shift, vertex)).collect::<Result<Vec<_>, _>>()?;
-            Ok(Agent::new(program, vertex, &rows, reading)?.with_patience(self.patience))
+            Ok(Agent::new(program, vertex, &rows, reading)?.patience(self.patience))
         };
         let agents = values.chunks(channels).enumerate().map(agent).collect::<Result<Vec<_>, NetError>>()?;
         let mut network = Network::new(self, agents, &mut observer);

@@ -23,6 +23,7 @@ impl<const D: usize> Chebyshev<D> {
     ///
     /// A point outside the cube is first moved onto it. The error grows in proportion to `radius`,
     /// which is meant to be small; it is infinite or NaN if anything overflows.
+    #[doc(hidden)]
     pub fn values_near<'a>(&'a self, points: &'a [[f64; D]], radius: f64) -> impl Iterator<Item = (f64, f64)> + 'a {
         let axes = self.cube.axes().map(|axis| (axis.center(), axis.radius()));
         let slopes: [Slope; D] = array::from_fn(|k| Slope::new(self, k, radius.abs()));

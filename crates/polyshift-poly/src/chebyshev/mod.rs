@@ -18,7 +18,7 @@ use shape::Shape;
 ///
 /// The constant coefficient is plain, not doubled. Along an axis of zero width, u is 0 and the
 /// degree is 0. A form that results from conversion or arithmetic also carries a bound on the
-/// [`rounding`](Self::rounding) committed, which every proven bound includes.
+/// rounding committed, which every proven bound includes.
 ///
 /// ```
 /// use polyshift_poly::{Chebyshev, Cube, variables};
@@ -87,6 +87,7 @@ impl<const D: usize> Chebyshev<D> {
 
     /// A proven bound, anywhere on the cube, on the distance between the stored form and the exact
     /// result of the conversions and arithmetic that made it.
+    #[doc(hidden)]
     pub fn rounding(&self) -> f64 {
         self.rounding
     }

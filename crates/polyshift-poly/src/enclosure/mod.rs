@@ -19,10 +19,10 @@ use search::{Goal, minimum};
 /// coefficients' magnitudes, at every point of its box. (The linear and quadratic terms in each
 /// single variable are bounded in closed form instead.) The cube is cut into boxes. On each, the
 /// polynomial is expanded anew in that box's own Chebyshev basis, where the same inequality is
-/// sharper, and the box with the worst bound is cut next. The boxes always cover every place where
-/// an extreme can lie, so the worst of their bounds holds on the whole cube whenever the search
+/// sharper, and the box with the worst bound is cut next. A box is dropped only if
+/// the bounds of others cover it, so the worst of their bounds holds on the whole cube whenever the search
 /// stops. Each box carries a bound on the distance between its stored form and the exact
-/// polynomial: it starts as the form's own [rounding](Chebyshev::rounding), and grows by the
+/// polynomial: it starts as the form's own rounding, and grows by the
 /// rounding of each expansion and by any coefficients dropped. Only IEEE 754 arithmetic is used,
 /// never a library's cosine. Sampled values decide when to stop, but never enter the bound, so a
 /// dip cannot be missed however narrow it is.

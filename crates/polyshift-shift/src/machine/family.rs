@@ -7,6 +7,8 @@ use crate::{ShiftError, Shifts, Spectrum, Value};
 /// and a cluster.
 ///
 /// For distributed shifts, every process makes the same calls in the same order, each with its own part of the signal.
+///
+/// Use it as a bound. It is implemented only by polyshift; a shift of your own is an [`Operator`](crate::Operator).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a family of {D} shifts",
     note = "a filter needs as many shifts as its polynomial has variables; a graph gives one with `.laplacian()`"
@@ -16,18 +18,23 @@ pub trait Family<const D: usize>: Clone {
     fn spectrum(&self) -> &Spectrum<D>;
 
     /// The size of the whole problem.
+    #[doc(hidden)]
     fn footprint(&self) -> Footprint<D>;
 
     /// Whether both are the same operators, so that filters on them can be combined.
+    #[doc(hidden)]
     fn is_same(&self, other: &Self) -> bool;
 
     /// Checks and measures a signal, as [`Format::survey`] does.
+    #[doc(hidden)]
     fn survey<T: Value>(&self, values: &[T], rows: Option<usize>) -> Result<Format, ShiftError>;
 
     /// Runs `job` on a fresh machine for signals of this format.
+    #[doc(hidden)]
     fn run<R: Send>(&self, format: &Format, job: impl FnOnce(&mut dyn Machine) -> R + Send) -> Result<R, ShiftError>;
 
     /// The whole family, if this process holds it. A direct solve needs that.
+    #[doc(hidden)]
     fn whole(&self) -> Option<&Shifts<D>> {
         None
     }

@@ -1,4 +1,5 @@
-//! The interface between a solver and whatever holds its vectors.
+//! The interface between a solver and whatever holds its vectors. It joins the crates of this workspace, and may change
+//! in any release, but for the items that are also exported elsewhere.
 //!
 //! A solver is written once, against an [`Engine`]. The engine hands [`Step`]s to a [`Machine`], which may be the
 //! kernels of this process, one rank of a cluster, or a recorder that writes a program for vertex agents.
@@ -21,6 +22,7 @@ pub use sum::{Sum, Vector};
 
 use crate::ShiftError;
 pub use crate::local::{LocalMachine, diagonal_block, metric_unit, weights_of};
+pub use crate::spectrum::Discs;
 
 /// Holds vectors and carries out steps on them. Only the first two methods are needed for one-hop solvers.
 pub trait Machine {

@@ -85,6 +85,7 @@ impl Recurrence {
     }
 
     /// The work of one application.
+    #[doc(hidden)]
     pub fn work(&self) -> Work {
         let mut idle = Idle::default();
         let mut engine = Engine::new(&mut idle);

@@ -4,17 +4,19 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use smallvec::SmallVec;
 
-/// The name of a vector that a machine holds.
+/// The name of a vector. Its values may be in this process, spread over a cluster, or held by agents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Vector(usize);
 
 impl Vector {
     /// The vector with this number.
+    #[doc(hidden)]
     pub fn new(index: usize) -> Self {
         Self(index)
     }
 
     /// Its number.
+    #[doc(hidden)]
     pub fn index(self) -> usize {
         self.0
     }

@@ -2,6 +2,7 @@
 
 mod closed_form;
 mod degree_bounds;
+mod discs;
 mod joint;
 mod lanczos;
 
@@ -12,6 +13,7 @@ use polyshift_poly::{Cube, Interval};
 
 pub(crate) use closed_form::ClosedForm;
 pub(crate) use degree_bounds::degree_bounds;
+pub use discs::Discs;
 pub use joint::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS};
 
 /// A cube that holds the joint spectrum of a family, and where that knowledge came from.
@@ -21,21 +23,25 @@ pub struct Spectrum<const D: usize> {
     provenance: Provenance,
     distortion: f64,
     origin: bool,
+    pub(crate) probed: bool,
     points: Option<(Arc<[[f64; D]]>, f64)>,
 }
 
 impl<const D: usize> Spectrum<D> {
-    /// The spectrum of Hermitian shifts. Only a [`Family`](crate::machine::Family) of your own needs to build one.
+    /// The spectrum of Hermitian shifts.
+    #[doc(hidden)]
     pub fn new(cube: Cube<D>, provenance: Provenance) -> Self {
-        Self { cube, provenance, distortion: 1.0, origin: false, points: None }
+        Self { cube, provenance, distortion: 1.0, origin: false, probed: false, points: None }
     }
 
     /// Sets [`distortion`](Self::distortion), which is at least 1.
+    #[doc(hidden)]
     pub fn with_distortion(self, distortion: f64) -> Self {
         Self { distortion: distortion.max(1.0), ..self }
     }
 
     /// Sets [`holds_origin`](Self::holds_origin).
+    #[doc(hidden)]
     pub fn with_origin(self, origin: bool) -> Self {
         Self { origin, ..self }
     }
@@ -56,8 +62,15 @@ impl<const D: usize> Spectrum<D> {
     }
 
     /// Whether (0, …, 0) is known to be a joint eigenvalue, as it is for Laplacians.
+    #[doc(hidden)]
     pub fn holds_origin(&self) -> bool {
         self.origin
+    }
+
+    /// Whether the shifts commute by a test on random vectors, and not by construction.
+    #[doc(hidden)]
+    pub fn is_probed(&self) -> bool {
+        self.probed
     }
 
     /// The joint eigenvalues, after [`Shifts::with_joint_spectrum`](crate::Shifts::with_joint_spectrum), and a
@@ -99,6 +112,7 @@ impl Provenance {
     }
 
     /// The provenance of a conclusion that rests on both.
+    #[doc(hidden)]
     pub fn weaker(self, other: Self) -> Self {
         std::cmp::max_by_key(self, other, |provenance| *provenance as u8)
     }

@@ -32,9 +32,9 @@ impl<const D: usize, F: Family<D>> Ratio<D, F> {
         &self.denominator
     }
 
-    /// See [`Filter::with_tolerance`].
-    pub fn with_tolerance(self, tolerance: f64) -> Self {
-        Self { denominator: self.denominator.with_tolerance(tolerance), ..self }
+    /// See [`Filter::tolerance`].
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { denominator: self.denominator.tolerance(tolerance), ..self }
     }
 }
 

@@ -30,9 +30,9 @@ impl<const D: usize, F: Family<D>> ComplexFilter<D, F> {
         Ok(middle.map(|_| y.with_values(x)))
     }
 
-    /// See [`Filter::with_tolerance`].
-    pub fn with_tolerance(self, tolerance: f64) -> Self {
-        Self { re: self.re.with_tolerance(tolerance), ..self }
+    /// See [`Filter::tolerance`].
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { re: self.re.tolerance(tolerance), ..self }
     }
 
     fn combine<T: Value>(&self, x: &[T], rows: Option<usize>, unit: Complex64) -> Result<Vec<T>, SolveError> {

@@ -27,6 +27,7 @@ pub trait Filtering<const D: usize>: Family<D> {
     }
 
     /// gᵢ(S)·x for several Chebyshev forms on one cube, with the shift applications of a single recurrence.
+    #[doc(hidden)]
     fn apply_bank<X: Signal + ?Sized>(&self, forms: &[&Chebyshev<D>], x: &X) -> Result<Vec<X::Owned>, SolveError> {
         forms.iter().try_for_each(|form| check_covers(form.cube(), self.spectrum().cube()))?;
         let values = x.values();

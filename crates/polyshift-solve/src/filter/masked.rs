@@ -42,11 +42,12 @@ impl<const D: usize> Filter<D> {
 
 impl<const D: usize> Masked<'_, D> {
     /// (M + h(S))⁻¹·My, which minimises ‖M(x − y)‖² + xᵀh(S)x.
-    pub fn smooth<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
+    pub fn denoise<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
         Ok(self.run(&self.readings(y)?, y.rows(), true)?.map(|x| y.with_values(x)))
     }
 
     /// (M + h(S))⁻¹·b, for a b that need not be zero in the gaps, such as the residual of an earlier solution.
+    #[doc(hidden)]
     pub fn solve<B: Signal + ?Sized>(&self, b: &B) -> Result<Solution<B::Owned>, SolveError> {
         let values = b.values();
         if values.len() != self.observed.len() {
@@ -56,7 +57,7 @@ impl<const D: usize> Masked<'_, D> {
     }
 
     /// The x that minimises xᵀh(S)x among those that equal y where it was observed.
-    pub fn interpolate<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
+    pub fn fill<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
         let readings = self.readings(y)?;
         let pull = (-self.penalty).apply_to(&readings, y.rows(), true)?;
         let zeros = vec![Y::Value::from_complex(0.0.into()); readings.len()];

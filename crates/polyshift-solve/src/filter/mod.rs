@@ -56,7 +56,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
     }
 
     /// Sets the relative residual that solves must reach. The default is 1e-8, or 1e-5 for signals in `f32`.
-    pub fn with_tolerance(self, tolerance: f64) -> Self {
+    pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }
     }
 
@@ -72,6 +72,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
 
     /// Issues the steps of H·x to a machine. x is the machine's first vector, and the result is returned. This is how
     /// a program for vertex agents is recorded.
+    #[doc(hidden)]
     pub fn unroll(&self, machine: &mut dyn Machine) -> Result<Vector, SolveError> {
         self.check_cube()?;
         let mut engine = Engine::new(machine);

@@ -1,4 +1,4 @@
-use polyshift_approx::{Approximator, defect, range_on};
+use polyshift_approx::{Approximator, IntoApproximator, defect, range_on};
 use polyshift_poly::{Chebyshev, Interval};
 use polyshift_shift::machine::{Recurrence, Vector};
 
@@ -23,8 +23,8 @@ impl<const D: usize> ChebyshevAcceleration<D> {
     }
 
     /// With the g of a strategy.
-    pub fn preconditioned(approximator: Approximator<D>) -> Self {
-        Self { approximator: Some(approximator) }
+    pub fn preconditioned(g: impl IntoApproximator<D>) -> Self {
+        Self { approximator: Some(g.into_approximator()) }
     }
 }
 

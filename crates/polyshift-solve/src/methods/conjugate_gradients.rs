@@ -1,4 +1,4 @@
-use polyshift_approx::Approximator;
+use polyshift_approx::{Approximator, IntoApproximator};
 use polyshift_poly::Chebyshev;
 use polyshift_shift::machine::{Sum, Vector};
 
@@ -23,8 +23,8 @@ impl<const D: usize> ConjugateGradients<D> {
     }
 
     /// With the g of a strategy as the preconditioner. It needs g·h > 0.
-    pub fn preconditioned(approximator: Approximator<D>) -> Self {
-        Self { approximator: Some(approximator) }
+    pub fn preconditioned(g: impl IntoApproximator<D>) -> Self {
+        Self { approximator: Some(g.into_approximator()) }
     }
 }
 

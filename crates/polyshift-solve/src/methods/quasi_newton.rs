@@ -1,4 +1,4 @@
-use polyshift_approx::{Approximator, defect};
+use polyshift_approx::{Approximator, IntoApproximator, defect};
 use polyshift_poly::limits::MAX_DEGREE;
 use polyshift_shift::machine::Precision;
 
@@ -9,7 +9,7 @@ use crate::{Method, Plan, Problem, SolveError, Solver, System};
 /// The paper's iteration, x ← x − G(Hx − y), where G = g(S₁,…,S_d) and a strategy makes g ≈ 1/h.
 ///
 /// It needs b = sup |1 − g·h| < 1, contracts by b in each iteration, and takes no global sums. With
-/// `Interpolation::first_kind()` it is CIPA, with `ChebyshevSeries` CPA, and with `Jacobi` JPA.
+/// `Interpolation::first_kind()` it is CIPA, with `ChebyshevSeries::new()` CPA, and with `Jacobi` JPA.
 ///
 /// Cheng, Sun and Zheng, *Iterative polynomial approximation algorithms for inverse graph filters*, arXiv 2504.14341.
 #[derive(Clone, Debug)]
@@ -19,8 +19,8 @@ pub struct QuasiNewton<const D: usize> {
 
 impl<const D: usize> QuasiNewton<D> {
     /// From a strategy with a degree, such as `Interpolation::first_kind().degree(2)`.
-    pub fn new(approximator: Approximator<D>) -> Self {
-        Self { approximator }
+    pub fn new(g: impl IntoApproximator<D>) -> Self {
+        Self { approximator: g.into_approximator() }
     }
 }
 

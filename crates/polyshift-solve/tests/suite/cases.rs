@@ -33,7 +33,7 @@ fn solvers<const D: usize>() -> [Box<dyn Solver<D>>; 7] {
 #[track_caller]
 fn every_solver_gives<const D: usize>(h: Filter<D>, y: &[f64], expected: &[f64]) {
     for solver in solvers() {
-        assert_close(&h.clone().with_tolerance(1e-12).inverse(solver).unwrap().solve(y).unwrap(), expected, 1e-10);
+        assert_close(&h.clone().tolerance(1e-12).inverse(solver).unwrap().solve(y).unwrap(), expected, 1e-10);
     }
 }
 
@@ -116,7 +116,7 @@ fn singular_filters_are_errors() {
 fn a_bound_of_one_or_more_is_refused_with_the_least_degree_that_works() {
     let shift = Graph::circulant(50, &[1, 2, 5]).unwrap().normalized_laplacian();
     let h = shift.with_cube(Cube::new([(0.0, 2.0)]).unwrap()).unwrap().filter(polynomial(H1));
-    let solver = QuasiNewton::new(ChebyshevSeries.degree(0));
+    let solver = QuasiNewton::new(ChebyshevSeries::new().degree(0));
     let Err(SolveError::NotContracting { bound, working_degree, .. }) = h.inverse(&solver) else { panic!() };
     assert!((bound - 1.0463).abs() < 1e-4 && working_degree == Some(1));
     let forced = h.inverse_unchecked(&solver).unwrap();
@@ -162,7 +162,7 @@ fn bad_signals_and_settings_are_typed_errors() {
     ));
     assert!(matches!(h.apply(&[f64::MAX, -f64::MAX, 0.0]), Err(SolveError::Shift(ShiftError::Overflow))));
     for tolerance in [0.0, -1.0, 1.0, f64::NAN] {
-        assert!(matches!(h.clone().with_tolerance(tolerance).solve(&E0), Err(SolveError::Tolerance { .. })));
+        assert!(matches!(h.clone().tolerance(tolerance).solve(&E0), Err(SolveError::Tolerance { .. })));
     }
     assert!(path(3).laplacian().filter(f64::NAN).apply(&E0).is_err());
     assert!(path(3).laplacian().filter(f64::INFINITY).solve(&E0).is_err());

@@ -14,7 +14,7 @@ fn solver<const D: usize>(choice: usize, degree: usize) -> Box<dyn Solver<D>> {
     let cipa = Interpolation::first_kind().degree(degree);
     match choice {
         0 => Box::new(QuasiNewton::new(cipa)),
-        1 => Box::new(QuasiNewton::new(ChebyshevSeries.degree(degree))),
+        1 => Box::new(QuasiNewton::new(ChebyshevSeries::new().degree(degree))),
         2 => Box::new(QuasiNewton::new(Jacobi::new(0.5, -0.5).unwrap().degree(degree))),
         3 => Box::new(QuasiNewton::new(Minimax::new().degree(degree))),
         4 => Box::new(GradientDescent::new()),

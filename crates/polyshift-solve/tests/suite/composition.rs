@@ -19,8 +19,7 @@ fn matrix(graph: &Graph, formula: &str) -> Dense {
 #[test]
 fn sums_products_and_ratios() {
     let (graph, y) = (neighbours(40, 3), noise::<f64>(40, 1));
-    let [p, h] =
-        ["2 - t", "1 + t^2"].map(|formula| graph.laplacian().filter(polynomial(formula)).with_tolerance(1e-13));
+    let [p, h] = ["2 - t", "1 + t^2"].map(|formula| graph.laplacian().filter(polynomial(formula)).tolerance(1e-13));
     let (dense_p, dense_h) = (matrix(&graph, "2 - t"), matrix(&graph, "1 + t^2"));
     assert_close(
         &(&p * &h - 2.0 * &p).apply(&y).unwrap(),
@@ -61,7 +60,7 @@ fn a_heat_kernel_is_applied_inverted_and_banked() {
 #[test]
 fn a_resolvent() {
     let (graph, y) = (neighbours(40, 3), noise::<Complex64>(40, 1));
-    let h = graph.laplacian().complex_filter("t - 2 - 0.5i".parse().unwrap()).with_tolerance(1e-12);
+    let h = graph.laplacian().complex_filter("t - 2 - 0.5i".parse().unwrap()).tolerance(1e-12);
     let dense = matrix(&graph, "t - 2") - Dense::identity(40, 40) * Scale(0.5 * Complex64::I);
     assert_close(&h.apply(&y).unwrap(), &dense::apply(&dense, &y), 1e-14);
     assert_close(&h.solve(&y).unwrap(), &dense::solve(&dense, &y), 1e-10);
@@ -74,13 +73,13 @@ fn masks() {
     let gappy: Vec<f64> = (0..80).map(|i| if observed[i] { y[i] } else { f64::NAN }).collect();
     let readings: Vec<f64> = (0..80).map(|i| if observed[i] { y[i] } else { 0.0 }).collect();
     for (kind, formula) in itertools::iproduct!(dense::KINDS[1..].iter().copied(), ["1e-4 t", "30 t^2"]) {
-        let penalty = graph.shift(kind).filter(polynomial(formula)).with_tolerance(1e-12);
+        let penalty = graph.shift(kind).filter(polynomial(formula)).tolerance(1e-12);
         let (masked, h) =
             (penalty.masked(&observed).unwrap(), dense::filter(&polynomial(formula), &[dense::shift(&graph, kind)]));
         let smoothing = Mat::from_fn(80, 80, |i, j| h[(i, j)] + f64::from(i == j && observed[i]));
-        assert_close(&masked.smooth(&gappy).unwrap(), &dense::solve(&smoothing, &readings), 1e-7);
+        assert_close(&masked.denoise(&gappy).unwrap(), &dense::solve(&smoothing, &readings), 1e-7);
         let pinning = Mat::from_fn(80, 80, |i, j| if observed[i] { f64::from(i == j).into() } else { h[(i, j)] });
-        assert_close(&masked.interpolate(&gappy).unwrap(), &dense::solve(&pinning, &readings), 1e-8);
+        assert_close(&masked.fill(&gappy).unwrap(), &dense::solve(&pinning, &readings), 1e-8);
     }
 }
 

@@ -29,7 +29,7 @@ fn a_run_can_be_resumed_from_its_iterate() {
 fn an_observer_sees_each_iterate_and_can_stop_the_run() {
     let (inverse, y, mut seen) = (cipa(), noise::<f64>(100, 1), Vec::new());
     let observer = |progress: &mut Progress<'_, '_>| {
-        seen.push(progress.iterate::<f64>().unwrap());
+        seen.push(progress.current_iterate::<f64>().unwrap());
         if progress.iteration() == 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let x = inverse.on(&y).observe(observer).solve().unwrap();
@@ -49,7 +49,7 @@ fn not_converging_is_an_error_with_the_last_iterate_and_its_true_residual() {
 
 #[test]
 fn a_tolerance_below_rounding_error_ends_promptly() {
-    let (h, y) = (filter().with_tolerance(1e-20), noise::<f64>(100, 1));
+    let (h, y) = (filter().tolerance(1e-20), noise::<f64>(100, 1));
     let solvers: [Box<dyn Solver<1>>; 5] = [
         Box::new(Planner::new().one_hop()),
         Box::new(ChebyshevAcceleration::new()),

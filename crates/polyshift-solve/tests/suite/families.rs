@@ -11,7 +11,7 @@ use crate::dense::{self, Dense, KINDS, assert_close, hermitian, neighbours, nois
 
 fn check<const D: usize, T: Value>(shifts: &Shifts<D>, matrices: &[Dense; D], channels: usize) {
     let formula = ["5 + t/4 + t^2/8", "9 + t1/4 + t2^2/8 + t1*t2/20", "12 + t1/4 + t2/5 + t3^2/8 + t1*t2*t3/90"][D - 1];
-    let h = shifts.filter(polynomial(formula)).with_tolerance(1e-12);
+    let h = shifts.filter(polynomial(formula)).tolerance(1e-12);
     let (matrix, y) = (dense::filter(&polynomial(formula), matrices), noise::<T>(shifts.vertices() * channels, 1));
     assert_close(&h.apply(&y).unwrap(), &dense::apply(&matrix, &y), 1e-14);
     let expected = dense::solve(&matrix, &y);
@@ -68,6 +68,8 @@ fn checked_commuting_shifts() {
     let second = Shift::from_matrix(SparseMatrix::from_dense(square.as_ref()).unwrap()).unwrap();
     let family = Shifts::commuting([graph.normalized_laplacian(), second]).unwrap();
     check::<2, f64>(&family, &[laplacian, square], 1);
+    let inverse = family.filter(polynomial("100 + t1 + t2")).inverse(polyshift_solve::Planner::new()).unwrap();
+    assert!(inverse.certificate().to_string().contains("proven, if the shifts commute"));
 }
 
 #[test]

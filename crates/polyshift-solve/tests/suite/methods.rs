@@ -99,7 +99,7 @@ fn acceleration_and_preconditioning_cut_the_iterations() {
 fn indefinite_filters_need_minres() {
     let (graph, y) = (dense::untidy(150, 5), noise::<f64>(300, 1));
     for kind in dense::KINDS {
-        let h = graph.shift(kind).filter(polynomial("t - 0.7")).with_tolerance(1e-11);
+        let h = graph.shift(kind).filter(polynomial("t - 0.7")).tolerance(1e-11);
         let expected = dense::solve(&dense::filter(&polynomial("t - 0.7"), &[dense::shift(&graph, kind)]), &y);
         assert_close(&h.inverse(Minres::new()).unwrap().solve(&y).unwrap(), &expected, 1e-7);
         let refusal = h.inverse(ConjugateGradients::new()).unwrap().solve(&y).unwrap_err();

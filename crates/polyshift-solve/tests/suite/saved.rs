@@ -27,7 +27,7 @@ fn a_loaded_plan_gives_the_same_bits() {
         Box::new(Direct::new()),
     ];
     for solver in solvers {
-        let inverse = shift.filter(polynomial(H1)).with_tolerance(1e-9).inverse(solver).unwrap();
+        let inverse = shift.filter(polynomial(H1)).tolerance(1e-9).inverse(solver).unwrap();
         let text = serde_json::to_string(&inverse.saved().unwrap()).unwrap();
         let loaded = load(&text).unwrap().load(&shift).unwrap();
         assert_eq!(loaded.certificate().to_string(), inverse.certificate().to_string());

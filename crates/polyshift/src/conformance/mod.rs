@@ -9,11 +9,11 @@
 //!
 //! let shift = Graph::cycle(100)?.normalized_laplacian();
 //! check_shifts(&shift)?;
-//! check_strategy::<1>(&Jackson)?;
+//! check_strategy::<1>(&Jackson::new())?;
 //! check_solver::<1>(&GradientDescent::new())?;
 //!
 //! let [t] = variables();
-//! println!("{}", table(&shift.filter(1.0 + t), 0..=4, |m| QuasiNewton::new(Jackson.degree(m)))?);
+//! println!("{}", table(&shift.filter(1.0 + t), 0..=4, |m| QuasiNewton::new(Jackson::new().degree(m)))?);
 //! # Ok::<(), polyshift::Error>(())
 //! ```
 

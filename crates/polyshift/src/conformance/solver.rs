@@ -5,7 +5,7 @@ use faer::{Col, ColRef, Mat, Side};
 
 use super::problems::{Case, cases};
 use super::{Violation, noise, within};
-use crate::shift::machine::Recurrence;
+use crate::solve::Recurrence;
 use crate::solve::{Inverse, Progress, SolveError, Solver};
 
 /// The default, which the problems keep.
@@ -95,7 +95,7 @@ impl<const D: usize> Trial<'_, D> {
         let mut breach = None;
         let watch = |progress: &mut Progress<'_, '_>| {
             let m = progress.iteration();
-            let (Some(bound), Ok(x)) = (certificate.bound_after(m), progress.iterate::<f64>()) else {
+            let (Some(bound), Ok(x)) = (certificate.bound_after(m), progress.current_iterate::<f64>()) else {
                 return ControlFlow::Continue(());
             };
             let now = misses(ColRef::from_slice(&x));

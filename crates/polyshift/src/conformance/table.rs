@@ -16,7 +16,7 @@ use crate::solve::{Filter, SolveError, Solver};
 /// let [t] = variables();
 /// let shift = Graph::circulant(1000, &[1, 2, 5])?.normalized_laplacian();
 /// let h = shift.with_cube(Cube::new([(0.0, 2.0)])?)?.filter((2.25 - t) * (3.0 + t));
-/// let table = polyshift::conformance::table(&h, 0..=1, |m| QuasiNewton::new(ChebyshevSeries.degree(m)))?;
+/// let table = polyshift::conformance::table(&h, 0..=1, |m| QuasiNewton::new(ChebyshevSeries::new().degree(m)))?;
 /// insta::assert_snapshot!(table, @r"
 /// degree    bound  iterations  shift applications
 ///      0   1.0463     refused

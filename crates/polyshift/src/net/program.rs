@@ -1,6 +1,6 @@
 use polyshift_net::{MAX_STEPS, NetError, Program};
+use polyshift_shift::Family;
 use polyshift_shift::ShiftError;
-use polyshift_shift::machine::Family;
 use polyshift_solve::{Filter, Inverse, SolveError};
 
 /// What vertex agents can run.

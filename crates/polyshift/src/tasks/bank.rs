@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::TaskError;
 use crate::poly::{Chebyshev, Cube};
-use crate::shift::machine::Family;
+use crate::shift::Family;
 use crate::shift::{Shifts, Signal};
 use crate::solve::{Filter, Filtering, SolveError};
 

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use super::TaskError;
 use crate::poly::Complex;
-use crate::shift::machine::Family;
+use crate::shift::Family;
 use crate::shift::{Shifts, Signal, Value};
 
 /// The values of a signal, channel within vertex, and which of them were observed.

@@ -146,19 +146,19 @@ impl<const D: usize> Tikhonov<D> {
         y: &Readings<T>,
         observed: Observed,
     ) -> Result<Solution<Vec<T>>, SolveError> {
-        let penalty = self.penalty(penalties).with_tolerance(self.tolerance);
+        let penalty = self.penalty(penalties).tolerance(self.tolerance);
         if observed == Observed::Smoothed && y.gaps() == 0 {
             return (self.shifts.filter(1.0) + penalty).solve(&y.values);
         }
         let masked = penalty.masked(&y.observed)?;
         if observed == Observed::Kept {
-            return masked.interpolate(&y.values);
+            return masked.fill(&y.values);
         }
-        let x = masked.smooth(&y.values)?;
+        let x = masked.denoise(&y.values)?;
         // Under a weak penalty the gaps hardly show in the residual. The exact x is the smoothest signal through its
         // own values at the readings, and that equation for the gaps does not depend on the strength.
         let strength: f64 = penalties.iter().zip(self.norms()).map(|(gamma, norm)| gamma * norm).sum();
-        if strength < 1.0 { masked.interpolate(&x) } else { Ok(x) }
+        if strength < 1.0 { masked.fill(&x) } else { Ok(x) }
     }
 
     fn check_parameters(&self) -> Result<(), TaskError> {

@@ -2,7 +2,7 @@
 
 use super::TaskError;
 use super::bank::form_of;
-use crate::shift::machine::Family;
+use crate::shift::Family;
 use crate::solve::{Filter, Ratio, SolveError};
 
 /// A covariance that approximates a function may dip this far below zero, as a part of its largest value.

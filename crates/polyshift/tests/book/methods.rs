@@ -48,11 +48,11 @@ fn the_chapter() -> Result<(), Box<dyn std::error::Error>> {
     // ANCHOR: strategies
     for g in [
         Interpolation::first_kind().degree(4),
-        ChebyshevSeries.degree(4),
+        ChebyshevSeries::new().degree(4),
         Jacobi::new(-0.5, 0.5)?.degree(4),
         Minimax::new().degree(4),
         Interpolation::first_kind().tolerance(1e-8),
-        ChebyshevSeries.degree(0),
+        ChebyshevSeries::new().degree(0),
     ] {
         match h.inverse(QuasiNewton::new(g)) {
             Ok(inverse) => println!("{}", inverse.certificate()),
@@ -75,7 +75,7 @@ fn the_chapter() -> Result<(), Box<dyn std::error::Error>> {
     // ANCHOR: runs
     let inverse = h.inverse(QuasiNewton::new(cipa.clone()))?;
 
-    let loose = h.clone().with_tolerance(1e-3).inverse(QuasiNewton::new(cipa))?.solve(&y)?;
+    let loose = h.clone().tolerance(1e-3).inverse(QuasiNewton::new(cipa))?.solve(&y)?;
     let resumed = inverse.on(&y).starting_at(&loose).solve()?;
     let fixed = inverse.iterate(&y, 3)?;
     let early = |now: &mut Progress| match now.residual() < 1e-5 {

@@ -1,7 +1,7 @@
 //! Ranks against one process.
 
 use polyshift::net::mpi::Split;
-use polyshift::shift::machine::Family;
+use polyshift::shift::Family;
 use polyshift::shift::{Provenance, Value};
 use polyshift::solve::Solver;
 
@@ -36,7 +36,7 @@ fn compare<const D: usize, T: Value>(
     y: &[T],
     part: impl Fn(&[T]) -> Vec<T>,
 ) -> Result {
-    let (central, spread) = (whole.filter(h).with_tolerance(1e-12), shifts.filter(h).with_tolerance(1e-12));
+    let (central, spread) = (whole.filter(h).tolerance(1e-12), shifts.filter(h).tolerance(1e-12));
     assert_close(&spread.apply(&part(y))?, &part(&central.apply(y)?), 1e-12);
     let (central, spread) = (central.inverse(&solver)?, spread.inverse(&solver)?);
     assert_eq!(spread.method(), central.method());
@@ -146,7 +146,7 @@ fn certified_solvers_talk_to_neighbours_alone() {
         let neighbours = if [0, 3].contains(&world.rank()) { 1 } else { 2 };
         let mut runs = Vec::new();
         for tolerance in [1e-2, 1e-12] {
-            let inverse = shift.filter(1.0 + t).with_tolerance(tolerance).inverse(GradientDescent::new())?;
+            let inverse = shift.filter(1.0 + t).tolerance(tolerance).inverse(GradientDescent::new())?;
             let (before, x) = (shift.traffic(), inverse.solve(&signal(40)[shift.owned()])?);
             let (after, report) = (shift.traffic(), x.report());
             assert_eq!(Some(report.iterations()), inverse.certificate().iterations(tolerance));
@@ -170,11 +170,11 @@ fn mixed_precision_keeps_the_digits_of_the_residual() {
         let (n, [t]) = (1 << 17, variables());
         let graph = Graph::circulant(n, &[1, n / 3])?;
         let shift = own_rows(world, &graph, ShiftKind::Normalized)?;
-        let inverse = shift.filter(1.0 + t).with_tolerance(1e-12).inverse(Planner::new().one_hop())?;
+        let inverse = shift.filter(1.0 + t).tolerance(1e-12).inverse(Planner::new().one_hop())?;
         assert!(inverse.method().contains("f32"), "{}", inverse.method());
         let x = inverse.solve(&signal(n)[shift.owned()])?;
         assert_eq!(Some(x.report().iterations()), inverse.certificate().iterations(1e-12));
-        let central = graph.normalized_laplacian().filter(1.0 + t).with_tolerance(1e-12).solve(&signal(n))?;
+        let central = graph.normalized_laplacian().filter(1.0 + t).tolerance(1e-12).solve(&signal(n))?;
         assert_close(&x, &central[shift.owned()], 1e-10);
         Ok(())
     });

@@ -53,7 +53,7 @@ pub(crate) fn approximation_errors() -> Result<Vec<Row>, Error> {
     use Source::{Paper, SciPy};
     let [s, t] = variables();
     let rows = [
-        ("CPA", Paper, [1.0463, 0.5837, 0.2924, 0.1467, 0.0728], sup_errors(&h1(), ChebyshevSeries)?),
+        ("CPA", Paper, [1.0463, 0.5837, 0.2924, 0.1467, 0.0728], sup_errors(&h1(), ChebyshevSeries::new())?),
         ("JPA(½, ½)", Paper, [0.7014, 0.5904, 0.3897, 0.2505, 0.1517], sup_errors(&h1(), Jacobi::new(0.5, 0.5)?)?),
         ("CIPA", Paper, [0.7500, 0.4497, 0.2342, 0.1186, 0.0595], sup_errors(&h1(), Interpolation::first_kind())?),
         ("JPA(½, −½)", SciPy, [0.7720, 0.5603, 0.3563, 0.2184, 0.1289], sup_errors(&h1(), Jacobi::new(0.5, -0.5)?)?),
@@ -89,7 +89,7 @@ pub(crate) fn iteration_errors() -> Result<Vec<Row>, Error> {
     let on_cube = |g| mean_errors(&cube, QuasiNewton::new(g));
     let minimax = mean_errors(&exact.with_joint_spectrum()?, QuasiNewton::new(Minimax::new().degree(1)))?;
     let rows = [
-        ("CPA", Paper, [0.4494, 0.2191, 0.1103, 0.0566, 0.0295], on_cube(ChebyshevSeries.degree(1))?),
+        ("CPA", Paper, [0.4494, 0.2191, 0.1103, 0.0566, 0.0295], on_cube(ChebyshevSeries::new().degree(1))?),
         ("JPA(½, ½)", Paper, [0.2056, 0.0769, 0.0390, 0.0213, 0.0119], on_cube(Jacobi::new(0.5, 0.5)?.degree(1))?),
         ("CIPA", Paper, [0.2994, 0.1010, 0.0349, 0.0122, 0.0043], on_cube(cipa(1))?),
         ("OGDA", Paper, [0.2350, 0.0856, 0.0349, 0.0147, 0.0063], mean_errors(&exact, GradientDescent::new())?),
@@ -124,7 +124,7 @@ pub(crate) fn costs() -> Result<Vec<(&'static str, usize)>, Error> {
         |h: &Filter<1>, solver: &dyn Solver<1>| h.inverse(solver)?.solve(&y).map(|x| x.report().shift_applications());
     let once = QuasiNewton::new(Interpolation::first_kind().tolerance(1e-8));
     Ok(vec![
-        ("CPA, degree 1", cost(&cube, &QuasiNewton::new(ChebyshevSeries.degree(1)))?),
+        ("CPA, degree 1", cost(&cube, &QuasiNewton::new(ChebyshevSeries::new().degree(1)))?),
         ("JPA(½, ½), degree 1", cost(&cube, &QuasiNewton::new(Jacobi::new(0.5, 0.5)?.degree(1)))?),
         ("ARMA", cost(&exact, &Arma::new())?),
         ("OGDA on [0, 2]", cost(&cube, &GradientDescent::new())?),

@@ -91,7 +91,7 @@ fn a_band_is_the_jackson_series() {
     let g = filter.symbol().chebyshev().unwrap();
     let ideal = |[t]: [f64; 1]| f64::from((1.0..2.5).contains(&t));
     let by_quadrature =
-        Jackson.degrees(g.degrees()).approximate(&polyshift::approx::Target::function(&ideal, shift.region()));
+        Jackson::new().degrees(g.degrees()).approximate(&polyshift::approx::Target::function(&ideal, shift.region()));
     assert_close(g.coefficients(), by_quadrature.unwrap().coefficients(), 1e-3);
 
     let edgeless = Spectral::new(Graph::from_edges(2, []).unwrap());

@@ -41,7 +41,7 @@ impl<T: Wide> Fit<T> {
             if size <= 1.5 * goal || corrections == MAX_CORRECTIONS {
                 return Ok(residual);
             }
-            let penalty = penalty.clone().with_tolerance(if goal > 0.0 { (goal / size).max(1e-6) } else { accuracy });
+            let penalty = penalty.clone().tolerance(if goal > 0.0 { (goal / size).max(1e-6) } else { accuracy });
             let correction = match self.y.gaps() {
                 0 => (penalty.shifts().filter(1.0) + penalty).solve(&residual)?,
                 _ => penalty.masked(&self.y.observed)?.solve(&residual)?,
