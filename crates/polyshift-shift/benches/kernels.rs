@@ -2,7 +2,7 @@
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use polyshift_graph::{Graph, random_points};
-use polyshift_shift::machine::{Engine, Family, Precision, Values};
+use polyshift_shift::machine::{Engine, Family, Metric, Precision, Values};
 use polyshift_shift::{GraphShifts, Shifts, product};
 
 fn step<const D: usize>(criterion: &mut Criterion, name: &str, shifts: &Shifts<D>, channels: usize) {
@@ -27,6 +27,8 @@ fn step<const D: usize>(criterion: &mut Criterion, name: &str, shifts: &Shifts<D
                     for (out, source) in [(a, b), (b, a)].into_iter().cycle().take(steps as usize) {
                         engine.shift(out, &[0.1; D], source, r + 0.1 * source - 0.5 * out)?;
                     }
+                    // Steps may wait for each other until a vector is read.
+                    engine.dot(a, a, Metric::Euclidean, &mut vec![0.0; channels])?;
                     Ok(start.elapsed())
                 });
                 timed.flatten().expect("the steps are valid")

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Buffer, Real, Table, window};
+use super::{Real, Table, around, window};
 use crate::operator::Stored;
 
 /// The number of values that a pattern covers, and the most that a kernel keeps in registers.
@@ -63,17 +63,21 @@ impl Band {
         Some(Self { shift, diagonal, blocks, offsets, coefficients: Table::new(&coefficients) })
     }
 
-    /// (S − diagonal)·source on `N` lanes of one block, which start at `lane` in their line and `at` in the vector.
+    pub(super) fn reach(&self, ring: usize) -> usize {
+        self.offsets.iter().map(|offset| around(offset.unsigned_abs(), ring)).max().unwrap_or(0)
+    }
+
+    /// (S − diagonal)·source on `N` lanes of one block, which start at `lane` in their line and `at` in `source`.
     ///
     /// Lanes whose coefficient is zero may read from the next line or from the buffer's margins.
     #[inline(always)]
-    pub(super) fn apply<const N: usize, T: Real>(&self, source: &Buffer<T>, lane: usize, at: usize) -> [T; N] {
+    pub(super) fn apply<const N: usize, T: Real>(&self, source: &[T], lane: usize, at: usize) -> [T; N] {
         let mut sum = [T::default(); N];
         let Some(pattern) = self.blocks.get(lane / BLOCK) else { return sum };
         let pattern = pattern.start as usize..pattern.end as usize;
-        let (source, coefficients) = (source.with_margins(), T::of(&self.coefficients).as_chunks::<BLOCK>().0);
+        let coefficients = T::of(&self.coefficients).as_chunks::<BLOCK>().0;
         for (&offset, coefficients) in self.offsets[pattern.clone()].iter().zip(&coefficients[pattern]) {
-            let values: &[T; N] = window(source, (at + BLOCK).wrapping_add_signed(offset));
+            let values: &[T; N] = window(source, at.wrapping_add_signed(offset));
             let coefficients: &[T; N] = window(coefficients, lane % BLOCK);
             for lane in 0..N {
                 sum[lane] += coefficients[lane] * values[lane];

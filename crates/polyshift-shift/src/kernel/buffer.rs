@@ -29,9 +29,8 @@ impl<T: Real> Buffer<T> {
     }
 
     /// The values with their margins: value i is at i + `BLOCK`.
-    #[inline(always)]
-    pub(super) fn with_margins(&self) -> &[T] {
-        &self.storage[self.start - BLOCK..self.start + self.len + BLOCK]
+    pub(crate) fn with_margins(&mut self) -> &mut [T] {
+        &mut self.storage[self.start - BLOCK..self.start + self.len + BLOCK]
     }
 }
 

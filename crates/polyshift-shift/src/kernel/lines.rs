@@ -3,7 +3,7 @@
 //! A vector is a sequence of lines. A line holds the channels of one vertex, or of every vertex of one inner factor.
 //! Outer shifts add whole lines to each other and the inner one works within a line, all in one pass.
 
-use super::{BLOCK, Band, Chunks, Pass, Real, Table, add_scaled, prefetch_beyond, vectorized, window};
+use super::{BLOCK, Band, Pass, Real, Table, add_scaled, around, prefetch_beyond, vectorized, window};
 use crate::operator::Stored;
 
 #[derive(Debug)]
@@ -12,7 +12,7 @@ pub(crate) struct Lines {
     pub(crate) stride: usize,
     pub(crate) lanes: usize,
     /// How many values ahead of a block the source is first read; it is prefetched that far.
-    pub(crate) reach: usize,
+    pub(crate) lead: usize,
     pub(crate) outer: Vec<Link>,
     pub(crate) bands: Vec<Band>,
     /// An inner shift that is no stencil.
@@ -53,6 +53,13 @@ impl Link {
         Self { shift, step, offsets, columns, real: Table::new(&real), imaginary, diagonal }
     }
 
+    fn reach(&self, stride: usize, ring: usize) -> usize {
+        let entries = (0..self.diagonal.len()).flat_map(|row| {
+            self.columns[self.offsets[row]..self.offsets[row + 1]].iter().map(move |&column| (row, column as usize))
+        });
+        entries.map(|(row, column)| around(row.abs_diff(column) * self.step * stride, ring)).max().unwrap_or(0)
+    }
+
     #[inline(always)]
     fn row<'a, T: Real>(&'a self, vertex: usize, table: &'a Table) -> impl Iterator<Item = (usize, T)> + 'a {
         let span = self.offsets[vertex]..self.offsets[vertex + 1];
@@ -67,14 +74,27 @@ impl Link {
 }
 
 impl Lines {
-    pub(crate) fn run<I: Real, O: Real>(&self, pass: Pass<'_, I>, out: &mut [O], chunks: Chunks) {
-        chunks.for_each(out, |at, out| match self.stride {
+    /// How far from a value the source is read for it, with the vector closed into a ring of `ring` values.
+    pub(crate) fn reach(&self, ring: usize) -> usize {
+        let outer = self.outer.iter().map(|link| link.reach(self.stride, ring));
+        let inner = self.bands.iter().map(|band| band.reach(ring)).chain(self.inner.is_some().then_some(self.stride));
+        outer.chain(inner).max().unwrap_or(0)
+    }
+
+    /// The bytes of the shifts that a pass in `f32` streams through the cache.
+    pub(crate) fn bytes(&self) -> usize {
+        self.outer.iter().map(|link| size_of_val(&link.columns[..]) + size_of_val(&link.real.single[..])).sum()
+    }
+
+    /// Writes the chunk that starts at `at`.
+    pub(crate) fn run<I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
+        match self.stride {
             1 => self.short::<1, I, O>(pass, at, out),
             2 => self.short::<2, I, O>(pass, at, out),
             4 => self.short::<4, I, O>(pass, at, out),
             8 => self.short::<8, I, O>(pass, at, out),
             _ => self.long(pass, at, out),
-        });
+        }
     }
 
     fn short<const N: usize, I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
@@ -134,13 +154,12 @@ impl Lines {
         lane: usize,
         out: &mut [[O; N]; M],
     ) {
-        let source: &[I] = pass.source;
-        let at = line * stride + lane;
+        let (source, at) = (pass.source, (line * stride + lane).wrapping_sub(pass.first));
         let mut sums = [[I::default(); N]; M];
         let mut own = pass.own;
         if let Some(link) = &self.inner {
             let mut lanes = [[I::default(); N]; M];
-            self.within_line(link, pass.weights[link.shift], &source[line * stride..], lane, lanes.as_flattened_mut());
+            self.within_line(link, pass.weights[link.shift], &source[at - lane..], lane, lanes.as_flattened_mut());
             sums = lanes;
         }
         for link in &self.outer {
@@ -148,14 +167,14 @@ impl Lines {
                 continue;
             }
             let (vertex, step) = (link.vertex(line), link.step * stride);
-            let (weight, origin) = (I::nearest(pass.weights[link.shift]), at - vertex * step);
+            let (weight, origin) = (I::nearest(pass.weights[link.shift]), at.wrapping_sub(vertex * step));
             own += pass.weights[link.shift] * link.diagonal[vertex];
             for (column, entry) in link.row::<I>(vertex, &link.real) {
-                add_all(&mut sums, weight * entry, &source[origin + column * step..][..N * M]);
+                add_all(&mut sums, weight * entry, &source[origin.wrapping_add(column * step)..][..N * M]);
             }
             if let Some(imaginary) = &link.imaginary {
                 let mut rotated = [[I::default(); N]; M];
-                add_rotated(rotated.as_flattened_mut(), link.row(vertex, imaginary), &source[origin..], step);
+                add_rotated(rotated.as_flattened_mut(), link.row(vertex, imaginary), source, origin, step);
                 add_all(&mut sums, weight, rotated.as_flattened());
             }
         }
@@ -188,7 +207,7 @@ impl Lines {
             }
         }
         let values = window(pass.source, at);
-        prefetch_beyond(values, self.reach * size_of::<I>());
+        prefetch_beyond(values, self.lead * size_of::<I>());
         add_scaled(&mut sum, I::nearest(own), values);
         pass.finish(sum, at, out);
     }
@@ -227,9 +246,16 @@ fn add_all<const N: usize, const M: usize, T: Real>(sums: &mut [[T; N]; M], coef
 
 /// sum += Σ i·entry·source[column], where real and imaginary parts alternate.
 #[inline(never)]
-fn add_rotated<T: Real>(sum: &mut [T], row: impl Iterator<Item = (usize, T)>, source: &[T], step: usize) {
+fn add_rotated<T: Real>(
+    sum: &mut [T],
+    row: impl Iterator<Item = (usize, T)>,
+    source: &[T],
+    origin: usize,
+    step: usize,
+) {
     for (column, entry) in row {
-        for (sum, value) in sum.as_chunks_mut::<2>().0.iter_mut().zip(source[column * step..].as_chunks::<2>().0) {
+        let values = source[origin.wrapping_add(column * step)..].as_chunks::<2>().0;
+        for (sum, value) in sum.as_chunks_mut::<2>().0.iter_mut().zip(values) {
             sum[0] += T::nearest(-entry.widen()) * value[1];
             sum[1] += entry * value[0];
         }

@@ -84,18 +84,25 @@ pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(body)
 }
 
+/// The distance between two positions that are `offset` apart on a ring of `ring` values.
+fn around(offset: usize, ring: usize) -> usize {
+    offset.min(ring.saturating_sub(offset))
+}
+
 /// The operands of one fused pass: out ← (Σₖ wₖSₖ + own)·source + keep·out + Σ extra.
 #[derive(Clone, Copy)]
 pub(crate) struct Pass<'a, I> {
     pub(crate) weights: &'a [f64],
-    pub(crate) source: &'a Buffer<I>,
+    /// The position in the whole vector at which `source` and `extra` start. It wraps if they start in the margin.
+    pub(crate) first: usize,
+    pub(crate) source: &'a [I],
     pub(crate) own: f64,
     pub(crate) keep: Option<I>,
     pub(crate) extra: [Option<(I, &'a [I])>; 2],
 }
 
 impl<I: Real> Pass<'_, I> {
-    /// Adds the terms that involve no shift to `sum`, and writes it.
+    /// Adds the terms that involve no shift to `sum`, and writes it. `at` is an index into the operands.
     #[inline(always)]
     fn finish<const N: usize, O: Real>(&self, mut sum: [I; N], at: usize, out: &mut [O; N]) {
         if let Some((coefficient, vector)) = self.extra[0] {

@@ -4,26 +4,29 @@
 //! sorts rows by length, so little is left for the row-by-row tail, and a hub costs only its own entries. Columns are
 //! 16-bit offsets where they fit, and an unweighted graph stores no weights.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::{Chunks, Pass, Real, Table, add_scaled, prefetch_beyond, read_ahead, vectorized, window};
+use super::{Pass, Real, Table, add_scaled, prefetch_beyond, read_ahead, vectorized, window};
 use crate::operator::Stored;
 
 pub(crate) const HEIGHT: usize = 16;
 /// How many values ahead of a slice the source is prefetched: past its own window and the next level of the ordering.
-const REACH: usize = 8192;
+const LEAD: usize = 8192;
 
 #[derive(Debug)]
 pub(crate) struct Sliced {
-    /// Invariant: every column of every panel, with its slice's base, is below `vertices`.
     panels: Vec<Panel>,
-    vertices: usize,
+    chunk: usize,
     weighted: bool,
 }
 
 /// The slices of one chunk. Its arrays are streams, which the slices consume in order.
 #[derive(Debug)]
 struct Panel {
+    /// Invariant: it holds every column of `near`, with its slice's base, and every column of `far`.
+    reads: Range<usize>,
     slices: Vec<Slice>,
     near: Vec<[u32; HEIGHT / 2]>,
     far: Vec<[u32; HEIGHT]>,
@@ -48,31 +51,46 @@ impl Sliced {
     /// `order` lists the vertices as they are laid out and `place` is its inverse. In a shift without stored weights,
     /// all entries of a row must be equal.
     pub(crate) fn new(stored: &Stored, order: &[u32], place: &[u32], chunk: usize) -> Self {
-        let vertices = stored.size();
-        assert!(chunk.is_multiple_of(HEIGHT) && place.iter().all(|&at| (at as usize) < vertices));
+        assert!(chunk.is_multiple_of(HEIGHT));
         let weighted = stored.matrix.values().is_some();
         let panels = order.par_chunks(chunk).map(|rows| Panel::new(stored, rows, place, weighted)).collect();
-        Self { panels, vertices, weighted }
+        Self { panels, chunk, weighted }
     }
 
-    pub(crate) fn run<I: Real, O: Real>(&self, pass: Pass<'_, I>, out: &mut [O], chunks: Chunks) {
-        assert!(pass.source.len() >= self.vertices);
-        chunks.for_each(out, |at, out| {
-            let panel = &self.panels[at / chunks.size];
-            vectorized(
-                #[inline(always)]
-                move || {
-                    // SAFETY: every column is below `vertices` by construction, and the source is at least that long.
-                    unsafe {
-                        if self.weighted {
-                            panel.run::<true, I, O>(&pass, at, out)
-                        } else {
-                            panel.run::<false, I, O>(&pass, at, out)
-                        }
+    /// How far outside its chunk the source is read for a value.
+    pub(crate) fn reach(&self) -> usize {
+        let beyond = |(panel, at): (&Panel, usize)| {
+            at.saturating_sub(panel.reads.start).max(panel.reads.end.saturating_sub(at + self.chunk))
+        };
+        self.panels.iter().zip((0..).step_by(self.chunk)).map(beyond).max().unwrap_or(0)
+    }
+
+    /// The bytes of the shift that a pass in `f32` streams through the cache.
+    pub(crate) fn bytes(&self) -> usize {
+        let of = |Panel { slices, near, far, numbers, .. }: &Panel| {
+            size_of_val(&slices[..]) + size_of_val(&near[..]) + size_of_val(&far[..]) + size_of_val(&numbers.single[..])
+        };
+        self.panels.iter().map(of).sum()
+    }
+
+    /// Writes the chunk that starts at `at`.
+    pub(crate) fn run<I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
+        let panel = &self.panels[at / self.chunk];
+        let from = panel.reads.start.wrapping_sub(pass.first);
+        assert!(from <= pass.source.len() && panel.reads.len() <= pass.source.len() - from);
+        vectorized(
+            #[inline(always)]
+            move || {
+                // SAFETY: the source covers all that the panel reads, as was just checked.
+                unsafe {
+                    if self.weighted {
+                        panel.run::<true, I, O>(&pass, at, out)
+                    } else {
+                        panel.run::<false, I, O>(&pass, at, out)
                     }
-                },
-            );
-        });
+                }
+            },
+        );
     }
 }
 
@@ -82,7 +100,14 @@ impl Panel {
         let mut near =
             Vec::with_capacity(rows.iter().map(|&row| stored.span(row as usize).len()).sum::<usize>() / HEIGHT);
         let (mut columns, mut weights) = (Vec::<[u32; HEIGHT]>::new(), Vec::<[f64; HEIGHT]>::new());
-        let all_rows = rows;
+        let (all_rows, mut lowest, mut highest) = (rows, u32::MAX, 0);
+        let mut place_of = |vertex: u32| {
+            let at = place[vertex as usize];
+            (lowest, highest) = (lowest.min(at), highest.max(at));
+            at
+        };
+        // A panel reads its own rows too, so it never reads nothing.
+        place_of(rows[0]);
         for (index, rows) in all_rows.chunks(HEIGHT).enumerate() {
             let lengths: [usize; HEIGHT] =
                 std::array::from_fn(|lane| rows.get(lane).map_or(0, |&row| stored.span(row as usize).len()));
@@ -94,7 +119,7 @@ impl Panel {
             for (lane, &row) in rows.iter().enumerate() {
                 let row = row as usize;
                 stored.read_ahead(all_rows, index * HEIGHT + lane);
-                let mut places = stored.matrix.columns()[stored.span(row)].iter().map(|&column| place[column as usize]);
+                let mut places = stored.matrix.columns()[stored.span(row)].iter().map(|&column| place_of(column));
                 columns.iter_mut().zip(&mut places).for_each(|(column, at)| column[lane] = at);
                 if ragged {
                     tails.push(places.len() as u32);
@@ -130,30 +155,37 @@ impl Panel {
             }
             slices.push(Slice { depth: depth as u32, base, ragged, uniform, scale: scales[0], diagonal: diagonals[0] });
         }
-        Self { slices, near, far, tails, numbers: Table::new(&numbers) }
+        Self { reads: lowest as usize..highest as usize + 1, slices, near, far, tails, numbers: Table::new(&numbers) }
     }
 
     /// # Safety
-    /// Every column of the panel, with its slice's base, must be an index into the source.
+    /// The source must cover the panel's `reads`.
     #[inline(always)]
     unsafe fn run<const WEIGHTED: bool, I: Real, O: Real>(&self, pass: &Pass<'_, I>, first: usize, out: &mut [O]) {
-        let source: &[I] = pass.source;
+        let source = pass.source;
+        let origin = source.as_ptr().wrapping_sub(pass.first);
         let (mut near, mut far, mut tails, mut numbers) =
             (&self.near[..], &self.far[..], &self.tails[..], I::of(&self.numbers));
         let (weight, own) = (I::nearest(pass.weights[0]), I::nearest(pass.own));
         for (index, (slice, out)) in self.slices.iter().zip(out.as_chunks_mut::<HEIGHT>().0).enumerate() {
-            let (at, depth) = (first + index * HEIGHT, slice.depth as usize);
-            prefetch_beyond(window::<HEIGHT, I>(source, at), REACH * size_of::<I>());
+            let (at, depth) = ((first + index * HEIGHT).wrapping_sub(pass.first), slice.depth as usize);
+            prefetch_beyond(window::<HEIGHT, I>(source, at), LEAD * size_of::<I>());
             let weights = take(&mut numbers, if WEIGHTED { depth * HEIGHT } else { 0 }).as_chunks().0;
-            // SAFETY: the caller vouches for the columns, and each stream is read as the constructor wrote it.
+            // SAFETY: the caller vouches for `reads`, which holds the columns, and each stream is read as the constructor wrote it.
             let mut sum = unsafe {
                 match slice.base {
-                    Some(base) => gather::<WEIGHTED, _>(&source[base as usize..], take(&mut near, depth), weights),
-                    None => gather::<WEIGHTED, _>(source, take(&mut far, depth), weights),
+                    Some(base) => {
+                        gather::<WEIGHTED, _>(origin.wrapping_add(base as usize), take(&mut near, depth), weights)
+                    }
+                    None => gather::<WEIGHTED, _>(origin, take(&mut far, depth), weights),
                 }
             };
             if slice.ragged {
-                add_scaled(&mut sum, I::nearest(1.0), &tail::<WEIGHTED, I>(source, &mut tails, &mut numbers));
+                add_scaled(
+                    &mut sum,
+                    I::nearest(1.0),
+                    &tail::<WEIGHTED, I>(source, pass.first, &mut tails, &mut numbers),
+                );
             }
             let (scales, diagonals) = if slice.uniform {
                 ([I::nearest(slice.scale); HEIGHT], [I::nearest(slice.diagonal); HEIGHT])
@@ -199,10 +231,10 @@ impl Columns for [u32; HEIGHT / 2] {
 }
 
 /// # Safety
-/// Every column must be an index into `source`.
+/// Every column, counted from `origin`, must lie in the slice that `origin` was derived from.
 #[inline(always)]
 unsafe fn gather<const WEIGHTED: bool, T: Real>(
-    source: &[T],
+    origin: *const T,
     columns: &[impl Columns],
     weights: &[[T; HEIGHT]],
 ) -> [T; HEIGHT] {
@@ -216,7 +248,7 @@ unsafe fn gather<const WEIGHTED: bool, T: Real>(
             for (lane, column) in [2 * pair, 2 * pair + 1].into_iter().zip(columns.pair(pair)) {
                 // SAFETY: the caller vouches for the columns. The read is volatile only to keep the compiler from
                 // forming a gather instruction, which is slower than single loads on most processors.
-                let value = unsafe { source.as_ptr().add(column as usize).read_volatile() };
+                let value = unsafe { origin.wrapping_add(column as usize).read_volatile() };
                 sum[lane] += if WEIGHTED { weights[depth][lane] * value } else { value };
             }
         }
@@ -225,10 +257,15 @@ unsafe fn gather<const WEIGHTED: bool, T: Real>(
 }
 
 #[inline(never)]
-fn tail<const WEIGHTED: bool, T: Real>(source: &[T], tails: &mut &[u32], numbers: &mut &[T]) -> [T; HEIGHT] {
+fn tail<const WEIGHTED: bool, T: Real>(
+    source: &[T],
+    first: usize,
+    tails: &mut &[u32],
+    numbers: &mut &[T],
+) -> [T; HEIGHT] {
     std::array::from_fn(|_| {
         let count = take(tails, 1)[0] as usize;
-        let values = take(tails, count).iter().map(|&column| source[column as usize]);
+        let values = take(tails, count).iter().map(|&column| source[(column as usize).wrapping_sub(first)]);
         if WEIGHTED {
             values.zip(take(numbers, count)).fold(T::default(), |sum, (value, &weight)| sum + weight * value)
         } else {

@@ -1,7 +1,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::machine::Slot;
 use super::program::Program;
+use super::vectors::Slot;
 use crate::factor::Factor;
 use crate::operator::Action;
 use crate::shifts::Arrangement;

@@ -78,6 +78,10 @@ impl Layout {
         Self { lanes, width, stride, lines, len: lines * stride, chunks, axes, inner }
     }
 
+    pub(super) fn chunk_count(&self) -> usize {
+        self.len.div_ceil(self.chunks.size)
+    }
+
     pub(super) fn reorder(&mut self, axis: usize, order: Vec<u32>) {
         self.axes[axis].place = inverse(&order);
         self.axes[axis].order = order;

@@ -1,11 +1,14 @@
 //! The machine of one process: it lays signals out for the kernels and runs steps on them.
 
+mod blocking;
 mod core;
 mod layout;
 mod machine;
 mod order;
 mod program;
+mod task;
 mod transfer;
+mod vectors;
 
 pub(crate) use core::Core;
 

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::kernel::zeros;
 use crate::operator::Stored;
 
 /// A neighbour further away in memory than this has probably left the core's own caches.
@@ -23,18 +24,18 @@ pub(super) fn is_scattered(shift: &Stored, bytes: usize) -> bool {
 /// Cuthill and McKee's order, without its sorting: each component in breadth-first order.
 pub(super) fn breadth_first(shift: &Stored) -> Vec<u32> {
     let (vertices, columns) = (shift.size(), shift.matrix.columns());
-    let mut seen = vec![false; vertices];
+    let mut seen = zeros::<u8>(vertices);
     // One spare place lets a neighbour be written before it is known to be new, which avoids a branch.
     let mut order = vec![0; vertices + 1];
     let (mut next, mut found) = (0, 0);
     for root in 0..vertices {
         order[found] = root as u32;
-        found += usize::from(!std::mem::replace(&mut seen[root], true));
+        found += usize::from(std::mem::replace(&mut seen[root], 1) == 0);
         while next < found {
             shift.read_ahead(&order[..found], next);
             for &column in &columns[shift.span(order[next] as usize)] {
                 order[found] = column;
-                found += usize::from(!std::mem::replace(&mut seen[column as usize], true));
+                found += usize::from(std::mem::replace(&mut seen[column as usize], 1) == 0);
             }
             next += 1;
         }
@@ -79,7 +80,7 @@ pub(super) fn sort_windows(shift: &Stored, order: &mut [u32], window: usize) {
 }
 
 pub(super) fn inverse(order: &[u32]) -> Vec<u32> {
-    let mut place = vec![0; order.len()];
+    let mut place = zeros(order.len());
     for (at, &vertex) in order.iter().enumerate() {
         place[vertex as usize] = at as u32;
     }

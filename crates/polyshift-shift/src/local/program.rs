@@ -5,10 +5,12 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::Core;
+use super::blocking::Blocking;
 use super::layout::Layout;
 use super::order::{breadth_first, clustered, is_scattered, sort_windows};
+use super::transfer::Transfer;
 use crate::ShiftKind;
-use crate::kernel::{Band, Buffer, Lines, Link, Sliced};
+use crate::kernel::{Band, Buffer, Lines, Link, Sliced, zeros};
 use crate::machine::Metric;
 use crate::operator::Stored;
 
@@ -21,7 +23,7 @@ const LINES_WINDOW: usize = 256;
 /// A cluster of vertices, with its rim and the other streams of a step, should fit the second-level cache.
 const CLUSTER_BYTES: usize = 128 << 10;
 const LEAST_CLUSTER: usize = 16;
-const LEAST_REACH: usize = 1024;
+const LEAST_LEAD: usize = 1024;
 
 /// Shifts prepared for signals with a given number of lanes.
 #[derive(Debug)]
@@ -29,6 +31,7 @@ pub(super) struct Program {
     pub(super) key: (usize, bool),
     pub(super) layout: Layout,
     pub(super) kernel: Kernel,
+    pub(super) blocking: Blocking,
     /// What the value on each line has been multiplied by; empty if the values are the user's.
     pub(super) similarity: Vec<f64>,
     metric: OnceLock<Option<Buffer<f64>>>,
@@ -41,10 +44,32 @@ pub(super) enum Kernel {
     Lines(Box<Lines>),
 }
 
+impl Kernel {
+    /// How far outside a chunk its source is read, with the vector closed into a ring of `ring` values; `None` if the
+    /// kernel does not work in chunks.
+    pub(super) fn reach(&self, ring: usize) -> Option<usize> {
+        match self {
+            Self::Plain => None,
+            Self::Sliced(kernel) => Some(kernel.reach()),
+            Self::Lines(kernel) => Some(kernel.reach(ring)),
+        }
+    }
+
+    /// The bytes of its own that a pass reads.
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Self::Plain => 0,
+            Self::Sliced(kernel) => kernel.bytes(),
+            Self::Lines(kernel) => kernel.bytes(),
+        }
+    }
+}
+
 impl Program {
     pub(super) fn new(core: &Core, lanes: usize, reorder: bool) -> Self {
         let program = |layout, kernel, similarity| Self {
             key: (lanes, reorder),
+            blocking: Blocking::new(&layout, &kernel),
             layout,
             kernel,
             similarity,
@@ -61,6 +86,10 @@ impl Program {
         }
         let (layout, kernel) = lines(core, &shifts, lanes, stencils, reorder);
         program(layout, Kernel::Lines(Box::new(kernel)), Vec::new())
+    }
+
+    pub(super) fn transfer<'a>(&'a self, scales: &'a [f64]) -> Transfer<'a> {
+        Transfer { layout: &self.layout, scales, similarity: &self.similarity }
     }
 
     /// The weight of each value in an inner product, unless all are 1.
@@ -115,7 +144,9 @@ fn sliced(core: &Core, shift: &Stored, reorder: bool) -> (Layout, Sliced, Vec<f6
         let factor = |&row: &u32| {
             Some(shift.degrees[row as usize]).filter(|&degree| degree > 0.0).map_or(1.0, |degree| degree.sqrt().recip())
         };
-        (shift.as_kind(ShiftKind::RandomWalk), order.par_iter().with_min_len(1 << 14).map(factor).collect())
+        let mut similarity = zeros(order.len());
+        similarity.par_iter_mut().zip(&order).with_min_len(1 << 14).for_each(|(out, row)| *out = factor(row));
+        (shift.as_kind(ShiftKind::RandomWalk), similarity)
     } else {
         (shift.clone(), Vec::new())
     };
@@ -136,7 +167,7 @@ fn lines(
     let (inner, bands) =
         stencils.map_or((irregular_inner.then_some(last), Vec::new()), |(axis, bands)| (Some(axis), bands));
     let mut layout = Layout::padded(core, lanes, inner);
-    let mut kernel = Lines { stride: layout.stride, lanes, reach: LEAST_REACH, outer: Vec::new(), inner: None, bands };
+    let mut kernel = Lines { stride: layout.stride, lanes, lead: LEAST_LEAD, outer: Vec::new(), inner: None, bands };
     if inner.is_some() && kernel.bands.is_empty() {
         kernel.inner = Some(Link::new(last, shifts[last], 0, &[], &[]));
     }
@@ -146,7 +177,7 @@ fn lines(
         let mut order = (0..shift.size() as u32).collect();
         if reorder && is_scattered(shift, bytes) {
             order = clustered(shift, (CLUSTER_BYTES / bytes).max(LEAST_CLUSTER));
-            kernel.reach = CLUSTER_BYTES / size_of::<f32>();
+            kernel.lead = CLUSTER_BYTES / size_of::<f32>();
         }
         if values <= WIDE_LANES {
             sort_windows(shift, &mut order, LINES_WINDOW);

@@ -107,7 +107,7 @@ impl<const D: usize> Family<D> for Shifts<D> {
     }
 
     fn run<R: Send>(&self, format: &Format, job: impl FnOnce(&mut dyn Machine) -> R + Send) -> Result<R, ShiftError> {
-        let mut machine = LocalMachine::new(self, format)?;
+        let mut machine = LocalMachine::new(self, format)?.blocking_steps();
         // Inside the pool, a step wakes no thread and allocates nothing.
         Ok(if machine.is_parallel() { rayon::scope(|_| job(&mut machine)) } else { job(&mut machine) })
     }
