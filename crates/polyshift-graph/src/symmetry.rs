@@ -17,6 +17,9 @@ const ROUNDING: f64 = 1e-12;
 /// Each band of the check walks all the rows above it, so more bands stop paying.
 const MAX_BANDS: usize = 8;
 const MIN_BAND_ROWS: usize = 4096;
+const BATCH: usize = 512;
+// Positions of entries are kept in 32 bits, and a cursor may run past its row by a whole column.
+const _: () = assert!(crate::MAX_ENTRIES + crate::MAX_VERTICES <= u32::MAX as usize);
 
 /// How a matrix A is combined with its conjugate transpose Aᴴ. A missing entry counts as 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,24 +93,39 @@ impl SparseMatrix {
     /// Whether these rows, up to the diagonal, mirror the same columns. Going down a column meets
     /// the mirror images in their stored order, so a cursor in each row replaces a search.
     fn mirrors_its_columns(&self, band: Range<usize>) -> bool {
-        let columns = self.columns();
-        let mut cursors = self.offsets()[band.clone()].to_vec();
-        for row in 0..band.end {
-            let span = self.span(row);
-            let from = |least| span.start + columns[span.clone()].partition_point(|&c| (c as usize) < least);
-            let first = from(row.max(band.start));
-            if band.contains(&row) && cursors[row - band.start] != first {
-                return false;
+        let (columns, has_values) = (self.columns(), self.values().is_some());
+        let mut cursors: Vec<u32> = self.offsets()[band.clone()].iter().map(|&offset| offset as u32).collect();
+        // Entries are matched in batches and without branches, so that the cache misses of many overlap.
+        let mut all_match = |batch: &[(u32, u32)]| {
+            let mut mirrors = [0; BATCH];
+            for (mirror, &(_, at)) in mirrors.iter_mut().zip(batch) {
+                let cursor = &mut cursors[columns[at as usize] as usize - band.start];
+                (*mirror, *cursor) = (*cursor as usize, *cursor + 1);
             }
-            for at in first..from(band.end) {
-                let cursor = &mut cursors[columns[at] as usize - band.start];
-                if columns.get(*cursor) != Some(&(row as u32)) || self.stored(*cursor) != self.stored(at).conj() {
-                    return false;
+            let pairs = || batch.iter().zip(&mirrors);
+            pairs().fold(true, |all, (&(row, _), &mirror)| all & (columns.get(mirror) == Some(&row)))
+                && (!has_values
+                    || pairs().all(|(&(_, at), &mirror)| self.stored(mirror) == self.stored(at as usize).conj()))
+        };
+        let (mut batch, mut waiting) = ([(0, 0); BATCH], 0);
+        for row in 0..band.end {
+            let wanted = row.max(band.start)..band.end;
+            for at in self.span(row) {
+                batch[waiting] = (row as u32, at as u32);
+                waiting += usize::from((columns[at] as usize).wrapping_sub(wanted.start) < wanted.len());
+                if waiting == BATCH {
+                    if !all_match(&batch) {
+                        return false;
+                    }
+                    waiting = 0;
                 }
-                *cursor += 1;
             }
         }
-        true
+        let ends_at_diagonal = |(row, &cursor): (usize, &u32)| {
+            let (span, cursor) = (self.span(row), cursor as usize);
+            cursor <= span.end && (cursor == span.end || columns[cursor] as usize > row)
+        };
+        all_match(&batch[..waiting]) && band.zip(&cursors).all(ends_at_diagonal)
     }
 
     /// Names the first entry, row by row, that does not match its mirror image.
