@@ -5,10 +5,11 @@ use std::time::Instant;
 use anyhow::Result;
 use itertools::Itertools;
 use polyshift::prelude::*;
-use polyshift::shift::machine::{Engine, Family, Precision};
+use polyshift::shift::Family;
+use polyshift::shift::machine::{Engine, LocalMachine, Precision};
 use polyshift::solve::Solver;
 
-use super::workload::Workload;
+use super::input::Input;
 use super::{Timing, least_time};
 
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -25,53 +26,51 @@ pub(super) struct Ours {
     pub(super) step_bytes: f64,
 }
 
-pub(super) fn measure(workload: Workload, direct: bool) -> Result<Ours> {
-    if workload.graphs.len() == 1 { measure_on::<1>(workload, direct) } else { measure_on::<2>(workload, direct) }
+pub(super) fn measure(input: Input, direct: bool) -> Result<Ours> {
+    if input.spec.graphs == 1 { measure_on::<1>(input, direct) } else { measure_on::<2>(input, direct) }
 }
 
-fn measure_on<const D: usize>(mut workload: Workload, direct: bool) -> Result<Ours> {
-    let (y, repeats) = (workload.signal(), workload.repeats());
-    let edges = workload.graphs.iter().map(|graph| graph.edge_count() as f64).sum();
-    // Like the peers, we start from bare index arrays.
-    let arrays = |graph: Graph| (graph.matrix().offsets().to_vec(), graph.matrix().columns().to_vec());
-    let inputs = workload.graphs.drain(..).map(arrays).collect_vec();
-    // Building the input is no part of the peak.
+fn measure_on<const D: usize>(Input { spec, patterns, signal: y }: Input, direct: bool) -> Result<Ours> {
+    let edges = patterns.iter().map(|pattern| pattern.1.len() as f64 / 2.0).sum();
+    // Reading the input is no part of the peak.
     let peak_was_reset = std::fs::write("/proc/self/clear_refs", "5").is_ok();
 
     let start = Instant::now();
     let graph = |(offsets, columns)| Graph::from_matrix(SparseMatrix::from_csr(offsets, columns, None)?);
-    let graphs: Vec<Graph> = inputs.into_iter().map(graph).try_collect()?;
+    let graphs: Vec<Graph> = patterns.into_iter().map(graph).try_collect()?;
     let shifts = product::<D>(std::array::from_fn::<_, D, _>(|k| graphs[k].normalized_laplacian()));
     let sum: Polynomial<D> = variables::<D>().into_iter().map(Polynomial::from).sum();
-    let h = workload.coefficients.iter().rev().fold(Polynomial::constant(0.0), |h, &c| h * &sum + c);
-    let solver: &dyn Solver<D> = if direct { &Direct::new() } else { &Planner::new().channels(workload.channels) };
+    let h = spec.coefficients.iter().rev().fold(Polynomial::constant(0.0), |h, &c| h * &sum + c);
+    let solver: &dyn Solver<D> = if direct { &Direct::new() } else { &Planner::new().channels(spec.channels) };
     let inverse = shifts.filter(&h).inverse(solver)?;
     let format = shifts.survey(&y, None)?;
     shifts.run(&format, |_| ())?;
     let setup = start.elapsed().as_secs_f64();
 
     let first_solve = least_time(1, || inverse.solve(&y))?;
-    let solve = least_time(repeats, || inverse.solve(&y))?;
+    let solve = least_time(spec.repeats, || inverse.solve(&y))?;
     let peak_bytes = peak_memory().filter(|_| peak_was_reset);
 
     let x = inverse.solve(&y)?;
     let back = shifts.untuned().filter(&h).apply(&x)?;
-    let residual = (0..workload.channels).map(|channel| {
-        let pairs = y.iter().zip(&back).skip(channel).step_by(workload.channels);
+    let residual = (0..spec.channels).map(|channel| {
+        let pairs = y.iter().zip(&back).skip(channel).step_by(spec.channels);
         let (missed, all) = pairs.fold((0.0, 0.0), |sums, (y, back)| (sums.0 + (y - back).powi(2), sums.1 + y * y));
         f64::sqrt(missed / all)
     });
     let timing = Timing { method: inverse.method().into(), setup, solve, residual: residual.fold(0.0, f64::max) };
 
-    let step_seconds = shifts.run(&format, |machine| {
-        let mut engine = Engine::new(machine);
+    // This machine runs each step by itself, as one pass through memory.
+    let mut machine = LocalMachine::new(&shifts, &format)?;
+    let step_seconds = rayon::scope(|_| {
+        let mut engine = Engine::new(&mut machine);
         let [r, mut a, mut b] = [(); 3].map(|()| engine.acquire(Precision::Single).expect("memory for a vector"));
         [r, a, b].into_iter().try_for_each(|vector| engine.load(vector, polyshift::shift::Value::reals(&y[..])))?;
         least_time(20, || {
             (a, b) = (b, a);
             engine.shift(a, &[0.1; D], b, r + 0.1 * b - 0.5 * a)
         })
-    })??;
+    })?;
     // Three vectors are read and one is written. A stencil needs no indices, and any other graph two bytes an entry.
     let stencil = shifts.spectrum().provenance() == polyshift::shift::Provenance::Exact;
     let step_bytes = 16.0 * y.len() as f64 + if stencil { 0.0 } else { 4.0 * edges };

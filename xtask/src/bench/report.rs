@@ -18,6 +18,23 @@ pub(super) struct Row {
     pub(super) cholesky: Entry,
 }
 
+/// A workload at two sizes, run in turn.
+pub(super) struct Growth {
+    pub(super) name: &'static str,
+    pub(super) turns: Vec<[Ours; 2]>,
+}
+
+impl Growth {
+    /// The least figure for each edge at both sizes, and their ratio.
+    fn cell(&self, figure: impl Fn(&Ours) -> Option<f64>) -> String {
+        let least = |size: usize| {
+            self.turns.iter().filter_map(|turn| Some(figure(&turn[size])? / turn[size].edges)).reduce(f64::min)
+        };
+        let both = least(0).zip(least(1));
+        both.map_or("–".into(), |(small, large)| format!("{small:.1} → {large:.1} ({:.2}×)", large / small))
+    }
+}
+
 pub(super) enum Entry {
     Timed(Timing),
     Absent,
@@ -56,7 +73,7 @@ fn table(text: &mut String, title: &str, header: &str, rows: impl Iterator<Item 
     Ok(writeln!(text)?)
 }
 
-pub(super) fn render(rows: &[Row], larger: &[(&str, Ours)], bandwidth: f64) -> Result<String> {
+pub(super) fn render(rows: &[Row], growths: &[Growth], bandwidth: f64) -> Result<String> {
     let mut text = String::new();
     let described = rows.iter().map(|row| {
         let (ours, petsc) =
@@ -100,29 +117,26 @@ pub(super) fn render(rows: &[Row], larger: &[(&str, Ours)], bandwidth: f64) -> R
     let title = "**Set-up plus the first solve**, in milliseconds, with the set-up alone in brackets.";
     table(&mut text, title, " | polyshift | PETSc | SciPy | PyGSP | Cholesky", totals)?;
 
-    let runs = rows.iter().filter(|row| row.case.target.is_some()).map(|row| (row.case.name.to_owned(), &row.ours));
-    let runs =
-        runs.chain(larger.iter().map(|(name, ours)| (format!("{name} at 10⁷"), ours))).sorted_by(|a, b| a.0.cmp(&b.0));
-    let resources = runs.map(|(name, ours)| {
-        let memory = |unit: f64| ours.peak_bytes.map_or("–".into(), |peak| format!("{:.1}", peak / unit));
-        let per_edge = |figure: String| if name.starts_with(['B', 'C']) { "–".into() } else { figure };
+    let resources = rows.iter().filter(|row| row.case.target.is_some()).map(|Row { case, ours, .. }| {
+        let memory = ours.peak_bytes.map_or("–".into(), |peak| format!("{:.1}", peak / ours.signal_bytes));
         let rate = ours.step_bytes / ours.step_seconds;
-        let share = format!("{:.0} GB/s, {:.0}%", rate / 1e9, 100.0 * rate / bandwidth);
-        vec![
-            name.clone(),
-            memory(ours.signal_bytes),
-            per_edge(memory(ours.edges)),
-            per_edge(format!("{:.1}", 1e9 * ours.timing.solve / ours.edges)),
-            share,
-        ]
+        vec![case.name.into(), memory, format!("{:.0} GB/s, {:.0}%", rate / 1e9, 100.0 * rate / bandwidth)]
     });
-    let title = format!("**Memory and scaling.** The measured memory bandwidth is {:.0} GB/s.", bandwidth / 1e9);
-    table(
-        &mut text,
-        &title,
-        " | Peak ÷ signal | Peak bytes per edge | Solve, ns per edge | Kernel, share of bandwidth",
-        resources,
-    )?;
+    let title = format!("**Memory.** The measured memory bandwidth is {:.0} GB/s.", bandwidth / 1e9);
+    table(&mut text, &title, " | Peak ÷ signal | Kernel, share of bandwidth", resources)?;
+
+    if !growths.is_empty() {
+        let per_edge = growths.iter().map(|growth| {
+            vec![
+                growth.name.into(),
+                growth.cell(|ours| Some(1e9 * ours.timing.solve)),
+                growth.cell(|ours| Some(1e9 * (ours.timing.setup + ours.first_solve))),
+                growth.cell(|ours| ours.peak_bytes),
+            ]
+        });
+        let header = " | Solve, ns | Set-up plus the first solve, ns | Peak bytes";
+        table(&mut text, "**From 10⁶ to 10⁷ vertices**, for each edge.", header, per_edge)?;
+    }
 
     let versions = rows.iter().flat_map(|row| [&row.petsc, &row.scipy, &row.pygsp]).filter_map(Entry::timing);
     let versions = versions.filter_map(|timing| timing.method.split(" (").next()).unique();

@@ -1,18 +1,10 @@
 //! The inputs of the benchmark.
 
-use std::path::Path;
-
 use anyhow::{Result, bail};
-use itertools::Itertools;
 use polyshift::graph::random_points;
 use polyshift::prelude::*;
 
-/// H = Σ coefficientsⱼ·Sʲ, where S is the sum of the normalized Laplacians of the factors.
-pub(super) struct Workload {
-    pub(super) graphs: Vec<Graph>,
-    pub(super) coefficients: Vec<f64>,
-    pub(super) channels: usize,
-}
+use super::input::{Input, Spec};
 
 pub(super) struct Case {
     pub(super) name: &'static str,
@@ -34,64 +26,33 @@ pub(super) const COMPARED: [Case; 6] = [
     case("F", "E with 1 + 10⁴t", None),
 ];
 
-impl Workload {
-    /// One of [`COMPARED`], or `A10` or `D10` with ten times the vertices.
-    pub(super) fn named(name: &str) -> Result<Self> {
-        let vertices = if name.ends_with("10") { 10_000_000 } else { 1_000_000 };
-        let neighbours = |count, k| Graph::nearest_neighbours(&random_points(count, 2, 1)?, 2, k);
-        let (graphs, coefficients, channels) = match name {
-            "A" | "A10" => (vec![Graph::circulant(vertices, &[1, 2, 5])?], vec![6.75, -0.75, -1.0], 1),
-            "B" => (vec![neighbours(2502, 5)?, Graph::path(59)?], vec![1.0, 1.0], 3),
-            "C" => (vec![neighbours(50_000, 5)?, Graph::path(100)?], vec![1.0, 1.0], 3),
-            "D" | "D10" => (vec![neighbours(vertices, 8)?], vec![1.0, 10.0], 1),
-            "E" => (vec![reverse_cuthill_mckee(&neighbours(vertices, 8)?)?], vec![1.0, 10.0], 1),
-            "F" => (vec![reverse_cuthill_mckee(&neighbours(vertices, 8)?)?], vec![1.0, 1e4], 1),
-            _ => bail!("there is no workload {name}; choose from A to F"),
-        };
-        Ok(Self { graphs, coefficients, channels })
-    }
-
-    pub(super) fn values(&self) -> usize {
-        self.graphs.iter().map(Graph::vertices).product::<usize>() * self.channels
-    }
-
-    pub(super) fn signal(&self) -> Vec<f64> {
-        let mut random = fastrand::Rng::with_seed(2);
-        (0..self.values()).map(|_| 2.0 * random.f64() - 1.0).collect()
-    }
-
-    pub(super) fn is_ill_conditioned(&self) -> bool {
-        self.coefficients[1] > 1e3
-    }
-
-    /// Every contestant's solve is timed this many times, and the least counts.
-    pub(super) fn repeats(&self) -> usize {
-        match self.values() {
-            _ if self.is_ill_conditioned() => 2,
-            ..500_000 => 20,
-            500_000..5_000_000 => 7,
-            _ => 3,
-        }
-    }
-
-    /// Writes the files that `peers/workload.py` reads.
-    pub(super) fn write(&self, folder: &Path) -> Result<()> {
-        for (index, matrix) in self.graphs.iter().map(Graph::matrix).enumerate() {
-            let offsets = matrix.offsets().iter().flat_map(|&offset| (offset as u32).to_le_bytes());
-            std::fs::write(folder.join(format!("offsets{index}")), offsets.collect_vec())?;
-            let columns = matrix.columns().iter().flat_map(|column| column.to_le_bytes());
-            std::fs::write(folder.join(format!("columns{index}")), columns.collect_vec())?;
-        }
-        std::fs::write(folder.join("signal"), self.signal().into_iter().flat_map(f64::to_le_bytes).collect_vec())?;
-        let spec = serde_json::json!({
-            "graphs": self.graphs.len(),
-            "coefficients": self.coefficients,
-            "channels": self.channels,
-            "repeats": self.repeats(),
-            "multigrid": self.is_ill_conditioned(),
-        });
-        Ok(std::fs::write(folder.join("workload.json"), spec.to_string())?)
-    }
+/// One of [`COMPARED`]. Those on a single graph get this many vertices.
+pub(super) fn input(name: &str, vertices: usize) -> Result<Input> {
+    let neighbours = |count, k| Graph::nearest_neighbours(&random_points(count, 2, 1)?, 2, k);
+    let (graphs, coefficients, channels) = match name {
+        "A" => (vec![Graph::circulant(vertices, &[1, 2, 5])?], vec![6.75, -0.75, -1.0], 1),
+        "B" => (vec![neighbours(2502, 5)?, Graph::path(59)?], vec![1.0, 1.0], 3),
+        "C" => (vec![neighbours(50_000, 5)?, Graph::path(100)?], vec![1.0, 1.0], 3),
+        "D" => (vec![neighbours(vertices, 8)?], vec![1.0, 10.0], 1),
+        "E" => (vec![reverse_cuthill_mckee(&neighbours(vertices, 8)?)?], vec![1.0, 10.0], 1),
+        "F" => (vec![reverse_cuthill_mckee(&neighbours(vertices, 8)?)?], vec![1.0, 1e4], 1),
+        _ => bail!("there is no workload {name}; choose from A to F"),
+    };
+    let (values, multigrid) = (graphs.iter().map(Graph::vertices).product::<usize>() * channels, coefficients[1] > 1e3);
+    // Short solves are repeated most, so that they outlast a slow spell of the machine.
+    let repeats = match values {
+        _ if multigrid => 2,
+        ..500_000 => 100,
+        500_000..5_000_000 => 15,
+        _ => 3,
+    };
+    let mut random = fastrand::Rng::with_seed(2);
+    let matrices = graphs.iter().map(Graph::matrix);
+    Ok(Input {
+        spec: Spec { graphs: graphs.len(), coefficients, channels, repeats, multigrid },
+        patterns: matrices.map(|matrix| (matrix.offsets().to_vec(), matrix.columns().to_vec())).collect(),
+        signal: (0..values).map(|_| 2.0 * random.f64() - 1.0).collect(),
+    })
 }
 
 /// Each component is searched twice, so that the second search starts from a peripheral vertex.
