@@ -49,48 +49,79 @@ pub(super) fn number_integers(pieces: &[Vec<[i64; 2]>]) -> Result<(Ids, usize, P
     Ok((Ids::Integers(ids), count, pairs))
 }
 
+/// Names are looked up this many at a time, so that their cache misses overlap.
+const BATCH: usize = 1024;
+
 /// The names met in one piece of a file, each with a number of its own.
 #[derive(Default)]
 pub(super) struct Names<'a> {
-    met: Vec<Cow<'a, str>>,
+    waiting: Vec<Cow<'a, str>>,
+    /// The number of each name that was pushed and no longer waits.
+    numbers: Vec<u32>,
+    /// The distinct names, end to end, where sorting finds them in the cache.
+    spellings: String,
+    ends: Vec<usize>,
     /// A short name is its own key, padded with NULs, which saves a cache miss in the text.
     short: HashMap<[u8; 12], u32>,
     long: HashMap<Cow<'a, str>, u32>,
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn number(&mut self, name: Cow<'a, str>) -> u32 {
-        let next = self.met.len() as u32;
-        let mut key = [0; _];
-        let number = if let Some(start) = key.get_mut(..name.len()) {
-            start.copy_from_slice(name.as_bytes());
-            *self.short.entry(key).or_insert(next)
-        } else {
-            *self.long.entry(name.clone()).or_insert(next)
-        };
-        if number == next {
-            self.met.push(name);
+    pub(super) fn push(&mut self, name: Cow<'a, str>) {
+        self.waiting.push(name);
+        if self.waiting.len() == BATCH {
+            self.look_up();
         }
-        number
     }
+
+    fn look_up(&mut self) {
+        let keys = self.waiting.iter().map(|name| padded(name)).collect_vec();
+        let known = keys.iter().map(|key| self.short.get(key).copied()).collect_vec();
+        for (name, key, known) in itertools::izip!(self.waiting.drain(..), keys, known) {
+            let next = self.ends.len() as u32;
+            let number = if name.len() <= key.len() {
+                known.unwrap_or_else(|| *self.short.entry(key).or_insert(next))
+            } else {
+                *self.long.entry(name.clone()).or_insert(next)
+            };
+            if number == next {
+                self.spellings.push_str(&name);
+                self.ends.push(self.spellings.len());
+            }
+            self.numbers.push(number);
+        }
+    }
+
+    fn distinct(&self) -> impl Iterator<Item = &str> {
+        [0].iter().chain(&self.ends).tuple_windows().map(|(&start, &end)| &self.spellings[start..end])
+    }
+}
+
+/// The first `N` bytes of a name, with NULs after its end.
+fn padded<const N: usize>(name: &str) -> [u8; N] {
+    let (mut start, len) = ([0; N], name.len().min(N));
+    start[..len].copy_from_slice(&name.as_bytes()[..len]);
+    start
 }
 
 /// Ids that are all whole numbers, however spelled, go by value unless `as_text`. `locate` puts
 /// an error on the first line that has a given id.
 pub(super) fn number_names(
-    tables: &[Names<'_>],
-    pieces: &[Vec<[u32; 2]>],
+    mut tables: Vec<Names<'_>>,
     as_text: bool,
     locate: impl Fn(FileError, &str) -> FileError,
 ) -> Result<(Ids, usize, Pairs)> {
+    tables.iter_mut().for_each(Names::look_up);
     let met = tables.iter().enumerate().flat_map(|(piece, table)| {
-        table.met.iter().zip(0..).map(move |(name, number): (_, u32)| (None, &**name, piece, number))
+        table.distinct().zip(0..).map(move |(name, number): (_, u32)| (0, name, piece, number))
     });
     let mut met = met.collect_vec();
     let numeric = !as_text && met.iter().all(|entry| whole_number(entry.1).is_some());
-    if numeric {
-        met.par_iter_mut().for_each(|entry| entry.0 = whole_number(entry.1));
-    }
+    // The start of a name settles most comparisons.
+    let start = |name| i128::from(u64::from_be_bytes(padded(name)));
+    met.par_iter_mut().for_each(|entry| {
+        entry.0 = numeric.then(|| whole_number(entry.1)).flatten().unwrap_or_else(|| start(entry.1));
+    });
     met.par_sort_unstable();
     if let Some(stray) = stray_id(met.iter().map(|entry| entry.1).dedup()).filter(|_| !as_text) {
         let error = fault!(
@@ -102,9 +133,9 @@ pub(super) fn number_names(
         return Err(locate(error, stray));
     }
 
-    let mut vertex_of = tables.iter().map(|table| vec![0; table.met.len()]).collect_vec();
+    let mut vertex_of = tables.iter().map(|table| vec![0; table.ends.len()]).collect_vec();
     let mut names = Vec::new();
-    for same in met.chunk_by(|a, b| if numeric { a.0 == b.0 } else { a.1 == b.1 }) {
+    for same in met.chunk_by(|a, b| a.0 == b.0 && (numeric || a.1 == b.1)) {
         let (first, last) = (same[0].1, same[same.len() - 1].1);
         if first != last && same.iter().any(|entry| is_padded(entry.1)) {
             let error = fault!(
@@ -117,14 +148,12 @@ pub(super) fn number_names(
             return Err(locate(error, first));
         }
         same.iter().for_each(|&(.., piece, number)| vertex_of[piece][number as usize] = names.len() as u32);
-        names.push(match same[0].0 {
-            Some(value) if !is_padded(first) => value.to_string(),
-            _ => first.to_owned(),
-        });
+        names.push(if numeric && !is_padded(first) { same[0].0.to_string() } else { first.to_owned() });
     }
     let count = names.len();
     check_sides(count, count)?;
-    let pairs = renumber(pieces, |piece, number| vertex_of[piece][number as usize]);
+    let pieces = tables.iter().map(|table| table.numbers.as_chunks().0).collect_vec();
+    let pairs = renumber(&pieces, |piece, number| vertex_of[piece][number as usize]);
     Ok((Ids::Names { names, numeric, ordered: numeric }, count, pairs))
 }
 
@@ -138,9 +167,10 @@ fn is_padded(id: &str) -> bool {
     matches!(id.as_bytes(), [b'0', b'0'..=b'9', ..])
 }
 
-fn renumber<T: Copy + Sync>(pieces: &[Vec<[T; 2]>], vertex: impl Fn(usize, T) -> u32 + Sync) -> Pairs {
-    let mut pairs = Vec::with_capacity(pieces.iter().map(Vec::len).sum());
-    for (index, piece) in pieces.iter().enumerate() {
+fn renumber<T: Copy + Sync>(pieces: &[impl AsRef<[[T; 2]]>], vertex: impl Fn(usize, T) -> u32 + Sync) -> Pairs {
+    let pieces = pieces.iter().map(AsRef::as_ref);
+    let mut pairs = Vec::with_capacity(pieces.clone().map(<[_]>::len).sum());
+    for (index, piece) in pieces.enumerate() {
         pairs.par_extend(piece.par_iter().with_min_len(1 << 14).map(|ends| ends.map(|id| vertex(index, id))));
     }
     pairs

@@ -51,9 +51,12 @@ impl<'a> EdgeList<'a> {
             Some((ends, weights, _)) => (number_integers(&ends)?, weights),
             None => {
                 let threads = Some(rayon::current_num_threads());
-                let named = self.scan(threads, numbers, |names: &mut Names, id| Some(names.number(id)))?;
-                let (ends, weights, tables) = named.unwrap_or_default();
-                (number_names(&tables, &ends, as_text, |error, id| self.locate(error, id))?, weights)
+                let named = self.scan(threads, numbers, |names: &mut Names, id| {
+                    names.push(id);
+                    Some(())
+                })?;
+                let (_, weights, tables) = named.unwrap_or_default();
+                (number_names(tables, as_text, |error, id| self.locate(error, id))?, weights)
             }
         };
         if pairs.is_empty() {
