@@ -103,8 +103,3 @@ fn bands() -> Result<Curves, Error> {
     Ok(curves.dashed("heat", curve(&parts[2])))
 }
 // ANCHOR_END: bands
-
-#[test]
-fn every_task_does_what_the_book_claims() {
-    assert!(picture().unwrap().to_svg().unwrap().contains("Deblurring"));
-}

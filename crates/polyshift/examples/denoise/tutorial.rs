@@ -12,7 +12,7 @@ fn main() -> Result<(), polyshift::Error> {
     Ok(())
 }
 
-fn picture() -> Result<Figure, polyshift::Error> {
+pub(crate) fn picture() -> Result<Figure, polyshift::Error> {
     let clean = centred(walker(), FRAMES);
     let sigma = 0.2 * rms(&clean);
     let noisy = with_noise(&clean, sigma, 1);
@@ -50,8 +50,3 @@ fn picture() -> Result<Figure, polyshift::Error> {
     Ok(Figure::new().panel(cloud("Clean", &clean)).panel(cloud("Noisy", &noisy)).panel(cloud("Denoised", &x)))
 }
 // ANCHOR_END: draw
-
-#[test]
-fn the_chapter_runs() {
-    assert!(picture().unwrap().to_png().unwrap().starts_with(b"\x89PNG"));
-}

@@ -18,12 +18,15 @@ mod approximation;
 mod certificate;
 mod conventions;
 mod convergence;
+mod denoising;
+mod files;
 mod filters;
 mod first_filter;
 mod introduction;
 mod methods;
 mod shifts;
 mod spectrum;
+mod tasks;
 
 thread_local! {
     static PRINTED: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
