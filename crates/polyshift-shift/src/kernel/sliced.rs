@@ -1,4 +1,4 @@
-//! The kernel for one value per vertex on an irregular graph: sliced ELLPACK without padding.
+//! The kernel for a few values per vertex on an irregular graph: sliced ELLPACK without padding.
 //!
 //! `HEIGHT` consecutive rows form a slice and are summed side by side, as deep as the shortest of them. The layout
 //! sorts rows by length, so little is left for the row-by-row tail, and a hub costs only its own entries. Columns are
@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Pass, Real, Table, add_scaled, prefetch_beyond, read_ahead, vectorized, window};
-use crate::operator::Stored;
+use crate::operator::{ShiftKind, Stored};
 
 pub(crate) const HEIGHT: usize = 16;
 /// How many values ahead of a slice the source is prefetched: past its own window and the next level of the ordering.
@@ -19,13 +19,15 @@ const LEAD: usize = 8192;
 pub(crate) struct Sliced {
     panels: Vec<Panel>,
     chunk: usize,
+    /// Values from one vertex to the next: 1, 2, 4 or 8.
+    stride: usize,
     weighted: bool,
 }
 
 /// The slices of one chunk. Its arrays are streams, which the slices consume in order.
 #[derive(Debug)]
 struct Panel {
-    /// Invariant: it holds every column of `near`, with its slice's base, and every column of `far`.
+    /// The vertices that are read. Invariant: it holds every column of `near`, with its slice's base, and every column of `far`.
     reads: Range<usize>,
     slices: Vec<Slice>,
     near: Vec<[u32; HEIGHT / 2]>,
@@ -48,19 +50,20 @@ struct Slice {
 }
 
 impl Sliced {
-    /// `order` lists the vertices as they are laid out and `place` is its inverse. In a shift without stored weights,
-    /// all entries of a row must be equal.
-    pub(crate) fn new(stored: &Stored, order: &[u32], place: &[u32], chunk: usize) -> Self {
-        assert!(chunk.is_multiple_of(HEIGHT));
-        let weighted = stored.matrix.values().is_some();
-        let panels = order.par_chunks(chunk).map(|rows| Panel::new(stored, rows, place, weighted)).collect();
-        Self { panels, chunk, weighted }
+    /// `order` lists the vertices as they are laid out and `place` is its inverse.
+    pub(crate) fn new(stored: &Stored, order: &[u32], place: &[u32], chunk: usize, stride: usize) -> Self {
+        assert!(matches!(stride, 1 | 2 | 4 | 8) && chunk.is_multiple_of(HEIGHT * stride));
+        // Otherwise all entries of a row are equal.
+        let weighted = stored.matrix.values().is_some() || stored.kind == ShiftKind::Normalized;
+        let panels = order.par_chunks(chunk / stride).map(|rows| Panel::new(stored, rows, place, weighted)).collect();
+        Self { panels, chunk, stride, weighted }
     }
 
     /// How far outside its chunk the source is read for a value.
     pub(crate) fn reach(&self) -> usize {
         let beyond = |(panel, at): (&Panel, usize)| {
-            at.saturating_sub(panel.reads.start).max(panel.reads.end.saturating_sub(at + self.chunk))
+            let [start, end] = [panel.reads.start, panel.reads.end].map(|vertex| vertex * self.stride);
+            at.saturating_sub(start).max(end.saturating_sub(at + self.chunk))
         };
         self.panels.iter().zip((0..).step_by(self.chunk)).map(beyond).max().unwrap_or(0)
     }
@@ -75,18 +78,27 @@ impl Sliced {
 
     /// Writes the chunk that starts at `at`.
     pub(crate) fn run<I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
+        match self.stride {
+            1 => self.run_with::<1, I, O>(pass, at, out),
+            2 => self.run_with::<2, I, O>(pass, at, out),
+            4 => self.run_with::<4, I, O>(pass, at, out),
+            _ => self.run_with::<8, I, O>(pass, at, out),
+        }
+    }
+
+    fn run_with<const L: usize, I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
         let panel = &self.panels[at / self.chunk];
-        let from = panel.reads.start.wrapping_sub(pass.first);
-        assert!(from <= pass.source.len() && panel.reads.len() <= pass.source.len() - from);
+        let from = (panel.reads.start * L).wrapping_sub(pass.first);
+        assert!(from <= pass.source.len() && panel.reads.len() * L <= pass.source.len() - from);
         vectorized(
             #[inline(always)]
             move || {
                 // SAFETY: the source covers all that the panel reads, as was just checked.
                 unsafe {
                     if self.weighted {
-                        panel.run::<true, I, O>(&pass, at, out)
+                        panel.run::<true, L, I, O>(&pass, at, out)
                     } else {
-                        panel.run::<false, I, O>(&pass, at, out)
+                        panel.run::<false, L, I, O>(&pass, at, out)
                     }
                 }
             },
@@ -159,33 +171,39 @@ impl Panel {
     }
 
     /// # Safety
-    /// The source must cover the panel's `reads`.
+    /// The source must cover `L` values for each vertex in the panel's `reads`.
     #[inline(always)]
-    unsafe fn run<const WEIGHTED: bool, I: Real, O: Real>(&self, pass: &Pass<'_, I>, first: usize, out: &mut [O]) {
+    unsafe fn run<const WEIGHTED: bool, const L: usize, I: Real, O: Real>(
+        &self,
+        pass: &Pass<'_, I>,
+        first: usize,
+        out: &mut [O],
+    ) {
         let source = pass.source;
-        let origin = source.as_ptr().wrapping_sub(pass.first);
+        let origin = source.as_ptr().wrapping_sub(pass.first).cast::<[I; L]>();
         let (mut near, mut far, mut tails, mut numbers) =
             (&self.near[..], &self.far[..], &self.tails[..], I::of(&self.numbers));
         let (weight, own) = (I::nearest(pass.weights[0]), I::nearest(pass.own));
-        for (index, (slice, out)) in self.slices.iter().zip(out.as_chunks_mut::<HEIGHT>().0).enumerate() {
-            let (at, depth) = ((first + index * HEIGHT).wrapping_sub(pass.first), slice.depth as usize);
-            prefetch_beyond(window::<HEIGHT, I>(source, at), LEAD * size_of::<I>());
+        let outs = out.as_chunks_mut::<HEIGHT>().0.as_chunks_mut::<L>().0;
+        for (index, (slice, out)) in self.slices.iter().zip(outs).enumerate() {
+            let (at, depth) = ((first + index * HEIGHT * L).wrapping_sub(pass.first), slice.depth as usize);
+            prefetch_beyond(&source[at..at + HEIGHT * L], LEAD * L * size_of::<I>());
             let weights = take(&mut numbers, if WEIGHTED { depth * HEIGHT } else { 0 }).as_chunks().0;
             // SAFETY: the caller vouches for `reads`, which holds the columns, and each stream is read as the constructor wrote it.
             let mut sum = unsafe {
                 match slice.base {
                     Some(base) => {
-                        gather::<WEIGHTED, _>(origin.wrapping_add(base as usize), take(&mut near, depth), weights)
+                        gather::<WEIGHTED, L, _>(origin.wrapping_add(base as usize), take(&mut near, depth), weights)
                     }
-                    None => gather::<WEIGHTED, _>(origin, take(&mut far, depth), weights),
+                    None => gather::<WEIGHTED, L, _>(origin, take(&mut far, depth), weights),
                 }
             };
+            let sums = sum.as_flattened_mut().as_chunks_mut::<HEIGHT>().0;
             if slice.ragged {
-                add_scaled(
-                    &mut sum,
-                    I::nearest(1.0),
-                    &tail::<WEIGHTED, I>(source, pass.first, &mut tails, &mut numbers),
-                );
+                let rest = tail::<WEIGHTED, L, I>(source, pass.first, &mut tails, &mut numbers);
+                for part in 0..L {
+                    add_scaled(&mut sums[part], I::nearest(1.0), window(rest.as_flattened(), part * HEIGHT));
+                }
             }
             let (scales, diagonals) = if slice.uniform {
                 ([I::nearest(slice.scale); HEIGHT], [I::nearest(slice.diagonal); HEIGHT])
@@ -193,11 +211,20 @@ impl Panel {
                 let both = take(&mut numbers, 2 * HEIGHT);
                 (*window(both, 0), *window(both, HEIGHT))
             };
-            let values: &[I; HEIGHT] = window(source, at);
-            for lane in 0..HEIGHT {
-                sum[lane] = weight * scales[lane] * sum[lane] + (own + weight * diagonals[lane]) * values[lane];
+            let (mut factors, mut owns) = ([[I::default(); L]; HEIGHT], [[I::default(); L]; HEIGHT]);
+            for row in 0..HEIGHT {
+                (factors[row], owns[row]) = ([weight * scales[row]; L], [own + weight * diagonals[row]; L]);
             }
-            pass.finish(sum, at, out);
+            for part in 0..L {
+                let (mut sum, at) = (sums[part], at + part * HEIGHT);
+                let [factors, owns]: [&[I; HEIGHT]; 2] =
+                    [window(factors.as_flattened(), part * HEIGHT), window(owns.as_flattened(), part * HEIGHT)];
+                let values: &[I; HEIGHT] = window(source, at);
+                for lane in 0..HEIGHT {
+                    sum[lane] = factors[lane] * sum[lane] + owns[lane] * values[lane];
+                }
+                pass.finish(sum, at, &mut out[part]);
+            }
         }
     }
 }
@@ -233,23 +260,26 @@ impl Columns for [u32; HEIGHT / 2] {
 /// # Safety
 /// Every column, counted from `origin`, must lie in the slice that `origin` was derived from.
 #[inline(always)]
-unsafe fn gather<const WEIGHTED: bool, T: Real>(
-    origin: *const T,
+unsafe fn gather<const WEIGHTED: bool, const L: usize, T: Real>(
+    origin: *const [T; L],
     columns: &[impl Columns],
     weights: &[[T; HEIGHT]],
-) -> [T; HEIGHT] {
-    let mut sum = [T::default(); HEIGHT];
+) -> [[T; L]; HEIGHT] {
+    let mut sum = [[T::default(); L]; HEIGHT];
     for (depth, columns) in columns.iter().enumerate() {
         read_ahead(columns);
         if WEIGHTED {
             read_ahead(&weights[depth]);
         }
         for pair in 0..HEIGHT / 2 {
-            for (lane, column) in [2 * pair, 2 * pair + 1].into_iter().zip(columns.pair(pair)) {
-                // SAFETY: the caller vouches for the columns. The read is volatile only to keep the compiler from
-                // forming a gather instruction, which is slower than single loads on most processors.
-                let value = unsafe { origin.wrapping_add(column as usize).read_volatile() };
-                sum[lane] += if WEIGHTED { weights[depth][lane] * value } else { value };
+            for (row, column) in [2 * pair, 2 * pair + 1].into_iter().zip(columns.pair(pair)) {
+                let vertex = origin.wrapping_add(column as usize);
+                // SAFETY: the caller vouches for the columns. A single value is read as volatile only to keep the
+                // compiler from forming a gather instruction, which is slower than single loads on most processors.
+                let values = unsafe { if L == 1 { [vertex.cast::<T>().read_volatile(); L] } else { vertex.read() } };
+                for lane in 0..L {
+                    sum[row][lane] += if WEIGHTED { weights[depth][row] * values[lane] } else { values[lane] };
+                }
             }
         }
     }
@@ -257,19 +287,20 @@ unsafe fn gather<const WEIGHTED: bool, T: Real>(
 }
 
 #[inline(never)]
-fn tail<const WEIGHTED: bool, T: Real>(
+fn tail<const WEIGHTED: bool, const L: usize, T: Real>(
     source: &[T],
     first: usize,
     tails: &mut &[u32],
     numbers: &mut &[T],
-) -> [T; HEIGHT] {
+) -> [[T; L]; HEIGHT] {
     std::array::from_fn(|_| {
         let count = take(tails, 1)[0] as usize;
-        let values = take(tails, count).iter().map(|&column| source[(column as usize).wrapping_sub(first)]);
-        if WEIGHTED {
-            values.zip(take(numbers, count)).fold(T::default(), |sum, (value, &weight)| sum + weight * value)
-        } else {
-            values.fold(T::default(), |sum, value| sum + value)
+        let (columns, weights) = (take(tails, count), take(numbers, if WEIGHTED { count } else { 0 }));
+        let mut sum = [T::default(); L];
+        for (index, &column) in columns.iter().enumerate() {
+            let weight = if WEIGHTED { weights[index] } else { T::nearest(1.0) };
+            add_scaled(&mut sum, weight, window(source, (column as usize * L).wrapping_sub(first)));
         }
+        sum
     })
 }

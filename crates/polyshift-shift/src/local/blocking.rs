@@ -165,7 +165,8 @@ mod tests {
     #[test]
     fn irregular_graphs_keep_their_bits() {
         let neighbours = |count| Graph::nearest_neighbours(&random_points(count, 2, 1).unwrap(), 2, 5).unwrap();
-        check::<1, f64>(&neighbours(1_000_003).normalized_laplacian(), 1);
+        check::<1, f64>(&neighbours(500_003).normalized_laplacian(), 1);
+        check::<1, f64>(&neighbours(250_001).normalized_laplacian(), 3);
 
         let near = |i: usize| [(i, i + 1), (i, i + 2 + i * i % 97)];
         let edges = || (0..99_900).flat_map(near);

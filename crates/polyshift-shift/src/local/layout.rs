@@ -41,10 +41,10 @@ impl Layout {
         Self::new(core, lanes, None, lanes, lanes * (CHUNK / lanes).max(1))
     }
 
-    /// One value per vertex, padded to whole slices.
-    pub(super) fn sliced(core: &Core) -> Self {
-        let layout = Self::packed(core, 1);
-        Self { len: layout.len.next_multiple_of(HEIGHT), ..layout }
+    /// A few values per vertex, padded to whole slices.
+    pub(super) fn sliced(core: &Core, lanes: usize) -> Self {
+        let layout = Self::padded(core, lanes, None);
+        Self { len: layout.len.next_multiple_of(HEIGHT * layout.stride), ..layout }
     }
 
     /// Lines padded to whole registers. Long ones are cut into equal chunks that each start a block at lane 0.

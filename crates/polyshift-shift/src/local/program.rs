@@ -18,6 +18,8 @@ use crate::operator::Stored;
 const WIDE_LANES: usize = 16;
 /// With fewer lanes than this, a product of irregular graphs is faster with one factor inside the lines.
 const NARROW_LANES: usize = 4;
+/// Up to this many lanes, a vertex is too little work to pay for a loop of its own.
+const SLICED_LANES: usize = 8;
 const SLICED_WINDOW: usize = 4096;
 const LINES_WINDOW: usize = 256;
 /// A cluster of vertices, with its rim and the other streams of a step, should fit the second-level cache.
@@ -80,8 +82,10 @@ impl Program {
             return program(Layout::packed(core, lanes), Kernel::Plain, Vec::new());
         }
         let stencils = (lanes < WIDE_LANES).then(|| stencils(core, &shifts, lanes)).flatten();
-        if let (None, 1, &[shift]) = (&stencils, lanes, &shifts[..]) {
-            let (layout, kernel, similarity) = sliced(core, shift, reorder);
+        if let (None, ..=SLICED_LANES, &[shift]) = (&stencils, lanes, &shifts[..])
+            && !shift.is_complex()
+        {
+            let (layout, kernel, similarity) = sliced(core, shift, lanes, reorder);
             return program(layout, Kernel::Sliced(kernel), similarity);
         }
         let (layout, kernel) = lines(core, &shifts, lanes, stencils, reorder);
@@ -131,16 +135,16 @@ fn stencils(core: &Core, shifts: &[&Stored], lanes: usize) -> Option<(usize, Vec
     })
 }
 
-fn sliced(core: &Core, shift: &Stored, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
-    let mut layout = Layout::sliced(core);
-    let mut order = if reorder && is_scattered(shift, size_of::<f32>()) {
+fn sliced(core: &Core, shift: &Stored, lanes: usize, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
+    let mut layout = Layout::sliced(core, lanes);
+    let mut order = if reorder && is_scattered(shift, layout.stride * size_of::<f32>()) {
         breadth_first(shift)
     } else {
         (0..shift.size() as u32).collect()
     };
     sort_windows(shift, &mut order, SLICED_WINDOW);
     // On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row.
-    let (shift, similarity) = if shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
+    let (shift, similarity) = if lanes == 1 && shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
         let factor = |&row: &u32| {
             Some(shift.degrees[row as usize]).filter(|&degree| degree > 0.0).map_or(1.0, |degree| degree.sqrt().recip())
         };
@@ -151,7 +155,7 @@ fn sliced(core: &Core, shift: &Stored, reorder: bool) -> (Layout, Sliced, Vec<f6
         (shift.clone(), Vec::new())
     };
     layout.reorder(0, order);
-    let kernel = Sliced::new(&shift, &layout.axes[0].order, &layout.axes[0].place, layout.chunks.size);
+    let kernel = Sliced::new(&shift, &layout.axes[0].order, &layout.axes[0].place, layout.chunks.size, layout.stride);
     (layout, kernel, similarity)
 }
 
@@ -216,7 +220,8 @@ mod tests {
         assert_eq!(chosen(&ring, 64), "1 outer, 0 stencil");
         assert_eq!(chosen(&ring.untuned(), 1), "plain");
         assert_eq!(chosen(&scattered, 1), "sliced");
-        assert_eq!(chosen(&scattered, 3), "1 outer, 0 stencil");
+        assert_eq!(chosen(&scattered, 3), "sliced");
+        assert_eq!(chosen(&scattered, 9), "1 outer, 0 stencil");
         assert_eq!(chosen(&product((scattered.clone(), path.clone())), 3), "1 outer, 1 stencil");
         assert_eq!(chosen(&product((path, scattered)), 3), "1 outer, 1 stencil");
     }

@@ -2,15 +2,21 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::layout::Layout;
-use crate::kernel::{Chunks, Real, read_ahead, vectorized};
+use itertools::{Itertools, izip};
+
+use super::layout::{Axis, Layout};
+use crate::kernel::{Chunks, Real, prefetch, read_ahead, vectorized};
+
+const SHORT_LINE: usize = 32;
+/// How many lines ahead a scattered one is fetched.
+const LINES_AHEAD: usize = 24;
 
 /// A layout together with the factors that values carry inside it.
 pub(super) struct Transfer<'a> {
     pub(super) layout: &'a Layout,
     /// One for each lane, repeated so that long stretches vectorize.
     pub(super) scales: &'a [f64],
-    /// One for each value, or empty.
+    /// One for each value of a signal with one lane, or empty.
     pub(super) similarity: &'a [f64],
 }
 
@@ -24,22 +30,60 @@ impl Transfer<'_> {
     /// Writes all of `vector`, padding included.
     pub(super) fn load<U: Real, T: Real>(&self, user: &[U], vector: &mut [T]) {
         let layout = self.layout;
-        layout.chunks.for_each(vector, |at, chunk| {
-            if let (1, [axis]) = (layout.stride, &layout.axes[..])
-                && !axis.order.is_empty()
-            {
-                let live = chunk.len().min(layout.lines - at);
-                chunk[live..].fill(T::default());
-                for (line, (out, &vertex)) in (at..).zip(chunk.iter_mut().zip(&axis.order[at..])) {
-                    *out = T::nearest(user[vertex as usize].widen() * self.scales[0] * self.factor(line));
-                }
-                return;
+        layout.chunks.for_each(vector, |at, chunk| match (self.permutation(), layout.stride) {
+            (Some(axis), 1) => self.load_permuted((1, 1), &axis.order[at..], user, at, chunk),
+            (Some(axis), stride) => {
+                self.load_permuted((layout.lanes, stride), &axis.order[at / stride..], user, at, chunk)
             }
-            vectorized(
+            (None, _) => vectorized(
                 #[inline(always)]
                 || self.load_lines(user, at, chunk),
-            );
+            ),
         });
+    }
+
+    /// The only axis, if it is reordered and its lines are so short that finding them is most of the work.
+    fn permutation(&self) -> Option<&Axis> {
+        self.layout
+            .axes
+            .iter()
+            .exactly_one()
+            .ok()
+            .filter(|axis| !axis.order.is_empty() && self.layout.stride <= SHORT_LINE)
+    }
+
+    #[inline(always)]
+    fn load_permuted<U: Real, T: Real>(
+        &self,
+        (lanes, stride): (usize, usize),
+        order: &[u32],
+        user: &[U],
+        at: usize,
+        chunk: &mut [T],
+    ) {
+        chunk.fill(T::default());
+        for (index, (out, _)) in chunk.chunks_exact_mut(stride).zip(order).enumerate() {
+            let factor = self.factor(at + index);
+            for (out, value, scale) in izip!(out, pick(user, order, index, lanes), self.scales) {
+                *out = T::nearest(value.widen() * scale * factor);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn store_permuted<T: Real, U: Real>(
+        &self,
+        (lanes, stride): (usize, usize),
+        place: &[u32],
+        vector: &[T],
+        chunk: &mut [U],
+    ) {
+        for (index, (out, &line)) in chunk.chunks_exact_mut(lanes).zip(place).enumerate() {
+            let factor = self.factor(line as usize);
+            for (out, value, scale) in izip!(out, pick(vector, place, index, stride), self.scales) {
+                *out = U::nearest(value.widen() / factor * scale);
+            }
+        }
     }
 
     #[inline(always)]
@@ -48,6 +92,7 @@ impl Transfer<'_> {
         let first = at % stride;
         let step = self.layout.inner.map_or(1, |axis| self.layout.axes[axis].vertex_step);
         for (out, line) in chunk.chunks_mut(stride).zip(at / stride..) {
+            let width = if line < self.layout.lines { width } else { 0 };
             let (live, padding) = out.split_at_mut(out.len().min(width.saturating_sub(first)));
             padding.fill(T::default());
             let run = if step == 1 { live.len().max(1) } else { lanes };
@@ -69,12 +114,15 @@ impl Transfer<'_> {
             vectorized(
                 #[inline(always)]
                 || {
-                    if let (1, [axis]) = (layout.stride, &layout.axes[..])
-                        && !axis.place.is_empty()
-                    {
-                        for (out, &line) in chunk.iter_mut().zip(&axis.place[at..]) {
-                            *out =
-                                U::nearest(vector[line as usize].widen() / self.factor(line as usize) * self.scales[0]);
+                    if let Some(axis) = self.permutation() {
+                        match layout.stride {
+                            1 => self.store_permuted((1, 1), &axis.place[at..], vector, chunk),
+                            stride => self.store_permuted(
+                                (layout.lanes, stride),
+                                &axis.place[at / layout.lanes..],
+                                vector,
+                                chunk,
+                            ),
                         }
                     } else {
                         let (mut vertex, mut rest) = (at / layout.lanes, &mut *chunk);
@@ -113,4 +161,14 @@ impl Transfer<'_> {
             done += self.scales.len();
         }
     }
+}
+
+/// Line number `lines[index]` of `values`, with a later one fetched meanwhile.
+#[inline(always)]
+fn pick<'v, T>(values: &'v [T], lines: &[u32], index: usize, stride: usize) -> &'v [T] {
+    if let Some(&later) = lines.get(index + LINES_AHEAD) {
+        prefetch(values.as_ptr().wrapping_add(later as usize * stride));
+        prefetch(values.as_ptr().wrapping_add((later as usize + 1) * stride - 1));
+    }
+    &values[lines[index] as usize * stride..][..stride]
 }

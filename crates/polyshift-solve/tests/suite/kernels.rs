@@ -20,10 +20,11 @@ fn check<const D: usize>(shifts: &Shifts<D>, channels: usize) {
 }
 
 #[test]
-fn single_channels_on_large_irregular_graphs() {
+fn a_few_channels_on_large_irregular_graphs() {
     let graphs = [neighbours(150_001, 4), Graph::barabasi_albert(100_003, 2, 1).unwrap(), untidy(80_005, 1)];
     for (graph, kinds) in graphs.iter().zip([&KINDS[..], &KINDS[1..3], &KINDS[2..]]) {
         kinds.iter().for_each(|&kind| check(&graph.shift(kind), 1));
+        kinds.iter().zip([2, 3, 5, 8]).for_each(|(&kind, channels)| check(&graph.shift(kind), channels));
     }
 }
 
