@@ -29,11 +29,17 @@ fn main() -> Result<()> {
     if mpi_launch::is_rank() {
         return mpi::run(|world| measure(world, Path::new(&arguments[0])));
     }
-    let numbers = arguments.iter().map(|number| number.parse()).collect::<std::result::Result<Vec<usize>, _>>()?;
+    let numbers = arguments
+        .iter()
+        .map(|number| number.parse())
+        .collect::<std::result::Result<Vec<usize>, _>>()?;
     let vertices = numbers.first().copied().unwrap_or(1_000_000);
     let counts = numbers.get(1..).filter(|counts| !counts.is_empty()).unwrap_or(&[1, 2]);
     let graph = Graph::nearest_neighbours(&random_points(vertices, 2, 1)?, 2, NEIGHBOURS)?;
-    println!("{vertices} vertices in random order, {} edges; (1 + L)x = y to 1e-8", graph.edge_count());
+    println!(
+        "{vertices} vertices in random order, {} edges; (1 + L)x = y to 1e-8",
+        graph.edge_count()
+    );
     println!("best of {JOBS} jobs of {SOLVES} solves; memory and traffic are the most on any rank");
 
     let mut folders = Vec::new();
@@ -56,10 +62,17 @@ fn main() -> Result<()> {
             best.iter_mut().zip(figures).for_each(|(best, figure)| *best = best.min(figure));
         }
     }
-    println!("ranks  set-up s  first s  solve s  speed-up  peak MB  of it MPI  rounds  messages  kB/round  reductions");
-    for (ranks, [setup, first, solve, peak, idle, rounds, messages, bytes, reductions]) in counts.iter().zip(&best) {
-        let (speed_up, messages, kilobytes) = (best[0][2] / solve, messages / rounds, bytes / rounds / 1e3);
-        print!("{ranks:>5}  {setup:>8.3}  {first:>7.3}  {solve:>7.4}  {speed_up:>8.2}  {peak:>7.1}  {idle:>9.1}  ");
+    println!(
+        "ranks  set-up s  first s  solve s  speed-up  peak MB  of it MPI  rounds  messages  kB/round  reductions"
+    );
+    for (ranks, [setup, first, solve, peak, idle, rounds, messages, bytes, reductions]) in
+        counts.iter().zip(&best)
+    {
+        let (speed_up, messages, kilobytes) =
+            (best[0][2] / solve, messages / rounds, bytes / rounds / 1e3);
+        print!(
+            "{ranks:>5}  {setup:>8.3}  {first:>7.3}  {solve:>7.4}  {speed_up:>8.2}  {peak:>7.1}  {idle:>9.1}  "
+        );
         println!("{rounds:>6}  {messages:>8}  {kilobytes:>8.1}  {reductions:>10}");
     }
     Ok(())
@@ -68,10 +81,13 @@ fn main() -> Result<()> {
 /// Each file holds its range, and then for each row its length and its columns, as 32-bit words.
 fn write_parts(graph: &Graph, partition: &Partition, folder: &Path) -> Result<()> {
     for rank in 0..partition.parts() {
-        let (range, mut file) = (partition.range(rank), BufWriter::new(File::create(folder.join(rank.to_string()))?));
+        let (range, mut file) =
+            (partition.range(rank), BufWriter::new(File::create(folder.join(rank.to_string()))?));
         let rows = partition.order()[range.clone()].iter().flat_map(|&vertex| {
             let row = graph.matrix().row(vertex as usize);
-            [row.len() as u32].into_iter().chain(row.map(|(column, _)| partition.positions()[column]))
+            [row.len() as u32]
+                .into_iter()
+                .chain(row.map(|(column, _)| partition.positions()[column]))
         });
         for word in [range.start as u32, range.end as u32].into_iter().chain(rows) {
             file.write_all(&word.to_le_bytes())?;
@@ -113,7 +129,17 @@ fn measure(world: &impl Communicator, folder: &Path) -> Result<()> {
     ]
     .map(|count| count as f64 / SOLVES as f64);
     let fastest = seconds.iter().copied().fold(f64::INFINITY, f64::min);
-    let own = [setup, seconds[0], fastest, peak_megabytes()?, idle, rounds as f64, messages, bytes, reductions];
+    let own = [
+        setup,
+        seconds[0],
+        fastest,
+        peak_megabytes()?,
+        idle,
+        rounds as f64,
+        messages,
+        bytes,
+        reductions,
+    ];
     let mut most = own;
     world.all_reduce_into(&own[..], &mut most[..], SystemOperation::max());
     if world.rank() == 0 {
@@ -124,6 +150,9 @@ fn measure(world: &impl Communicator, folder: &Path) -> Result<()> {
 
 fn peak_megabytes() -> Result<f64> {
     let status = fs::read_to_string("/proc/self/status")?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).ok_or("the peak memory is not reported")?;
+    let line = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))
+        .ok_or("the peak memory is not reported")?;
     Ok(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0 / 1e6)
 }

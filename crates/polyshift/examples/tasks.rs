@@ -32,7 +32,8 @@ fn curve(signal: &[f64]) -> impl Iterator<Item = (f64, f64)> {
 // ANCHOR: gaps
 fn gaps() -> Result<Curves, Error> {
     let truth: Vec<f64> = (0..200).map(|hour| (f64::from(hour) / 12.0).sin()).collect();
-    let mut y: Vec<f64> = truth.iter().zip(noise(200, 1)).map(|(x, noise)| x + 0.1 * noise).collect();
+    let mut y: Vec<f64> =
+        truth.iter().zip(noise(200, 1)).map(|(x, noise)| x + 0.1 * noise).collect();
     y[85..105].fill(f64::NAN);
 
     let model = Tikhonov::new(Graph::path(200)?);
@@ -54,7 +55,10 @@ fn labels() -> Result<Cloud, Error> {
     let (side, jitter) = (|i: usize| if i.is_multiple_of(2) { 1.0 } else { -1.0 }, noise(1200, 2));
     let spiral = |i: usize| {
         let angle = 1.0 + i as f64 / 80.0;
-        [side(i) * angle * angle.cos() + 0.25 * jitter[2 * i], side(i) * angle * angle.sin() + 0.25 * jitter[2 * i + 1]]
+        [
+            side(i) * angle * angle.cos() + 0.25 * jitter[2 * i],
+            side(i) * angle * angle.sin() + 0.25 * jitter[2 * i + 1],
+        ]
     };
     let points: Vec<f64> = (0..600).flat_map(spiral).collect();
     let mut known = vec![None; 600];
@@ -62,7 +66,8 @@ fn labels() -> Result<Cloud, Error> {
 
     let labelling = Tikhonov::new(Graph::nearest_neighbours(&points, 2, 8)?).label(&known)?;
 
-    let found: Vec<f64> = labelling.labels().iter().map(|&arm| if arm == "even" { 1.0 } else { -1.0 }).collect();
+    let found: Vec<f64> =
+        labelling.labels().iter().map(|&arm| if arm == "even" { 1.0 } else { -1.0 }).collect();
     let right = (0..600).filter(|&i| found[i] == side(i)).count();
     println!("{right} of 600 labels are right");
     assert!(right > 590);
@@ -74,9 +79,11 @@ fn labels() -> Result<Cloud, Error> {
 fn deblur() -> Result<Curves, Error> {
     let shift = Graph::cycle(200)?.normalized_laplacian();
     let [t] = variables();
-    let (colour, blur) = (shift.filter((1.0 - t / 2.0).pow(4)), shift.filter((1.0 - t / 2.0).pow(8)));
+    let (colour, blur) =
+        (shift.filter((1.0 - t / 2.0).pow(4)), shift.filter((1.0 - t / 2.0).pow(8)));
     let truth = colour.apply(&noise(200, 3))?; // its covariance is colour²
-    let y: Vec<f64> = blur.apply(&truth)?.iter().zip(noise(200, 4)).map(|(x, noise)| x + 0.01 * noise).collect();
+    let y: Vec<f64> =
+        blur.apply(&truth)?.iter().zip(noise(200, 4)).map(|(x, noise)| x + 0.01 * noise).collect();
 
     let x = wiener(&blur, &(&colour * &colour), &shift.filter(0.01 * 0.01))?.apply(&y)?;
 
@@ -89,17 +96,23 @@ fn deblur() -> Result<Curves, Error> {
 
 // ANCHOR: bands
 fn bands() -> Result<Curves, Error> {
-    let wave = |k: f64| (0..200).map(move |i| (std::f64::consts::TAU * k * f64::from(i) / 200.0).sin());
+    let wave =
+        |k: f64| (0..200).map(move |i| (std::f64::consts::TAU * k * f64::from(i) / 200.0).sin());
     let y: Vec<f64> = wave(3.0).zip(wave(50.0)).map(|(slow, fast)| slow + 0.3 * fast).collect();
 
     let spectral = Spectral::new(Graph::cycle(200)?);
-    let bank = Bank::new([spectral.low_pass(1.0, 0.5)?, spectral.band_pass(1.0, 3.0, 0.5)?, spectral.heat(20.0)?])?;
+    let bank = Bank::new([
+        spectral.low_pass(1.0, 0.5)?,
+        spectral.band_pass(1.0, 3.0, 0.5)?,
+        spectral.heat(20.0)?,
+    ])?;
     let parts = bank.apply(&y)?;
 
     let left = error(&parts[0], &wave(3.0).collect::<Vec<_>>());
     println!("the low band is the slow wave to within {left:.0e}");
     assert!(left < 1e-3);
-    let curves = Curves::new("Bands").line("low-pass", curve(&parts[0])).line("band-pass", curve(&parts[1]));
+    let curves =
+        Curves::new("Bands").line("low-pass", curve(&parts[0])).line("band-pass", curve(&parts[1]));
     Ok(curves.dashed("heat", curve(&parts[2])))
 }
 // ANCHOR_END: bands

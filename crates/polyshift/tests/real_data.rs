@@ -2,6 +2,7 @@
 //! Reference figures were computed with SciPy.
 
 #[allow(dead_code, reason = "the generated figure is not needed here")]
+#[rustfmt::skip]
 #[path = "../examples/denoise/figure.rs"]
 mod figure;
 

@@ -2,9 +2,11 @@
 
 mod curves;
 pub(crate) mod denoising;
+#[rustfmt::skip]
 #[path = "../../../crates/polyshift/examples/denoise/figure.rs"]
 mod figure;
 #[allow(dead_code, reason = "the example has a `main` of its own")]
+#[rustfmt::skip]
 #[path = "../../../crates/polyshift/examples/tasks.rs"]
 mod tasks;
 

@@ -23,7 +23,8 @@ pub(crate) fn walker() -> Vec<[f64; 3]> {
             area -= poses[0][limb].area();
             limb += 1;
         }
-        let (along, around) = (area / poses[0][limb].area(), point as f64 * PI * (3.0 - 5.0_f64.sqrt()));
+        let (along, around) =
+            (area / poses[0][limb].area(), point as f64 * PI * (3.0 - 5.0_f64.sqrt()));
         recording.extend(poses.iter().map(|pose| pose[limb].skin(along, around)));
     }
     recording
@@ -54,20 +55,37 @@ impl Limb {
     }
 
     fn then(&self, bend: f64, length: f64, radius: f64) -> Self {
-        Self { joint: self.at(self.length - radius, 0.0, 0.0), angle: self.angle + bend, length, radius }
+        Self {
+            joint: self.at(self.length - radius, 0.0, 0.0),
+            angle: self.angle + bend,
+            length,
+            radius,
+        }
     }
 }
 
 fn pose(phase: f64) -> Vec<Limb> {
     let hips = 92.0 + 2.0 * (2.0 * phase).cos();
-    let trunk = Limb { joint: [0.0, 0.0, hips - 6.0], angle: PI - 0.06, length: 64.0, radius: 12.0 };
-    let head = Limb { joint: trunk.at(66.0, 0.0, 0.0), angle: PI - 0.1, length: 24.0, radius: 11.0 };
+    let trunk =
+        Limb { joint: [0.0, 0.0, hips - 6.0], angle: PI - 0.06, length: 64.0, radius: 12.0 };
+    let head =
+        Limb { joint: trunk.at(66.0, 0.0, 0.0), angle: PI - 0.1, length: 24.0, radius: 11.0 };
     let mut limbs = vec![trunk, head];
     for (side, phase) in [(1.0, phase), (-1.0, phase + PI)] {
-        let thigh = Limb { joint: [0.0, 8.0 * side, hips], angle: 0.1 + 0.48 * phase.sin(), length: 50.0, radius: 7.0 };
+        let thigh = Limb {
+            joint: [0.0, 8.0 * side, hips],
+            angle: 0.1 + 0.48 * phase.sin(),
+            length: 50.0,
+            radius: 7.0,
+        };
         let shin = thigh.then(-0.45 - 0.4 * (phase + 0.7).cos(), 48.0, 5.0);
         let foot = shin.then(PI / 2.0, 22.0, 3.5);
-        let arm = Limb { joint: [3.0, 17.0 * side, hips + 52.0], angle: -0.7 * phase.sin(), length: 34.0, radius: 4.5 };
+        let arm = Limb {
+            joint: [3.0, 17.0 * side, hips + 52.0],
+            angle: -0.7 * phase.sin(),
+            length: 34.0,
+            radius: 4.5,
+        };
         let forearm = arm.then(0.6 - 0.3 * phase.sin(), 38.0, 3.5);
         limbs.extend([thigh, shin, foot, arm, forearm]);
     }
@@ -115,6 +133,7 @@ pub(crate) fn with_noise(recording: &[[f64; 3]], sigma: f64, seed: u64) -> Vec<[
 
 /// 20·log₁₀(‖clean‖ / ‖estimate − clean‖), in dB.
 pub(crate) fn snr(clean: &[[f64; 3]], estimate: &[[f64; 3]]) -> f64 {
-    let errors: Vec<_> = clean.iter().zip(estimate).map(|(a, b)| [0, 1, 2].map(|axis| b[axis] - a[axis])).collect();
+    let errors: Vec<_> =
+        clean.iter().zip(estimate).map(|(a, b)| [0, 1, 2].map(|axis| b[axis] - a[axis])).collect();
     20.0 * (rms(clean) / rms(&errors)).log10()
 }

@@ -42,7 +42,12 @@ fn generated(folder: &Path) -> Result<f64, Box<dyn Error>> {
 fn recorded(path: &Path, folder: &Path) -> Result<f64, Box<dyn Error>> {
     let array = polyshift::io::read_array(path)?;
     let &[_, frames @ (1..), 3] = array.shape() else {
-        return Err(format!("{} has the shape {:?}, not points × frames × 3", path.display(), array.shape()).into());
+        return Err(format!(
+            "{} has the shape {:?}, not points × frames × 3",
+            path.display(),
+            array.shape()
+        )
+        .into());
     };
     let scene = Scene::new(array.real()?.as_chunks().0.to_vec(), frames)?;
     let paper = scene.as_in_the_paper()?;
@@ -106,17 +111,26 @@ impl Scene {
         Ok(denoised.into_signal())
     }
 
-    fn draw(&self, results: &[(&str, &[[f64; 3]])], up: usize, path: &Path) -> Result<(), Box<dyn Error>> {
+    fn draw(
+        &self,
+        results: &[(&str, &[[f64; 3]])],
+        up: usize,
+        path: &Path,
+    ) -> Result<(), Box<dyn Error>> {
         let frames = self.time.vertices();
         // From the side of a figure that walks along x.
         let azimuth = if up == 1 { 10.0 } else { -80.0 };
         let cloud = |title: &str, recording: &[[f64; 3]]| {
-            Cloud::new(title, frame(recording, frames, frames / 4).as_flattened(), 3).up(up).view(azimuth, 10.0)
+            Cloud::new(title, frame(recording, frames, frames / 4).as_flattened(), 3)
+                .up(up)
+                .view(azimuth, 10.0)
         };
-        let mut picture =
-            Figure::new().columns(if results.len() == 1 { 3 } else { 2 }).panel(cloud("clean", &self.clean));
+        let mut picture = Figure::new()
+            .columns(if results.len() == 1 { 3 } else { 2 })
+            .panel(cloud("clean", &self.clean));
         for (name, recording) in [("noisy", &self.noisy[..])].iter().chain(results) {
-            picture = picture.panel(cloud(&format!("{name}, {:.1} dB", snr(&self.clean, recording)), recording));
+            picture = picture
+                .panel(cloud(&format!("{name}, {:.1} dB", snr(&self.clean, recording)), recording));
         }
         path.parent().map(std::fs::create_dir_all).transpose()?;
         picture.save(path)?;
@@ -136,6 +150,7 @@ fn the_generated_figure_gains_ten_decibels() {
 #[ignore = "needs the public data in POLYSHIFT_DATA"]
 fn the_dog_comes_out_as_in_the_reference() {
     let data = std::env::var_os("POLYSHIFT_DATA").expect("POLYSHIFT_DATA names the data folder");
-    let output = recorded(&Path::new(&data).join("dog.npy"), tempfile::tempdir().unwrap().path()).unwrap();
+    let output =
+        recorded(&Path::new(&data).join("dog.npy"), tempfile::tempdir().unwrap().path()).unwrap();
     assert!((output - 20.33).abs() < 0.1, "{output}");
 }

@@ -47,6 +47,9 @@ pub(crate) fn picture() -> Result<Figure, polyshift::Error> {
     let cloud = |title, recording: &[[f64; 3]]| {
         Cloud::new(title, frame(recording, FRAMES, FRAMES / 4).as_flattened(), 3).view(-75.0, 10.0)
     };
-    Ok(Figure::new().panel(cloud("Clean", &clean)).panel(cloud("Noisy", &noisy)).panel(cloud("Denoised", &x)))
+    Ok(Figure::new()
+        .panel(cloud("Clean", &clean))
+        .panel(cloud("Noisy", &noisy))
+        .panel(cloud("Denoised", &x)))
 }
 // ANCHOR_END: draw

@@ -25,6 +25,8 @@ pub(crate) fn mpirun(ranks: usize) -> Command {
 pub(crate) fn mpirun_test(ranks: usize, test: &str) -> Command {
     let mut command = mpirun(ranks);
     command.args(["--exact", test, "--nocapture"]);
-    command.env("OMPI_MCA_mpi_yield_when_idle", "1").env("OMPI_MCA_hwloc_base_binding_policy", "none");
+    command
+        .env("OMPI_MCA_mpi_yield_when_idle", "1")
+        .env("OMPI_MCA_hwloc_base_binding_policy", "none");
     command
 }

@@ -3,6 +3,7 @@
 
 mod agreement;
 mod failures;
+#[rustfmt::skip]
 #[path = "../../examples/mpi_launch/mod.rs"]
 mod launch;
 mod partition;
