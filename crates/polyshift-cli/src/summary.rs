@@ -92,7 +92,8 @@ impl From<Failure> for Summary {
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
 pub(crate) fn tell(level: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{level}: {message}");
+    // In one write, so that the messages of MPI ranks do not mix.
+    let _ = io::stderr().write_all(format!("{level}: {message}\n").as_bytes());
 }
 
 pub(crate) fn counted(count: usize, noun: &str) -> String {

@@ -1,4 +1,5 @@
 use std::fmt::Display;
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 use mpi::Threading;
@@ -27,7 +28,8 @@ pub fn run<R, E: Display + From<MpiError>>(job: impl FnOnce(&SimpleCommunicator)
         if let Err(error) = &result
             && ended.elapsed() > GRACE
         {
-            eprintln!("error: on rank {}: {error}", world.rank);
+            // In one write, or the launcher's own notice of the abort may land in the middle of it.
+            let _ = std::io::stderr().write_all(format!("error: on rank {}: {error}\n", world.rank).as_bytes());
             universe.world().abort(1);
         }
         barrier = pending;
