@@ -32,6 +32,12 @@ impl<const D: usize> IntoApproximator<D> for Approximator<D> {
     }
 }
 
+impl<const D: usize> IntoApproximator<D> for &Approximator<D> {
+    fn into_approximator(self) -> Approximator<D> {
+        self.clone()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Choice<const D: usize> {
     Fixed(Degree<D>),

@@ -1,10 +1,12 @@
+use std::borrow::Borrow;
+
 use crate::shifts::Arrangement;
 use crate::{Shift, Shifts};
 
 /// The commuting family on a Cartesian product: shift k acts on axis k of the signal, and the last axis runs fastest.
 /// No Kronecker matrix is formed.
 ///
-/// Takes a tuple of two to four shifts, or an array of any number.
+/// Takes a tuple of two to four shifts, or an array of any number, by value or by reference.
 pub fn product<const D: usize>(factors: impl Factors<D>) -> Shifts<D> {
     const { assert!(D > 0, "a product needs at least one factor") };
     Shifts::assemble(factors.into_array().map(Shift::into_factor), Arrangement::Product)
@@ -20,20 +22,24 @@ pub trait Factors<const D: usize> {
     fn into_array(self) -> [Shift; D];
 }
 
-impl<const D: usize> Factors<D> for [Shift; D] {
+#[diagnostic::do_not_recommend]
+impl<const D: usize, S: Borrow<Shift>> Factors<D> for [S; D] {
     fn into_array(self) -> [Shift; D] {
-        self
+        self.map(|shift| shift.borrow().clone())
     }
 }
 
 macro_rules! tuple_factors {
-    ($($count:literal => $tuple:ty),*) => {$(
-        impl Factors<$count> for $tuple {
+    ($count:literal: $($member:ident $index:tt),*) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($member: Borrow<Shift>),*> Factors<$count> for ($($member),*) {
             fn into_array(self) -> [Shift; $count] {
-                self.into()
+                [$(self.$index.borrow().clone()),*]
             }
         }
-    )*};
+    };
 }
 
-tuple_factors!(2 => (Shift, Shift), 3 => (Shift, Shift, Shift), 4 => (Shift, Shift, Shift, Shift));
+tuple_factors!(2: A 0, B 1);
+tuple_factors!(3: A 0, B 1, C 2);
+tuple_factors!(4: A 0, B 1, C 2, D 3);

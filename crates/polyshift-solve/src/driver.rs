@@ -103,7 +103,7 @@ impl Driver<'_> {
                 system.reduction = Some(residual / first);
             }
             if !residual.is_finite() {
-                cause = Some(Cause::Diverged);
+                cause = Some(watch.diverged());
             } else if trusted.is_none() && !fixed && residual > self.tolerance {
                 cause = watch.verdict(iteration, residual, estimate.is_some());
                 if estimate.is_some() && cause.is_none() && !last {
@@ -166,6 +166,10 @@ impl Watch {
         Self { first, best: (0, first), patience, rate }
     }
 
+    fn diverged(&self) -> Cause {
+        Cause::Diverged { promised: self.rate.is_some_and(|rate| rate.contraction < 1.0) }
+    }
+
     /// `claimed` says that the method's own estimate had met the tolerance.
     fn verdict(&mut self, iteration: usize, residual: f64, claimed: bool) -> Option<Cause> {
         if residual < 0.5 * self.best.1 {
@@ -176,7 +180,7 @@ impl Watch {
         let late = self.rate.is_some_and(|rate| residual > self.first * rate.after(iteration));
         let hopeless = claimed || (late && iteration - self.best.0 >= self.patience);
         if residual > DIVERGENCE * self.first || (hopeless && residual > 10.0 * self.first) {
-            return Some(Cause::Diverged);
+            return Some(self.diverged());
         }
         hopeless.then_some(Cause::Stalled)
     }

@@ -110,7 +110,10 @@ pub struct Unconverged {
 pub(crate) enum Cause {
     Limit,
     Stalled,
-    Diverged,
+    Diverged {
+        /// Whether the method had a bound that said it would not.
+        promised: bool,
+    },
 }
 
 impl Unconverged {
@@ -132,7 +135,12 @@ impl fmt::Display for Unconverged {
             Cause::Stalled => {
                 ("stopped improving", "the filter is singular, or rounding error needs a looser tolerance")
             }
-            Cause::Diverged => ("diverged", "the filter is singular, or the bounds given do not hold the spectrum"),
+            Cause::Diverged { promised: true } => {
+                ("diverged", "the filter is singular, or the bounds given do not hold the spectrum")
+            }
+            Cause::Diverged { promised: false } => {
+                ("diverged", "it has no guarantee for this filter, so use the automatic method")
+            }
         };
         let (method, iterations, residual) = (self.report.method(), self.report.iterations(), self.report.residual());
         write!(

@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::ControlFlow;
 
@@ -54,9 +55,9 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         self.on(y).iterate(steps)
     }
 
-    /// A run on `y` that can be given a starting point, an observer or a limit.
+    /// A run on `y` that can be given a starting point, a tolerance, a limit or an observer.
     pub fn on<'a, Y: Signal + ?Sized>(&'a self, y: &'a Y) -> Run<'a, Y, D, F> {
-        Run { inverse: self, y, start: None, limit: None, observer: None }
+        Run { inverse: Cow::Borrowed(self), y, start: None, limit: None, observer: None }
     }
 
     /// What is known before running.
@@ -172,8 +173,8 @@ impl<const D: usize, F> fmt::Debug for Inverse<D, F> {
 
 /// One solve, being set up. It comes from [`Inverse::on`].
 #[must_use = "nothing runs until `solve` or `iterate` is called"]
-pub struct Run<'a, Y: Signal + ?Sized, const D: usize, F = Shifts<D>> {
-    inverse: &'a Inverse<D, F>,
+pub struct Run<'a, Y: Signal + ?Sized, const D: usize, F: Family<D> = Shifts<D>> {
+    inverse: Cow<'a, Inverse<D, F>>,
     y: &'a Y,
     start: Option<(Vec<Y::Value>, Option<usize>)>,
     limit: Option<usize>,
@@ -184,6 +185,12 @@ impl<'a, Y: Signal + ?Sized, const D: usize, F: Family<D>> Run<'a, Y, D, F> {
     /// Starts from `x` instead of zero.
     pub fn starting_at(self, x: &(impl Signal<Value = Y::Value> + ?Sized)) -> Self {
         Self { start: Some((x.values().into_owned(), x.rows())), ..self }
+    }
+
+    /// Stops at this relative residual instead of the filter's. The plan stays as it is.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.inverse.to_mut().filter.tolerance = Some(tolerance);
+        self
     }
 
     /// Gives up after this many iterations.

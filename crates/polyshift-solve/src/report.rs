@@ -40,6 +40,15 @@ impl<X> Deref for Solution<X> {
     }
 }
 
+impl<'a, T> IntoIterator for &'a Solution<Vec<T>> {
+    type Item = &'a T;
+    type IntoIter = std::slice::Iter<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
 impl<X: Signal> Signal for Solution<X> {
     type Value = X::Value;
     type Owned = X::Owned;

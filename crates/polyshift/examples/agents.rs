@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use polyshift::net::{Agent, Bounds, Program, Simulator, ToProgram};
+use polyshift::net::{Agent, Bounds, Program, Simulator};
 use polyshift::prelude::*;
 
 fn main() -> Result<(), polyshift::Error> {

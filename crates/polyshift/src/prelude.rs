@@ -2,6 +2,7 @@
 
 pub use crate::approx::{ChebyshevSeries, Interpolation, Jackson, Jacobi, Minimax, Strategy};
 pub use crate::graph::{Graph, SparseMatrix, Symmetrize};
+pub use crate::net::ToProgram;
 pub use crate::poly::{Complex, Cube, Polynomial, variables};
 pub use crate::shift::{GraphShifts, Shift, ShiftKind, Shifts, product};
 pub use crate::solve::{

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use polyshift::net::{Bounds, NetError, Program, ProgramError, Simulator, ToProgram, program_of_iterations};
+use polyshift::net::{Bounds, NetError, Program, ProgramError, Simulator, program_of_iterations};
 use polyshift::prelude::*;
 use polyshift::shift::Value;
 use polyshift::solve::{SolveError, Solver};

@@ -1,6 +1,7 @@
 //! Sparse polynomials in the monomial basis.
 
 mod display;
+mod integers;
 mod operators;
 mod saved;
 mod variable;

@@ -201,8 +201,8 @@ impl Panel {
             let sums = sum.as_flattened_mut().as_chunks_mut::<HEIGHT>().0;
             if slice.ragged {
                 let rest = tail::<WEIGHTED, L, I>(source, pass.first, &mut tails, &mut numbers);
-                for part in 0..L {
-                    add_scaled(&mut sums[part], I::nearest(1.0), window(rest.as_flattened(), part * HEIGHT));
+                for (sum, rest) in sums.iter_mut().zip(rest.as_flattened().as_chunks().0) {
+                    add_scaled(sum, I::nearest(1.0), rest);
                 }
             }
             let (scales, diagonals) = if slice.uniform {

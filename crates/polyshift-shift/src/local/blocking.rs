@@ -16,7 +16,7 @@ use crate::kernel::Chunks;
 
 /// A step that streams fewer bytes than this finds them in the last-level cache anyway. The tests below use
 /// smaller inputs.
-const STREAMING_FROM: usize = if cfg!(test) { 0 } else { 48 << 20 };
+const STREAMING_FROM: usize = if cfg!(test) { 1 << 20 } else { 48 << 20 };
 /// What one thread's wave may hold in the cache.
 const WAVE_BYTES: usize = 6 << 20;
 /// What a value brings into the cache: three vectors in `f32`, and now and then a fourth.

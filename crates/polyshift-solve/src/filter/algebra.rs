@@ -93,24 +93,52 @@ operator! {
     Div::div for Ratio -> Ratio = |a, b| (&a.numerator * &b.denominator) / (&a.denominator * &b.numerator);
 }
 
-macro_rules! scaling {
-    ($($type:ty),*) => {$(
-        impl<const D: usize, F: Family<D>> Mul<$type> for f64 {
-            type Output = Filter<D, F>;
-
-            fn mul(self, filter: $type) -> Filter<D, F> {
-                filter.shifts.filter(self) * filter
-            }
-        }
-
-        impl<const D: usize, F: Family<D>> Neg for $type {
-            type Output = Filter<D, F>;
-
-            fn neg(self) -> Filter<D, F> {
-                -1.0 * self
-            }
-        }
+/// A number stands for that multiple of the identity.
+macro_rules! with_numbers {
+    ($($trait:ident::$method:ident -> $output:ident),*) => {$(
+        with_numbers!(@one $trait $method $output Filter<D, F>);
+        with_numbers!(@one $trait $method $output &Filter<D, F>);
     )*};
+    (@one $trait:ident $method:ident $output:ident $type:ty) => {
+        impl<const D: usize, F: Family<D>> $trait<$type> for f64 {
+            type Output = $output<D, F>;
+
+            fn $method(self, filter: $type) -> Self::Output {
+                $trait::$method(filter.shifts.filter(self), filter)
+            }
+        }
+
+        impl<const D: usize, F: Family<D>> $trait<f64> for $type {
+            type Output = Filter<D, F>;
+
+            fn $method(self, number: f64) -> Self::Output {
+                with_numbers!(@right $method self number)
+            }
+        }
+    };
+    (@right div $filter:ident $number:ident) => {
+        $filter.mul($number.recip())
+    };
+    (@right $method:ident $filter:ident $number:ident) => {{
+        let constant = $filter.shifts.filter($number);
+        $filter.$method(constant)
+    }};
 }
 
-scaling!(Filter<D, F>, &Filter<D, F>);
+with_numbers!(Add::add -> Filter, Sub::sub -> Filter, Mul::mul -> Filter, Div::div -> Ratio);
+
+impl<const D: usize, F: Family<D>> Neg for &Filter<D, F> {
+    type Output = Filter<D, F>;
+
+    fn neg(self) -> Filter<D, F> {
+        -1.0 * self
+    }
+}
+
+impl<const D: usize, F: Family<D>> Neg for Filter<D, F> {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        -&self
+    }
+}

@@ -24,6 +24,7 @@ pub(crate) enum Form<const D: usize> {
     message = "`{Self}` is not a real polynomial in {D} variable(s)",
     label = "this needs one variable for each of the {D} shift(s)",
     note = "take as many variables as there are shifts, as in `let [s, t] = variables();` for two",
+    note = "for a closure, use `Spectral::new(&shifts).function(f)`; for text, `text.parse::<Polynomial<{D}>>()`",
     note = "for complex coefficients, use `complex_filter`"
 )]
 pub trait IntoSymbol<const D: usize> {

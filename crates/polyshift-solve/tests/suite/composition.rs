@@ -113,3 +113,15 @@ fn faer_solves_with_our_operator_and_faster_with_our_preconditioner() {
     operator.apply(out.as_mut(), Mat::zeros(3, 1).as_ref(), Par::Seq, MemStack::new(&mut []));
     assert!(out[(0, 0)].is_nan() && operator.check().is_err());
 }
+
+#[test]
+fn numbers_are_multiples_of_the_identity() {
+    let (edge, x) = (Graph::path(2).unwrap().laplacian(), [1.0, -1.0]);
+    // x is an eigenvector, on which h is 3.
+    let h = edge.filter(polynomial("1 + t"));
+    let gains = [&h + 2.0, 2.0 + &h, &h - 2.0, 2.0 - &h, &h * 2.0, &h / 2.0].map(|filter| filter.apply(&x).unwrap()[0]);
+    assert_eq!(gains, [5.0, 5.0, 1.0, -1.0, 6.0, 1.5]);
+    let quotient = (6.0 / &h).apply(&x).unwrap();
+    assert_close(&Vec::from_iter((&quotient).into_iter().copied()), &[2.0, -2.0], 1e-8);
+    assert_eq!(polyshift_shift::product((&edge, &edge)).shape(), [2, 2]);
+}

@@ -1,7 +1,7 @@
 //! The same filters and solvers, run by one agent per vertex or partitioned over MPI ranks.
 //!
 //! ```
-//! use polyshift::net::{Simulator, ToProgram};
+//! use polyshift::net::Simulator;
 //! use polyshift::prelude::*;
 //!
 //! let shift = Graph::cycle(50)?.normalized_laplacian();

@@ -49,6 +49,15 @@ impl<X, const D: usize> Deref for Denoised<X, D> {
     }
 }
 
+impl<'a, T, const D: usize> IntoIterator for &'a Denoised<Vec<T>, D> {
+    type Item = &'a T;
+    type IntoIter = std::slice::Iter<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
 impl<X: Signal, const D: usize> Signal for Denoised<X, D> {
     type Value = X::Value;
     type Owned = X::Owned;

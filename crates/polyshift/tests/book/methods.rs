@@ -30,10 +30,10 @@ fn the_chapter() -> Result<(), Box<dyn std::error::Error>> {
     let cipa = Interpolation::first_kind().degree(4);
     let solvers: [&dyn Solver<1>; 6] = [
         &GradientDescent::new(),
-        &QuasiNewton::new(cipa.clone()),
+        &QuasiNewton::new(&cipa),
         &ChebyshevAcceleration::new(),
         &ConjugateGradients::new(),
-        &ConjugateGradients::preconditioned(cipa.clone()),
+        &ConjugateGradients::preconditioned(&cipa),
         &Minres::new(),
     ];
     println!("iterations  shifts");
@@ -73,9 +73,9 @@ fn the_chapter() -> Result<(), Box<dyn std::error::Error>> {
     printed("methods_bounds");
 
     // ANCHOR: runs
-    let inverse = h.inverse(QuasiNewton::new(cipa.clone()))?;
+    let inverse = h.inverse(QuasiNewton::new(&cipa))?;
 
-    let loose = h.clone().tolerance(1e-3).inverse(QuasiNewton::new(cipa))?.solve(&y)?;
+    let loose = inverse.on(&y).tolerance(1e-3).solve()?;
     let resumed = inverse.on(&y).starting_at(&loose).solve()?;
     let fixed = inverse.iterate(&y, 3)?;
     let early = |now: &mut Progress| match now.residual() < 1e-5 {
@@ -101,7 +101,7 @@ fn the_chapter() -> Result<(), Box<dyn std::error::Error>> {
     printed("methods_unconverged");
 
     // ANCHOR: compose
-    let smooth = shift.filter(1.0) / &h;
+    let smooth = 1.0 / &h;
     let detail = shift.filter(10.0 * t) / &h;
     let (low, high) = (smooth.apply(&y)?, detail.apply(&y)?);
     println!("{:.6} + {:.6} = {:.6}", low[1], high[1], y[1]);
