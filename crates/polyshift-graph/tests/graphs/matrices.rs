@@ -50,6 +50,16 @@ fn large_inputs_add_in_the_order_given() {
 }
 
 #[test]
+fn every_small_pattern_is_judged_rightly() {
+    for pattern in 0..1_usize << 9 {
+        let has = |i: usize, j: usize| pattern >> (3 * i + j) & 1 == 1;
+        let entries = || (0..9).map(|at| (at / 3, at % 3, 1.0)).filter(|entry| has(entry.0, entry.1));
+        let symmetric = entries().all(|(i, j, _)| has(j, i));
+        assert_eq!(SparseMatrix::from_entries(3, entries()).unwrap().check_hermitian().is_ok(), symmetric);
+    }
+}
+
+#[test]
 fn one_unmatched_entry_is_found_anywhere_in_a_large_matrix() {
     let graph = Graph::erdos_renyi(9000, 1e-3, 1).unwrap();
     assert_eq!(graph.matrix().check_hermitian(), Ok(()));

@@ -98,8 +98,12 @@ fn no_edge_is_dropped_in_silence() {
 #[test]
 fn a_list_read_in_parallel_pieces_is_the_graph_that_was_written() {
     let graph = Graph::barabasi_albert(60_000, 3, 1).unwrap();
-    let spellings: [fn(usize) -> String; 3] =
-        [|v| v.to_string(), |v| (v * 999_983).to_string(), |v| format!("\"n{v:05}\"")];
+    let spellings: [fn(usize) -> String; 4] = [
+        |v| v.to_string(),
+        |v| (v * 999_983).to_string(),
+        |v| format!("\"n{v:05}\""),
+        |v| format!("station{v:05}{}", "x".repeat(v % 2)),
+    ];
     for id in spellings {
         let text: String = graph.edges().map(|(from, to, _)| format!("{},{}\n", id(to), id(from))).collect();
         assert_eq!(read_graph(csv(&text)).unwrap().graph().unwrap(), &graph);
