@@ -17,6 +17,7 @@ const ROUNDING: f64 = 1e-12;
 /// Each band of the check walks all the rows above it, so more bands stop paying.
 const MAX_BANDS: usize = 8;
 const MIN_BAND_ROWS: usize = 4096;
+const SAMPLED_ROWS: usize = 1024;
 const BATCH: usize = 512;
 // Positions of entries are kept in 32 bits, and a cursor may run past its row by a whole column.
 const _: () = assert!(crate::MAX_ENTRIES + crate::MAX_VERTICES <= u32::MAX as usize);
@@ -84,10 +85,28 @@ impl SparseMatrix {
     }
 
     fn is_hermitian(&self) -> bool {
-        let size = self.size();
-        let band = size.div_ceil(rayon::current_num_threads().min(MAX_BANDS)).max(MIN_BAND_ROWS);
-        let starts = (0..size).into_par_iter().step_by(band);
-        starts.all(|start| self.mirrors_its_columns(start..size.min(start + band)))
+        let bands = rayon::current_num_threads().min(MAX_BANDS).min(self.size().div_ceil(MIN_BAND_ROWS));
+        self.band_edges(bands).par_windows(2).all(|ends| self.mirrors_its_columns(ends[0]..ends[1]))
+    }
+
+    /// Cuts the rows into bands of about equal work, judged from a sample. A band's work is its entries left of the
+    /// diagonal, and with vertices in random order the later half of the rows has three quarters of those.
+    fn band_edges(&self, bands: usize) -> Vec<usize> {
+        if bands <= 1 {
+            return vec![0, self.size()];
+        }
+        let step = (self.size() / SAMPLED_ROWS) | 1;
+        let work = |row| 1 + self.columns()[self.span(row)].partition_point(|&column| (column as usize) < row);
+        let mut total = 0;
+        let running: Vec<usize> = (0..self.size())
+            .step_by(step)
+            .map(|row| {
+                total += work(row);
+                total
+            })
+            .collect();
+        let start = |band| step * running.partition_point(|&done| done <= total / bands * band);
+        (0..bands).map(start).chain([self.size()]).collect()
     }
 
     /// Whether these rows, up to the diagonal, mirror the same columns. Going down a column meets
@@ -170,5 +189,48 @@ impl FromStr for Symmetrize {
             .into_iter()
             .find(|rule| rule.to_string().eq_ignore_ascii_case(text))
             .ok_or_else(|| GraphError::invalid(format!("{text:?} is not max, mean or sum")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use crate::{Graph, SparseMatrix};
+
+    #[test]
+    fn bands_share_the_lower_triangle_evenly() {
+        for graph in [Graph::erdos_renyi(9000, 2e-3, 1).unwrap(), Graph::path(9000).unwrap()] {
+            let edges = graph.matrix().band_edges(4);
+            assert_eq!((edges.len(), edges[0], edges[4]), (5, 0, 9000));
+            for (&start, &end) in edges.iter().tuple_windows() {
+                let own = graph.edges().filter(|(_, row, _)| (start..end).contains(row)).count();
+                let share = own as f64 / graph.edge_count() as f64;
+                assert!((0.2..0.3).contains(&share), "rows {start}..{end} have the share {share}");
+            }
+        }
+    }
+
+    #[test]
+    fn bands_cover_every_row_when_one_row_has_all_the_work() {
+        for hub in [0, 4500, 8991, 8999] {
+            let spokes = (0..9000).filter(|&leaf| leaf != hub).flat_map(|leaf| [(hub, leaf, 1.0), (leaf, hub, 1.0)]);
+            let star = SparseMatrix::from_entries(9000, spokes).unwrap();
+            let edges = star.band_edges(8);
+            assert!(edges.is_sorted() && edges[0] == 0 && edges[8] == 9000, "{edges:?}");
+            assert!(edges.windows(2).all(|ends| star.mirrors_its_columns(ends[0]..ends[1])));
+        }
+    }
+
+    #[test]
+    fn an_unmatched_entry_is_found_wherever_two_bands_meet() {
+        for (row, column) in (0..6).cartesian_product(0..6).filter(|(row, column)| row != column) {
+            let cycle = Graph::cycle(6).unwrap();
+            let entries = cycle.matrix().entries().map(|(i, j, value)| (i, j, value.re));
+            let matrix = SparseMatrix::from_entries(6, entries.chain([(row, column, 1.0)])).unwrap();
+            for cut in 0..=6 {
+                assert!(!(matrix.mirrors_its_columns(0..cut) && matrix.mirrors_its_columns(cut..6)));
+            }
+        }
     }
 }
