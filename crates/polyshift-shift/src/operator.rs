@@ -89,6 +89,8 @@ pub(crate) struct Stored {
     pub(crate) degrees: Arc<[f64]>,
     /// d^(−½) at each vertex, for the two normalized kinds.
     inverse_roots: Arc<[f64]>,
+    /// Whether each degree is the length of its row, which spares a walk in scattered order one cache miss a row.
+    degrees_are_lengths: bool,
 }
 
 impl Stored {
@@ -99,7 +101,9 @@ impl Stored {
             }
             ShiftKind::Adjacency | ShiftKind::Combinatorial => Arc::default(),
         };
-        Self { matrix, kind, degrees: degrees.into(), inverse_roots }
+        let lengths = matrix.offsets().windows(2).map(|ends| (ends[1] - ends[0]) as f64);
+        let degrees_are_lengths = lengths.eq(degrees.iter().copied());
+        Self { matrix, kind, degrees: degrees.into(), inverse_roots, degrees_are_lengths }
     }
 
     /// Only between the two normalized kinds, which keep the same tables.
@@ -121,14 +125,21 @@ impl Stored {
         offsets[row]..offsets[row + 1]
     }
 
+    #[inline]
+    fn degree(&self, row: usize) -> f64 {
+        if self.degrees_are_lengths { self.span(row).len() as f64 } else { self.degrees[row] }
+    }
+
     /// For a walk through `rows` in an order of its own: starts to load the rows that follow the one at `at`.
     #[inline]
     pub(crate) fn read_ahead(&self, rows: &[u32], at: usize) {
-        if let Some(&later) = rows.get(at + 16) {
+        if let Some(&later) = rows.get(at + 32) {
             prefetch(self.matrix.offsets().as_ptr().wrapping_add(later as usize));
-            prefetch(self.degrees.as_ptr().wrapping_add(later as usize));
+            if !self.degrees_are_lengths {
+                prefetch(self.degrees.as_ptr().wrapping_add(later as usize));
+            }
         }
-        if let Some(&sooner) = rows.get(at + 8) {
+        if let Some(&sooner) = rows.get(at + 16) {
             let span = self.span(sooner as usize);
             prefetch(self.matrix.columns().as_ptr().wrapping_add(span.start));
             prefetch(self.matrix.columns().as_ptr().wrapping_add(span.end));
@@ -140,8 +151,8 @@ impl Stored {
     pub(crate) fn diagonal(&self, row: usize) -> f64 {
         match self.kind {
             ShiftKind::Adjacency => 0.0,
-            ShiftKind::Combinatorial => self.degrees[row],
-            ShiftKind::Normalized | ShiftKind::RandomWalk => f64::from(self.degrees[row] > 0.0),
+            ShiftKind::Combinatorial => self.degree(row),
+            ShiftKind::Normalized | ShiftKind::RandomWalk => f64::from(self.degree(row) > 0.0),
         }
     }
 
@@ -156,7 +167,7 @@ impl Stored {
                 ShiftKind::Adjacency => weight,
                 ShiftKind::Combinatorial => -weight,
                 ShiftKind::Normalized => -weight * self.inverse_roots[row] * self.inverse_roots[column],
-                ShiftKind::RandomWalk => -weight / self.degrees[row],
+                ShiftKind::RandomWalk => -weight / self.degree(row),
             };
             (column, value)
         })

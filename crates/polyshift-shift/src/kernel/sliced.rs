@@ -8,12 +8,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Pass, Real, Table, add_scaled, prefetch_beyond, read_ahead, vectorized, window};
+use super::{Pass, Real, Table, add_scaled, prefetch, prefetch_beyond, read_ahead, vectorized, window};
 use crate::operator::{ShiftKind, Stored};
 
 pub(crate) const HEIGHT: usize = 16;
 /// How many values ahead of a slice the source is prefetched: past its own window and the next level of the ordering.
 const LEAD: usize = 8192;
+/// How many rows ahead the places of columns are prefetched: near enough that the columns themselves have arrived.
+const PLACES_AHEAD: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Sliced {
@@ -131,6 +133,11 @@ impl Panel {
             for (lane, &row) in rows.iter().enumerate() {
                 let row = row as usize;
                 stored.read_ahead(all_rows, index * HEIGHT + lane);
+                if let Some(&next) = all_rows.get(index * HEIGHT + lane + PLACES_AHEAD) {
+                    for &column in &stored.matrix.columns()[stored.span(next as usize)] {
+                        prefetch(place.as_ptr().wrapping_add(column as usize));
+                    }
+                }
                 let mut places = stored.matrix.columns()[stored.span(row)].iter().map(|&column| place_of(column));
                 columns.iter_mut().zip(&mut places).for_each(|(column, at)| column[lane] = at);
                 if ragged {

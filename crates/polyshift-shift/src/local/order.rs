@@ -24,18 +24,23 @@ pub(super) fn is_scattered(shift: &Stored, bytes: usize) -> bool {
 /// Cuthill and McKee's order, without its sorting: each component in breadth-first order.
 pub(super) fn breadth_first(shift: &Stored) -> Vec<u32> {
     let (vertices, columns) = (shift.size(), shift.matrix.columns());
-    let mut seen = zeros::<u8>(vertices);
+    // One bit a vertex keeps this table in the cache for ten million of them.
+    let mut seen = zeros::<u64>(vertices.div_ceil(64));
+    let mut is_new = |vertex: usize| {
+        let (word, bit) = (&mut seen[vertex / 64], 1 << (vertex % 64));
+        std::mem::replace(word, *word | bit) & bit == 0
+    };
     // One spare place lets a neighbour be written before it is known to be new, which avoids a branch.
-    let mut order = vec![0; vertices + 1];
+    let mut order = zeros(vertices + 1);
     let (mut next, mut found) = (0, 0);
     for root in 0..vertices {
         order[found] = root as u32;
-        found += usize::from(std::mem::replace(&mut seen[root], 1) == 0);
+        found += usize::from(is_new(root));
         while next < found {
             shift.read_ahead(&order[..found], next);
             for &column in &columns[shift.span(order[next] as usize)] {
                 order[found] = column;
-                found += usize::from(std::mem::replace(&mut seen[column as usize], 1) == 0);
+                found += usize::from(is_new(column as usize));
             }
             next += 1;
         }
