@@ -9,19 +9,22 @@ use proc_macro2::{TokenStream, TokenTree};
 use crate::workspace::{self, Dependency};
 
 /// What each crate may depend on, with `polyshift-` left off. Tests may use more.
-const LAYERS: [(&str, &[&str]); 9] = [
+const LAYERS: &[(&str, &[&str])] = &[
     ("poly", &[]),
     ("graph", &[]),
-    ("shift", &["poly", "graph"]),
+    ("kernel", &["poly", "graph"]),
+    ("shift", &["poly", "graph", "kernel"]),
     ("approx", &["poly"]),
     ("solve", &["poly", "shift", "approx"]),
     ("net", &["poly", "graph", "shift"]),
+    ("tasks", &["poly", "graph", "shift", "approx", "solve"]),
     ("io", &["graph"]),
-    ("polyshift", &["poly", "graph", "shift", "approx", "solve", "net", "io"]),
+    ("plot", &["poly", "approx", "solve"]),
+    ("polyshift", &["poly", "graph", "shift", "approx", "solve", "net", "tasks", "io", "plot"]),
     ("cli", &["polyshift"]),
 ];
 
-const KERNEL: &str = "crates/polyshift-shift/src/kernel";
+const KERNEL: &str = "crates/polyshift-kernel/src/loops";
 
 pub(crate) fn run() -> Result<()> {
     let (root, mut faults) = (crate::root(), Vec::new());

@@ -2,7 +2,7 @@
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use polyshift_graph::{Graph, random_points};
-use polyshift_shift::machine::{Engine, Family, Metric, Precision, Values};
+use polyshift_shift::machine::{Engine, Family, MachineError, Metric, Precision, Values};
 use polyshift_shift::{GraphShifts, Shifts, product};
 
 fn step<const D: usize>(criterion: &mut Criterion, name: &str, shifts: &Shifts<D>, channels: usize) {
@@ -29,9 +29,9 @@ fn step<const D: usize>(criterion: &mut Criterion, name: &str, shifts: &Shifts<D
                     }
                     // Steps may wait for each other until a vector is read.
                     engine.dot(a, a, Metric::Euclidean, &mut vec![0.0; channels])?;
-                    Ok(start.elapsed())
+                    Ok::<_, MachineError>(start.elapsed())
                 });
-                timed.flatten().expect("the steps are valid")
+                timed.expect("the signal fits").expect("the steps are valid")
             });
         });
     }

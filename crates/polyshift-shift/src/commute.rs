@@ -2,10 +2,9 @@
 
 use itertools::Itertools;
 use polyshift_graph::{Graph, Structure};
+use polyshift_kernel::{Arrangement, add_shift};
 
 use crate::factor::Factor;
-use crate::kernel::plain;
-use crate::shifts::Arrangement;
 use crate::{Provenance, Shift, ShiftError, ShiftKind, Shifts};
 
 const PROBES: usize = 3;
@@ -35,7 +34,7 @@ impl<const D: usize> Shifts<D> {
     pub fn commuting(shifts: [Shift; D]) -> Result<Self, ShiftError> {
         let mut family = Self::on_one_graph(shifts.map(Shift::into_factor))?;
         family.spectrum.probed = D > 1;
-        let factors = &family.core.factors;
+        let factors = &family.factors;
         for second in 1..D {
             for first in 0..second {
                 if let Some((vertex, defect)) = commutator(&factors[first], &factors[second]) {
@@ -72,7 +71,7 @@ fn commutator(a: &Factor, b: &Factor) -> Option<(usize, f64)> {
     let apply = |factor: &Factor, x: &[f64]| {
         let norm = factor.bounds.magnitude();
         let mut out = vec![0.0; x.len()];
-        plain::add_shift(&factor.action, if norm > 0.0 { norm.recip() } else { 1.0 }, x, &mut out, lanes);
+        add_shift(&factor.action, if norm > 0.0 { norm.recip() } else { 1.0 }, x, &mut out, lanes);
         out
     };
     let tolerance = 16.0 * f64::EPSILON * (a.longest_row + b.longest_row + 4) as f64;

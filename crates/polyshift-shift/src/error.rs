@@ -1,4 +1,5 @@
 use polyshift_graph::GraphError;
+use polyshift_kernel::MachineError;
 use polyshift_poly::{Interval, PolyError};
 
 /// Why shifts could not be built or applied. Shifts are numbered from 1, like the variables `t1`, `t2`, ….
@@ -111,5 +112,29 @@ impl ShiftError {
     #[doc(hidden)]
     pub fn too_large(what: &'static str, size: usize, limit: usize, remedy: &'static str) -> Self {
         Self::TooLarge { what, size, limit, remedy }
+    }
+}
+
+#[doc(hidden)]
+impl From<MachineError> for ShiftError {
+    fn from(error: MachineError) -> Self {
+        match error {
+            MachineError::SignalLength { values, vertices } => Self::SignalLength { values, vertices },
+            MachineError::SignalRows { rows, columns, vertices } => Self::SignalRows { rows, columns, vertices },
+            MachineError::NotFinite { vertex, channel, value } => Self::NotFinite { vertex, channel, value },
+            MachineError::NeedsComplexSignal => Self::NeedsComplexSignal,
+            MachineError::Overflow => Self::Overflow,
+            MachineError::Unsupported { operation } => Self::Unsupported { operation },
+            MachineError::Misuse(how) => Self::Misuse(how),
+            MachineError::Foreign(error) => error.downcast_ref::<Self>().cloned().unwrap_or(Self::Transport(error)),
+        }
+    }
+}
+
+/// For machines defined in other crates. The error comes back unchanged.
+#[doc(hidden)]
+impl From<ShiftError> for MachineError {
+    fn from(error: ShiftError) -> Self {
+        Self::Foreign(std::sync::Arc::new(error))
     }
 }

@@ -1,7 +1,7 @@
 use polyshift_graph::{Graph, SparseMatrix};
+use polyshift_kernel::{Action, ShiftKind, Stored};
 use polyshift_poly::Interval;
 
-use crate::operator::{Action, ShiftKind, Stored};
 use crate::spectrum::{ClosedForm, Provenance, degree_bounds};
 
 /// One shift of a family, on its own vertices, with what is known of its spectrum.

@@ -1,5 +1,4 @@
-//! Graph shifts, commuting families of them, bounds on their joint spectrum, and the kernels that apply
-//! polynomials of them to signals.
+//! Graph shifts, commuting families of them, and bounds on their joint spectrum.
 //!
 //! ```
 //! use polyshift_graph::Graph;
@@ -14,15 +13,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod block;
 mod commute;
 mod error;
 mod factor;
-#[allow(unsafe_code)]
-mod kernel;
-mod local;
+mod family;
 #[doc(hidden)]
 pub mod machine;
-mod operator;
 mod product;
 mod shifts;
 mod signal;
@@ -30,10 +27,11 @@ mod single;
 mod spectrum;
 
 pub use error::ShiftError;
-pub use machine::Family;
-pub use operator::{Operator, ShiftKind};
+pub use family::Family;
+#[doc(inline)]
+pub use polyshift_kernel::{Operator, ShiftKind};
 pub use product::{Factors, product};
-pub use shifts::Shifts;
+pub use shifts::{Shift, Shifts};
 pub use signal::{Signal, Value};
-pub use single::{GraphShifts, Shift};
+pub use single::GraphShifts;
 pub use spectrum::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS, Provenance, Spectrum};

@@ -1,6 +1,7 @@
 use std::borrow::Borrow;
 
-use crate::shifts::Arrangement;
+use polyshift_kernel::Arrangement;
+
 use crate::{Shift, Shifts};
 
 /// The commuting family on a Cartesian product: shift k acts on axis k of the signal, and the last axis runs fastest.

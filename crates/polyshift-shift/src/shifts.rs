@@ -2,11 +2,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use num_complex::Complex64;
+use polyshift_kernel::{Arrangement, Core, Operators};
 use polyshift_poly::Cube;
 
 use crate::factor::Factor;
-use crate::local::Core;
-use crate::{Provenance, Shift, ShiftError, Spectrum};
+use crate::{Provenance, ShiftError, Spectrum};
 
 /// `D` commuting shifts S₁…S_D on the same vertices, with bounds on their joint spectrum.
 ///
@@ -18,18 +18,13 @@ use crate::{Provenance, Shift, ShiftError, Spectrum};
 /// run; both are freed with the last clone.
 #[derive(Clone)]
 pub struct Shifts<const D: usize> {
+    pub(crate) factors: Arc<[Factor]>,
     pub(crate) core: Arc<Core>,
     pub(crate) spectrum: Spectrum<D>,
 }
 
-/// How the shifts of a family share out the axes of a signal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Arrangement {
-    /// Shift k acts on axis k.
-    Product,
-    /// There is one axis, and all shifts act on it.
-    Shared,
-}
+/// One shift: the family that every other is built from.
+pub type Shift = Shifts<1>;
 
 impl<const D: usize> Shifts<D> {
     pub(crate) fn assemble(factors: [Factor; D], arrangement: Arrangement) -> Self {
@@ -44,7 +39,8 @@ impl<const D: usize> Shifts<D> {
         let origin = (D == 1 || arrangement == Arrangement::Product) && factors.iter().all(Factor::is_laplacian);
         Self {
             spectrum: Spectrum::new(cube, provenance).with_distortion(distortion).with_origin(origin),
-            core: Arc::new(Core::new(factors.into(), arrangement, true)),
+            core: Core::new(Operators::new(factors.iter().map(|factor| factor.action.clone()).collect(), arrangement)),
+            factors: factors.into(),
         }
     }
 
@@ -55,7 +51,7 @@ impl<const D: usize> Shifts<D> {
 
     /// The sizes of a signal's axes before its channels: one for each factor of a product, and otherwise just one.
     pub fn shape(&self) -> &[usize] {
-        &self.core.shape
+        self.core.shape()
     }
 
     /// What is known of the joint spectrum.
@@ -65,15 +61,14 @@ impl<const D: usize> Shifts<D> {
 
     /// Whether some shift has complex entries, so that signals must be complex.
     pub fn is_complex(&self) -> bool {
-        self.core.factors.iter().any(|factor| factor.action.is_complex())
+        self.factors.iter().any(|factor| factor.action.is_complex())
     }
 
     /// The weight of each vertex in the inner product that makes the shifts symmetric, scaled to at most 1. It is `None`
     /// if they are all equal, as they are for everything but a random-walk Laplacian.
-    #[doc(hidden)]
     pub fn inner_product_weights(&self) -> Option<Vec<f64>> {
         let mut weights = None;
-        for (axis, factor) in self.core.factors.iter().enumerate().take(self.shape().len()) {
+        for (axis, factor) in self.factors.iter().enumerate().take(self.shape().len()) {
             let Some(metric) = factor.action.metric() else { continue };
             let (step, largest) = (self.core.vertex_step(axis), metric.iter().copied().fold(0.0, f64::max));
             for (vertex, weight) in weights.get_or_insert_with(|| vec![1.0; self.vertices()]).iter_mut().enumerate() {
@@ -94,7 +89,7 @@ impl<const D: usize> Shifts<D> {
             let shift = shift.saturating_add(1);
             return Err(ShiftError::NoSuchRow { shift, vertex, shifts: D, vertices: self.vertices() });
         }
-        let stored = self.core.factors[shift].action.stored().ok_or(ShiftError::MatrixFree { shift: shift + 1 })?;
+        let stored = self.factors[shift].action.stored().ok_or(ShiftError::MatrixFree { shift: shift + 1 })?;
         let step = self.core.vertex_step(self.core.axis_of(shift));
         let row = vertex / step % stored.size();
         let imaginary = stored.imaginary(row).iter().copied().chain(std::iter::repeat(0.0));
@@ -114,13 +109,18 @@ impl<const D: usize> Shifts<D> {
     /// The same shifts on the plain kernel: one pass per shift over rows in their given order. The fast paths are
     /// tested and timed against it.
     pub fn untuned(&self) -> Self {
-        let core = Core::new(self.core.factors.clone(), self.core.arrangement, false);
-        Self { core: Arc::new(core), spectrum: self.spectrum.clone() }
+        Self { core: Core::new(self.core.untuned()), ..self.clone() }
+    }
+
+    /// What the kernels know of these shifts.
+    #[doc(hidden)]
+    pub fn core(&self) -> &Arc<Core> {
+        &self.core
     }
 
     /// Shift k with the family's current bounds, which may have been tightened or declared since it was built.
     fn factor(&self, k: usize) -> Factor {
-        let factor = self.core.factors[k].clone();
+        let factor = self.factors[k].clone();
         let bounds = self.spectrum.cube().axes()[k];
         if bounds == factor.bounds {
             return factor;
@@ -137,7 +137,7 @@ impl Shifts<1> {
 
 impl<const D: usize> fmt::Debug for Shifts<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let actions: Vec<_> = self.core.factors.iter().map(|factor| &factor.action).collect();
+        let actions: Vec<_> = self.factors.iter().map(|factor| &factor.action).collect();
         f.debug_struct("Shifts").field("shifts", &actions).field("spectrum", &self.spectrum.to_string()).finish()
     }
 }

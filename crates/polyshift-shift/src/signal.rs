@@ -2,8 +2,7 @@ use std::borrow::Cow;
 
 use faer::{Col, ColRef, Mat, MatRef};
 use num_complex::Complex;
-
-use crate::machine::{Values, ValuesMut};
+use polyshift_kernel::Reals;
 
 /// Values on the vertices: one or more channels of real or complex numbers.
 ///
@@ -38,17 +37,9 @@ pub trait Signal {
     label = "values must be `f64`, `f32` or `Complex` of either",
     note = "write `1.0` for `1`, or convert integers with `as f64`"
 )]
-pub trait Value: bytemuck::Pod + Send + Sync + std::fmt::Debug + sealed::Sealed {
+pub trait Value: Reals + Send + Sync + std::fmt::Debug + sealed::Sealed {
     /// Whether the type has an imaginary part.
     const COMPLEX: bool;
-
-    /// The values as reals, with each imaginary part after its real part.
-    #[doc(hidden)]
-    fn reals(values: &[Self]) -> Values<'_>;
-
-    /// The same view, for writing.
-    #[doc(hidden)]
-    fn reals_mut(values: &mut [Self]) -> ValuesMut<'_>;
 
     /// The value in the widest type.
     fn to_complex(self) -> Complex<f64>;
@@ -63,19 +54,11 @@ mod sealed {
 }
 
 macro_rules! value {
-    ($type:ty, $variant:ident, $complex:literal, $widen:expr, $narrow:expr) => {
+    ($type:ty, $complex:literal, $widen:expr, $narrow:expr) => {
         impl sealed::Sealed for $type {}
 
         impl Value for $type {
             const COMPLEX: bool = $complex;
-
-            fn reals(values: &[Self]) -> Values<'_> {
-                Values::$variant(bytemuck::cast_slice(values))
-            }
-
-            fn reals_mut(values: &mut [Self]) -> ValuesMut<'_> {
-                ValuesMut::$variant(bytemuck::cast_slice_mut(values))
-            }
 
             fn to_complex(self) -> Complex<f64> {
                 $widen(self)
@@ -88,10 +71,10 @@ macro_rules! value {
     };
 }
 
-value!(f64, Double, false, Complex::from, |z: Complex<f64>| z.re);
-value!(f32, Single, false, |x| Complex::from(f64::from(x)), |z: Complex<f64>| z.re as f32);
-value!(Complex<f64>, Double, true, std::convert::identity, std::convert::identity);
-value!(Complex<f32>, Single, true, |z: Self| Complex::new(z.re.into(), z.im.into()), |z: Complex<f64>| {
+value!(f64, false, Complex::from, |z: Complex<f64>| z.re);
+value!(f32, false, |x| Complex::from(f64::from(x)), |z: Complex<f64>| z.re as f32);
+value!(Complex<f64>, true, std::convert::identity, std::convert::identity);
+value!(Complex<f32>, true, |z: Self| Complex::new(z.re.into(), z.im.into()), |z: Complex<f64>| {
     Complex::new(z.re as f32, z.im as f32)
 });
 

@@ -3,15 +3,11 @@
 use std::sync::Arc;
 
 use polyshift_graph::{Graph, SparseMatrix};
+use polyshift_kernel::{Action, Arrangement, Stored};
 use polyshift_poly::Interval;
 
 use crate::factor::Factor;
-use crate::operator::{Action, Stored};
-use crate::shifts::Arrangement;
-use crate::{Operator, Provenance, ShiftError, ShiftKind, Shifts};
-
-/// One shift: the family that every other is built from.
-pub type Shift = Shifts<1>;
+use crate::{Operator, Provenance, Shift, ShiftError, ShiftKind, Shifts};
 
 /// The shifts of a graph.
 pub trait GraphShifts {

@@ -2,6 +2,7 @@ use std::fmt;
 
 use polyshift_approx::ApproxError;
 use polyshift_poly::{Interval, PolyError};
+use polyshift_shift::machine::MachineError;
 use polyshift_shift::{ShiftError, Value};
 
 use crate::Report;
@@ -114,6 +115,13 @@ pub(crate) enum Cause {
         /// Whether the method had a bound that said it would not.
         promised: bool,
     },
+}
+
+#[doc(hidden)]
+impl From<MachineError> for SolveError {
+    fn from(error: MachineError) -> Self {
+        Self::Shift(error.into())
+    }
 }
 
 impl Unconverged {

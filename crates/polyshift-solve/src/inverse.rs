@@ -3,7 +3,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use polyshift_poly::Cube;
-use polyshift_shift::machine::{Family, Format, Idle, Machine, Recurrence, Vector, Work};
+use polyshift_shift::machine::{Family, Format, Idle, Machine, Reals, Recurrence, Vector, Work};
 use polyshift_shift::{ShiftError, Shifts, Signal, Value};
 
 use crate::driver::{Driver, Goal, Observer};
@@ -105,7 +105,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             let mut system = System::new(machine, h, Some(&format), false)?;
             system.engine.load(system.y, T::reals(y))?;
             method.begin(&mut system)?(&mut system)?;
-            Ok::<_, SolveError>(system.engine.store(system.x(), T::reals_mut(&mut x))?)
+            Ok::<_, SolveError>(system.engine.store(system.x(), T::reals_mut(&mut x)).map_err(ShiftError::from)?)
         })??;
         Ok(x)
     }
@@ -144,7 +144,11 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             system.engine.load(system.y, T::reals(y))?;
             prepare(&mut system)?;
             let (report, cause) = driver.run(&mut system, observer)?;
-            Ok::<_, SolveError>((report, cause, system.engine.store(system.x(), T::reals_mut(&mut x))))
+            Ok::<_, SolveError>((
+                report,
+                cause,
+                system.engine.store(system.x(), T::reals_mut(&mut x)).map_err(ShiftError::from),
+            ))
         })??;
         let (cause, iterate) = match (cause, stored) {
             (None, Ok(())) => return Ok(Solution { signal: x, report }),

@@ -26,7 +26,6 @@ impl<X> Solution<X> {
     }
 
     /// The same report with a signal derived from this one.
-    #[doc(hidden)]
     pub fn map<Y>(self, change: impl FnOnce(X) -> Y) -> Solution<Y> {
         Solution { signal: change(self.signal), report: self.report }
     }

@@ -20,6 +20,21 @@
 //! # Ok::<(), polyshift::Error>(())
 //! ```
 //!
+//! # Where to look
+//!
+//! | To | See |
+//! | --- | --- |
+//! | Build a graph or a sparse matrix | [`graph::Graph`], [`graph::SparseMatrix`] |
+//! | Take its shifts, or those of a product | [`shift::GraphShifts`], [`shift::product`], [`shift::Shifts`] |
+//! | Write a polynomial | [`poly::variables`], [`poly::Polynomial`] |
+//! | Apply, combine and invert filters | [`solve::Filter`], [`solve::Ratio`], [`solve::Inverse`] |
+//! | Know what was promised, and what happened | [`solve::Certificate`], [`solve::Report`] |
+//! | Denoise, fill gaps or spread labels | [`tasks::Tikhonov`] |
+//! | Add a method of your own, and check it | [`approx::Strategy`], [`solve::Solver`], [`conformance`] |
+//! | Run on vertex agents or MPI ranks | [`net`] |
+//!
+//! Most modules are crates of their own. Where an example says `polyshift_graph::`, write `polyshift::graph::`.
+//!
 //! # Features
 //!
 //! All are off by default.
@@ -36,17 +51,25 @@ mod error;
 #[cfg(doctest)]
 mod mistakes;
 pub mod net;
-#[cfg(feature = "plot")]
-pub mod plot;
 pub mod prelude;
-pub mod tasks;
 
 pub use error::Error;
 pub use faer;
+#[doc(inline)]
 pub use polyshift_approx as approx;
+#[doc(inline)]
 pub use polyshift_graph as graph;
 #[cfg(feature = "io")]
+#[doc(inline)]
 pub use polyshift_io as io;
+#[cfg(feature = "plot")]
+#[doc(inline)]
+pub use polyshift_plot as plot;
+#[doc(inline)]
 pub use polyshift_poly as poly;
+#[doc(inline)]
 pub use polyshift_shift as shift;
+#[doc(inline)]
 pub use polyshift_solve as solve;
+#[doc(inline)]
+pub use polyshift_tasks as tasks;

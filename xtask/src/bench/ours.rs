@@ -6,7 +6,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use polyshift::prelude::*;
 use polyshift::shift::Family;
-use polyshift::shift::machine::{Engine, LocalMachine, Precision};
+use polyshift::shift::machine::{Engine, LocalMachine, Precision, Reals};
 use polyshift::solve::Solver;
 
 use super::input::Input;
@@ -61,11 +61,11 @@ fn measure_on<const D: usize>(Input { spec, patterns, signal: y }: Input, direct
     let timing = Timing { method: inverse.method().into(), setup, solve, residual: residual.fold(0.0, f64::max) };
 
     // This machine runs each step by itself, as one pass through memory.
-    let mut machine = LocalMachine::new(&shifts, &format)?;
+    let mut machine = LocalMachine::new(shifts.core(), &format)?;
     let step_seconds = rayon::scope(|_| {
         let mut engine = Engine::new(&mut machine);
         let [r, mut a, mut b] = [(); 3].map(|()| engine.acquire(Precision::Single).expect("memory for a vector"));
-        [r, a, b].into_iter().try_for_each(|vector| engine.load(vector, polyshift::shift::Value::reals(&y[..])))?;
+        [r, a, b].into_iter().try_for_each(|vector| engine.load(vector, Reals::reals(&y[..])))?;
         least_time(20, || {
             (a, b) = (b, a);
             engine.shift(a, &[0.1; D], b, r + 0.1 * b - 0.5 * a)

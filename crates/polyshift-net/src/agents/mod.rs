@@ -1,6 +1,7 @@
 //! One state machine for each vertex, the program that they share, and a simulated network.
 
 mod agent;
+mod code;
 mod cost;
 mod link;
 mod message;
@@ -10,7 +11,8 @@ mod rows;
 mod simulator;
 
 pub use agent::Agent;
+pub use code::MAX_STEPS;
 pub use cost::Cost;
 pub use message::Message;
-pub use program::{MAX_STEPS, Program};
+pub use program::Program;
 pub use simulator::{MAX_DELAY, Outcome, Simulator};

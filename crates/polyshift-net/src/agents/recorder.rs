@@ -1,7 +1,7 @@
 use polyshift_shift::ShiftError;
-use polyshift_shift::machine::{Machine, Precision, Step, Vector};
+use polyshift_shift::machine::{Machine, MachineError, Precision, Step, Vector};
 
-use super::program::{Instruction, MAX_STEPS};
+use super::code::{Instruction, MAX_STEPS};
 
 /// A machine that writes its steps down. It takes no sums, so whatever it records is one-hop.
 #[derive(Default)]
@@ -11,15 +11,17 @@ pub(super) struct Recorder {
 }
 
 impl Machine for Recorder {
-    fn allocate(&mut self, _: Precision) -> Result<Vector, ShiftError> {
+    fn allocate(&mut self, _: Precision) -> Result<Vector, MachineError> {
         self.registers += 1;
         Ok(Vector::new(self.registers - 1))
     }
 
-    fn execute(&mut self, step: &Step<'_>) -> Result<(), ShiftError> {
+    fn execute(&mut self, step: &Step<'_>) -> Result<(), MachineError> {
         if self.steps.len() == MAX_STEPS {
             let remedy = "use a faster method or a looser tolerance";
-            return Err(ShiftError::too_large("the length of the program so far", MAX_STEPS + 1, MAX_STEPS, remedy));
+            return Err(
+                ShiftError::too_large("the length of the program so far", MAX_STEPS + 1, MAX_STEPS, remedy).into()
+            );
         }
         self.steps.push(Instruction {
             out: step.out().index(),

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use polyshift_graph::GraphError;
 use polyshift_shift::ShiftError;
+use polyshift_shift::machine::MachineError;
 
 /// Why shifts could not be distributed or applied. Rows and columns are numbered over the whole graph, from 0.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -63,12 +64,26 @@ pub enum MpiError {
     AlreadyInitialised,
 }
 
+#[doc(hidden)]
+impl From<MachineError> for MpiError {
+    fn from(error: MachineError) -> Self {
+        Self::Shift(error.into())
+    }
+}
+
 impl From<MpiError> for ShiftError {
     fn from(error: MpiError) -> Self {
         match error {
             MpiError::Shift(error) => error,
             other => Self::Transport(Arc::new(other)),
         }
+    }
+}
+
+#[doc(hidden)]
+impl From<MpiError> for MachineError {
+    fn from(error: MpiError) -> Self {
+        ShiftError::from(error).into()
     }
 }
 

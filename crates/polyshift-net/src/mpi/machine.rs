@@ -1,6 +1,7 @@
 use mpi::collective::SystemOperation;
-use polyshift_shift::ShiftError;
-use polyshift_shift::machine::{Format, LocalMachine, Machine, Metric, Precision, Step, Values, ValuesMut, Vector};
+use polyshift_shift::machine::{
+    Format, LocalMachine, Machine, MachineError, Metric, Precision, Step, Values, ValuesMut, Vector,
+};
 use smallvec::SmallVec;
 
 use super::MpiError;
@@ -9,7 +10,7 @@ use super::halo::{Halo, Mailbox, exchange};
 
 /// Planning may round differently on different processors, and by much less than this.
 const SIGNATURE_ROUNDING: f64 = 1e-7;
-const UNKNOWN: ShiftError = ShiftError::Misuse("a vector belongs to another machine");
+const UNKNOWN: MachineError = MachineError::Misuse("a vector belongs to another machine");
 
 /// One rank's share of a run: the tuned kernels on its diagonal block, plus the columns that other ranks hold.
 pub(super) struct RankMachine<'a, const D: usize> {
@@ -41,7 +42,7 @@ struct Border<'a> {
 
 impl<'a, const D: usize> RankMachine<'a, D> {
     pub(super) fn new(share: &'a Share<D>, format: &Format) -> Result<Self, MpiError> {
-        let local = share.block.as_ref().map(|block| LocalMachine::new(block, format)).transpose()?;
+        let local = share.block.as_ref().map(|block| LocalMachine::new(block.core(), format)).transpose()?;
         let ([outer, inner], own) = (share.around, share.owned.len());
         let slab =
             move |row: usize| (0..outer).flat_map(move |at| (at * own + row) * inner..(at * own + row + 1) * inner);
@@ -62,30 +63,30 @@ impl<'a, const D: usize> RankMachine<'a, D> {
     fn locally<const N: usize>(
         &mut self,
         vectors: [Vector; N],
-        task: impl FnOnce(&mut LocalMachine, [Vector; N]) -> Result<(), ShiftError>,
-    ) -> Result<(), ShiftError> {
+        task: impl FnOnce(&mut LocalMachine, [Vector; N]) -> Result<(), MachineError>,
+    ) -> Result<(), MachineError> {
         vectors.iter().try_for_each(|&vector| self.name(vector).map(drop))?;
         let names = vectors.map(|vector| self.vectors[vector.index()].0);
         self.local.as_mut().map_or(Ok(()), |local| task(local, names))
     }
 
-    fn name(&self, vector: Vector) -> Result<(Vector, Precision), ShiftError> {
+    fn name(&self, vector: Vector) -> Result<(Vector, Precision), MachineError> {
         self.vectors.get(vector.index()).copied().ok_or(UNKNOWN)
     }
 }
 
 impl<const D: usize> Machine for RankMachine<'_, D> {
-    fn allocate(&mut self, precision: Precision) -> Result<Vector, ShiftError> {
+    fn allocate(&mut self, precision: Precision) -> Result<Vector, MachineError> {
         let vector = Vector::new(self.vectors.len());
         let name = self.local.as_mut().map_or(Ok(vector), |local| local.allocate(precision))?;
         self.vectors.push((name, precision));
         Ok(vector)
     }
 
-    fn execute(&mut self, step: &Step<'_>) -> Result<(), ShiftError> {
+    fn execute(&mut self, step: &Step<'_>) -> Result<(), MachineError> {
         let (out, out_precision) = self.name(step.out())?;
         let terms = step.terms().iter().map(|&(coefficient, vector)| Ok((coefficient, self.name(vector)?.0)));
-        let terms: SmallVec<[_; 8]> = terms.collect::<Result<_, ShiftError>>()?;
+        let terms: SmallVec<[_; 8]> = terms.collect::<Result<_, MachineError>>()?;
         let (weights, (source, source_precision)) = match step.shifted() {
             Some((weights, source)) => (weights, self.name(source)?),
             None => (&[][..], (out, out_precision)),
@@ -118,10 +119,10 @@ impl<const D: usize> Machine for RankMachine<'_, D> {
         if target == out { Ok(()) } else { local.execute(&Step::new(out, None, &[(1.0, target)])) }
     }
 
-    fn dot(&mut self, a: Vector, b: Vector, metric: Metric, sums: &mut [f64]) -> Result<(), ShiftError> {
+    fn dot(&mut self, a: Vector, b: Vector, metric: Metric, sums: &mut [f64]) -> Result<(), MachineError> {
         let (a, b) = (self.name(a)?.0, self.name(b)?.0);
         if sums.len() != self.own_sums.len() {
-            return Err(ShiftError::Misuse("an inner product has one sum for each channel"));
+            return Err(MachineError::Misuse("an inner product has one sum for each channel"));
         }
         self.local.as_mut().map_or(Ok(()), |local| local.dot(a, b, metric, &mut self.own_sums))?;
         if metric == Metric::SelfAdjoint {
@@ -131,31 +132,31 @@ impl<const D: usize> Machine for RankMachine<'_, D> {
         Ok(())
     }
 
-    fn load(&mut self, out: Vector, signal: Values<'_>) -> Result<(), ShiftError> {
+    fn load(&mut self, out: Vector, signal: Values<'_>) -> Result<(), MachineError> {
         self.locally([out], |local, [out]| local.load(out, signal))
     }
 
-    fn store(&mut self, vector: Vector, signal: ValuesMut<'_>) -> Result<(), ShiftError> {
+    fn store(&mut self, vector: Vector, signal: ValuesMut<'_>) -> Result<(), MachineError> {
         let stored = self.locally([vector], |local, [vector]| local.store(vector, signal));
         // The driver treats an overflow apart, so every rank must see it as one.
-        if self.share.world.any(matches!(stored, Err(ShiftError::Overflow))) {
-            return Err(ShiftError::Overflow);
+        if self.share.world.any(matches!(stored, Err(MachineError::Overflow))) {
+            return Err(MachineError::Overflow);
         }
-        self.share.world.agree(stored)
+        Ok(self.share.world.agree(stored.map_err(MpiError::from))?)
     }
 
-    fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), ShiftError> {
+    fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), MachineError> {
         let loaded = self.locally([out], |local, [out]| local.load_diagonal(out, entries));
-        self.share.world.agree(loaded)
+        Ok(self.share.world.agree(loaded.map_err(MpiError::from))?)
     }
 
-    fn multiply(&mut self, out: Vector, diagonal: Vector, x: Vector) -> Result<(), ShiftError> {
+    fn multiply(&mut self, out: Vector, diagonal: Vector, x: Vector) -> Result<(), MachineError> {
         self.locally([out, diagonal, x], |local, [out, diagonal, x]| local.multiply(out, diagonal, x))
     }
 }
 
 impl Border<'_> {
-    fn pack(&mut self, local: &LocalMachine, source: Vector, signature: f64) -> Result<(), ShiftError> {
+    fn pack(&mut self, local: &LocalMachine, source: Vector, signature: f64) -> Result<(), MachineError> {
         for (mailbox, vertices) in self.mailboxes.iter_mut().zip(&self.sends) {
             let last = mailbox.outgoing.len() - 1;
             local.read_vertices(source, vertices, &mut mailbox.outgoing[..last])?;

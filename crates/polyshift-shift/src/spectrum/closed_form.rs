@@ -119,6 +119,7 @@ impl ClosedForm {
             ShiftKind::Adjacency => interval(lower, upper),
             ShiftKind::Combinatorial => interval(0.0, upper),
             ShiftKind::Normalized | ShiftKind::RandomWalk => interval(0.0, upper.min(2.0)),
+            kind => unreachable!("{kind:?} has no bounds of its own"),
         }
     }
 

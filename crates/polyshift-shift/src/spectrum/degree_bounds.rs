@@ -1,10 +1,10 @@
 //! Proven bounds that take one pass over the rows.
 
+use polyshift_kernel::{ShiftKind, Stored};
 use polyshift_poly::Interval;
 use rayon::prelude::*;
 
 use super::Discs;
-use crate::operator::{ShiftKind, Stored};
 
 const ROWS_PER_TASK: usize = 1 << 14;
 

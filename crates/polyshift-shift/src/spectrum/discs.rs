@@ -58,6 +58,7 @@ impl<'a> Discs<'a> {
                 let links: f64 = others.map(|entry| entry.1).sum();
                 from_zero([if links > 0.0 { 2.0 * (links / own) * widened } else { 0.0 }, 2.0])
             }
+            kind => unreachable!("{kind:?} has no bounds of its own"),
         }
     }
 

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use faer::{Mat, Side};
 use itertools::Itertools;
+use polyshift_kernel::{Arrangement, add_shift};
 
 use super::interval;
 use crate::factor::Factor;
-use crate::kernel::plain;
-use crate::shifts::Arrangement;
 use crate::{Provenance, ShiftError, Shifts, Spectrum};
 
 /// The largest graph without a closed form whose eigenvalues [`Shifts::with_joint_spectrum`] computes.
@@ -25,8 +24,8 @@ impl<const D: usize> Shifts<D> {
     pub fn with_joint_spectrum(&self) -> Result<Self, ShiftError> {
         let vertices = self.vertices();
         within("the number of joint eigenvalues", vertices, MAX_SPECTRUM_POINTS)?;
-        let factors = &self.core.factors;
-        let per_axis = if self.core.arrangement == Arrangement::Product { 1 } else { D };
+        let factors = &self.factors;
+        let per_axis = if self.core.arrangement() == Arrangement::Product { 1 } else { D };
         let axes: Vec<_> =
             factors.chunks(per_axis).enumerate().map(|(axis, shifts)| eigenvalues(shifts, axis + 1)).try_collect()?;
         let radius = axes.iter().map(|axis| axis.1).fold(0.0, f64::max);
@@ -45,7 +44,7 @@ impl<const D: usize> Shifts<D> {
         let provenance = if declared { Provenance::Declared } else { Provenance::Exact };
         let spectrum =
             Spectrum { cube: cube.into(), provenance, points: Some((points, radius)), ..self.spectrum.clone() };
-        Ok(Self { core: self.core.clone(), spectrum })
+        Ok(Self { spectrum, ..self.clone() })
     }
 }
 
@@ -74,7 +73,7 @@ fn diagonalize(shifts: &[Factor], lanes: usize) -> Option<(Vec<Vec<f64>>, f64)> 
     let size = shifts[0].action.vertices() * lanes;
     let times = |shift: &Factor, columns: &Mat<f64>| {
         let (action, mut out) = (shift.action.hermitian(), Mat::zeros(size, size));
-        (0..size).for_each(|j| plain::add_shift(&action, 1.0, columns.col_as_slice(j), out.col_as_slice_mut(j), lanes));
+        (0..size).for_each(|j| add_shift(&action, 1.0, columns.col_as_slice(j), out.col_as_slice_mut(j), lanes));
         out
     };
     let mut random = fastrand::Rng::with_seed(0xe1_6e2);

@@ -1,11 +1,11 @@
 //! Lanczos iteration, for two ends: estimating a tighter cube, and refuting a declared one.
 
 use faer::{Mat, Side};
+use polyshift_kernel::add_shift;
 use polyshift_poly::{Cube, Interval};
 
 use super::interval;
 use crate::factor::Factor;
-use crate::kernel::plain;
 use crate::{Provenance, ShiftError, Shifts, Spectrum};
 
 const STEPS: usize = 60;
@@ -18,7 +18,7 @@ impl<const D: usize> Shifts<D> {
     /// The same shifts with bounds tightened by seeded Lanczos iteration. The result is an estimate, and is labelled so.
     pub fn with_estimated_bounds(&self) -> Result<Self, ShiftError> {
         let mut axes = self.spectrum.cube.axes();
-        for (k, factor) in self.core.factors.iter().enumerate().filter(|(_, f)| f.provenance != Provenance::Exact) {
+        for (k, factor) in self.factors.iter().enumerate().filter(|(_, f)| f.provenance != Provenance::Exact) {
             let [least, greatest] = ritz_ends(factor).ok_or(ShiftError::NoEigenvalues { shift: k + 1 })?;
             let safety = SAFETY * (greatest.value - least.value) + EDGE * factor.bounds.magnitude();
             let lower = if factor.is_laplacian() { 0.0 } else { least.value - least.residual - safety };
@@ -37,7 +37,7 @@ impl<const D: usize> Shifts<D> {
     pub fn with_cube(&self, cube: Cube<D>) -> Result<Self, ShiftError> {
         let mut axes = cube.axes();
         let mut provenance = Provenance::Proven;
-        for (k, factor) in self.core.factors.iter().enumerate() {
+        for (k, factor) in self.factors.iter().enumerate() {
             let (declared, known) = (axes[k], factor.bounds);
             let edge = EDGE * known.magnitude();
             let outside = |value: f64| value < declared.lower() - edge || value > declared.upper() + edge;
@@ -62,7 +62,7 @@ impl<const D: usize> Shifts<D> {
 
     fn bounded(&self, axes: [Interval; D], provenance: Provenance) -> Self {
         let spectrum = Spectrum { cube: axes.into(), provenance, points: None, ..self.spectrum.clone() };
-        Self { core: self.core.clone(), spectrum }
+        Self { spectrum, ..self.clone() }
     }
 }
 
@@ -88,7 +88,7 @@ fn ritz_ends(factor: &Factor) -> Option<[Ritz; 2]> {
         for (current, next) in current.iter_mut().zip(&mut next) {
             (*current, *next) = (*next / beta, -beta * *current);
         }
-        plain::add_shift(&shift, scale.recip(), &current, &mut next, lanes);
+        add_shift(&shift, scale.recip(), &current, &mut next, lanes);
         let alpha = dot(&current, &next);
         next.iter_mut().zip(&current).for_each(|(next, current)| *next -= alpha * current);
         beta = dot(&next, &next).sqrt();

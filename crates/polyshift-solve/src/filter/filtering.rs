@@ -2,8 +2,8 @@ use itertools::Itertools;
 use num_complex::Complex64;
 use polyshift_approx::Region;
 use polyshift_poly::{Chebyshev, Polynomial};
-use polyshift_shift::machine::{Engine, Family, Format};
-use polyshift_shift::{ShiftError, Signal, Value};
+use polyshift_shift::Signal;
+use polyshift_shift::machine::{Engine, Family, Format, Reals};
 
 use super::{ComplexFilter, Filter, IntoSymbol};
 use crate::SolveError;
@@ -27,13 +27,12 @@ pub trait Filtering<const D: usize>: Family<D> {
     }
 
     /// gᵢ(S)·x for several Chebyshev forms on one cube, with the shift applications of a single recurrence.
-    #[doc(hidden)]
     fn apply_bank<X: Signal + ?Sized>(&self, forms: &[&Chebyshev<D>], x: &X) -> Result<Vec<X::Owned>, SolveError> {
         forms.iter().try_for_each(|form| check_covers(form.cube(), self.spectrum().cube()))?;
         let values = x.values();
         let format = self.survey(&values, x.rows())?;
         let mut results = forms.iter().map(|_| Format::output(values.len())).collect_vec();
-        self.run(&format, |machine| -> Result<(), ShiftError> {
+        self.run(&format, |machine| {
             let mut engine = Engine::new(machine);
             let input = engine.acquire(format.precision())?;
             let outs: Vec<_> = forms.iter().map(|_| engine.acquire(format.precision())).try_collect()?;

@@ -16,7 +16,7 @@ const PRECONDITIONER_STEPS: usize = 3;
 /// A penalty h(S) ≥ 0 and a mask M of the values that were observed. It comes from [`Filter::masked`].
 ///
 /// A mask does not commute with the shifts, so these solves are preconditioned conjugate gradients, with no certificate
-/// and no bound on the error. Values of the signal that were not observed are ignored, and may be NaN.
+/// and no bound on the error. Readings that were not observed are ignored, and may be NaN.
 #[derive(Clone, Debug)]
 pub struct Masked<'a, const D: usize> {
     penalty: &'a Filter<D>,
@@ -46,8 +46,8 @@ impl<const D: usize> Masked<'_, D> {
         Ok(self.run(&self.readings(y)?, y.rows(), true)?.map(|x| y.with_values(x)))
     }
 
-    /// (M + h(S))⁻¹·b, for a b that need not be zero in the gaps, such as the residual of an earlier solution.
-    #[doc(hidden)]
+    /// (M + h(S))⁻¹·b. Every value of `b` counts, those in the gaps included, so it may be a load on the whole graph
+    /// or the residual of an earlier solution. [`denoise`](Self::denoise) is this for b = My.
     pub fn solve<B: Signal + ?Sized>(&self, b: &B) -> Result<Solution<B::Owned>, SolveError> {
         let values = b.values();
         if values.len() != self.observed.len() {

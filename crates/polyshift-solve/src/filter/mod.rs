@@ -8,7 +8,7 @@ mod symbol;
 
 use polyshift_poly::Cube;
 use polyshift_shift::machine::{Engine, Family, Format, Machine, Precision, Sum, Vector};
-use polyshift_shift::{ShiftError, Shifts, Signal, Value};
+use polyshift_shift::{Shifts, Signal, Value};
 
 pub use algebra::Ratio;
 pub use complex::ComplexFilter;
@@ -116,7 +116,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         let rounds = if repeated { usize::MAX } else { h.work().rounds() };
         let format = self.shifts.survey(x, rows)?.expecting_rounds(rounds);
         let mut result = Format::output(x.len());
-        self.shifts.run(&format, |machine| -> Result<(), ShiftError> {
+        self.shifts.run(&format, |machine| {
             let mut engine = Engine::new(machine);
             let (input, out) = (engine.acquire(format.precision())?, engine.acquire(format.precision())?);
             engine.load(input, T::reals(x))?;

@@ -1,8 +1,7 @@
 //! G ≈ H⁻¹, as something to apply.
 
 use polyshift_poly::{Chebyshev, Interval};
-use polyshift_shift::ShiftError;
-use polyshift_shift::machine::{Engine, Recurrence, Sum, Vector};
+use polyshift_shift::machine::{Engine, MachineError, Recurrence, Sum, Vector};
 
 pub(crate) struct ApproximateInverse {
     /// The size of G. It is kept apart so that G/size stays within the range of `f32`.
@@ -62,7 +61,7 @@ impl ApproximateInverse {
         out: Vector,
         r: Vector,
         sum: Sum,
-    ) -> Result<(), ShiftError> {
+    ) -> Result<(), MachineError> {
         let (offset, b, steps) = match self.form {
             Form::Polynomial(ref g) => return self.apply_polynomial(engine, g, out, r, sum),
             Form::InFilter { offset, spread, steps } => (offset, spread, steps),
@@ -88,7 +87,7 @@ impl ApproximateInverse {
         out: Vector,
         r: Vector,
         sum: Sum,
-    ) -> Result<(), ShiftError> {
+    ) -> Result<(), MachineError> {
         let precision = engine.precision(r)?;
         if precision == engine.precision(out)? {
             return engine.filter(out, self.size, g, r, sum);

@@ -1,7 +1,7 @@
 //! H as a sparse matrix, by running its recurrence on a machine whose vectors are matrices.
 
 use itertools::Itertools;
-use polyshift_shift::machine::{Engine, Family, Machine, Precision, Recurrence, Step, Sum, Vector};
+use polyshift_shift::machine::{Engine, Family, Machine, MachineError, Precision, Recurrence, Step, Sum, Vector};
 use polyshift_shift::{ShiftError, Shifts};
 
 /// The most entries of H, and of the partial sums on the way to it.
@@ -67,13 +67,13 @@ impl<const D: usize> Matrices<'_, D> {
 
 impl<const D: usize> Machine for Matrices<'_, D> {
     /// The first matrix is the identity.
-    fn allocate(&mut self, _: Precision) -> Result<Vector, ShiftError> {
+    fn allocate(&mut self, _: Precision) -> Result<Vector, MachineError> {
         let rows = if self.matrices.is_empty() { self.size } else { 0 };
         self.matrices.push((0..rows).map(|row| vec![(row, 1.0)]).collect());
         Ok(Vector::new(self.matrices.len() - 1))
     }
 
-    fn execute(&mut self, step: &Step<'_>) -> Result<(), ShiftError> {
+    fn execute(&mut self, step: &Step<'_>) -> Result<(), MachineError> {
         // Sums over a sample of rows show a matrix that is too large before it is built.
         let row = |row: usize| {
             let summands = self.summands(step, row)?;

@@ -3,8 +3,8 @@ use itertools::Itertools;
 
 use super::{Violation, noise, within};
 use crate::poly::{Complex, variables};
-use crate::shift::machine::{Engine, Family, Format, Metric};
-use crate::shift::{ShiftError, Shifts, Value};
+use crate::shift::machine::{Engine, Family, Format, Metric, Reals};
+use crate::shift::{ShiftError, Shifts};
 use crate::solve::{Filter, Filtering};
 
 /// Relative to the size of the shift. Far above rounding, and far below any slip in a formula.
@@ -127,8 +127,8 @@ impl<const D: usize> Probe<'_, D> {
         let product = self.shift.shifts().run(self.format, |machine| {
             let (mut engine, mut sum) = (Engine::new(machine), [0.0]);
             let (a, b) = (engine.acquire(self.format.precision())?, engine.acquire(self.format.precision())?);
-            engine.load(a, Value::reals(u))?;
-            engine.load(b, Value::reals(v))?;
+            engine.load(a, Reals::reals(u))?;
+            engine.load(b, Reals::reals(v))?;
             engine.dot(a, b, Metric::SelfAdjoint, &mut sum)?;
             Ok::<_, ShiftError>(sum[0])
         });

@@ -18,5 +18,6 @@
 
 mod program;
 
+#[doc(inline)]
 pub use polyshift_net::*;
 pub use program::{ProgramError, ToProgram, program_of_iterations};

@@ -1,0 +1,25 @@
+//! The steps that graph filters are made of, and the kernels that run them in this process.
+//!
+//! This crate joins the others of polyshift, and may change in any release but for the items that `polyshift`
+//! re-exports. It applies the operators it is given, and knows nothing of their spectra or whether they commute.
+//!
+//! A solver is written once, against an [`Engine`]. The engine hands [`Step`]s to a [`Machine`], which may be the
+//! [`LocalMachine`], one rank of a cluster, or a recorder that writes a program for vertex agents.
+//!
+//! Every coefficient is real. A complex signal is a real one with twice the values, on which a Hermitian shift is a
+//! symmetric one, so the same steps serve `f32`, `f64` and complex signals.
+
+mod error;
+mod local;
+#[allow(unsafe_code)]
+mod loops;
+mod machine;
+mod operator;
+mod value;
+
+pub use error::MachineError;
+pub use local::{Arrangement, Core, LocalMachine, Operators};
+pub use loops::plain::add_shift;
+pub use machine::{Engine, Format, Idle, Machine, Metric, Recurrence, Step, Sum, Vector, Work};
+pub use operator::{Action, Operator, ShiftKind, Stored};
+pub use value::{Precision, Reals, Values, ValuesMut};

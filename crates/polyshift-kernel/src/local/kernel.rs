@@ -1,0 +1,30 @@
+use crate::loops::{Lines, Sliced};
+
+/// The loop that applies the shifts.
+#[derive(Debug)]
+pub(super) enum Kernel {
+    Plain,
+    Sliced(Sliced),
+    Lines(Box<Lines>),
+}
+
+impl Kernel {
+    /// How far outside a chunk its source is read, with the vector closed into a ring of `ring` values; `None` if the
+    /// kernel does not work in chunks.
+    pub(super) fn reach(&self, ring: usize) -> Option<usize> {
+        match self {
+            Self::Plain => None,
+            Self::Sliced(kernel) => Some(kernel.reach()),
+            Self::Lines(kernel) => Some(kernel.reach(ring)),
+        }
+    }
+
+    /// The bytes of its own that a pass reads.
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Self::Plain => 0,
+            Self::Sliced(kernel) => kernel.bytes(),
+            Self::Lines(kernel) => kernel.bytes(),
+        }
+    }
+}

@@ -1,0 +1,291 @@
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::Core;
+use super::kernel::Kernel;
+use super::scheme::Scheme;
+use super::task::Task;
+use super::transfer::{Transfer, tiled};
+use super::vectors::{Slot, Stretch, either};
+use crate::loops::{Buffer, Dot, Operand, Real, plain};
+use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Values, ValuesMut, Vector};
+
+/// Reordering a graph costs about as much as it saves in this many rounds.
+const ROUNDS_TO_REORDER: usize = 8;
+const UNKNOWN: MachineError = MachineError::Misuse("a vector belongs to another machine");
+const WRONG_LENGTH: MachineError = MachineError::Misuse("a signal does not have the machine's number of values");
+
+/// The kernels of this process, as a [`Machine`].
+pub struct LocalMachine {
+    core: Arc<Core>,
+    scheme: Arc<Scheme>,
+    channels: usize,
+    scales: Vec<f64>,
+    vectors: Vec<Slot>,
+    idle: Vec<Slot>,
+    /// Steps that wait to be run together, once there are `depth` of them or a vector is read.
+    waiting: Vec<Task>,
+    depth: usize,
+    /// Each chunk's share of an inner product. They are added in order, so the threads cannot change the sum.
+    partial_sums: Vec<f64>,
+}
+
+impl LocalMachine {
+    /// Prepares the shifts for signals of this format.
+    pub fn new(core: &Arc<Core>, format: &Format) -> Result<Self, MachineError> {
+        if core.actions.iter().any(Action::is_complex) && !format.is_complex() {
+            return Err(MachineError::NeedsComplexSignal);
+        }
+        if format.channels() == 0 {
+            return Err(MachineError::SignalLength { values: 0, vertices: core.vertices() });
+        }
+        let core = core.clone();
+        let scheme = core.scheme(format.lanes(), format.expected_rounds() >= ROUNDS_TO_REORDER);
+        let mut idle = core.swap_idle(Vec::new());
+        idle.retain(|slot| either!(slot, buffer => buffer.len()) == scheme.layout.len);
+        let (channels, parts) = (format.channels(), format.lanes() / format.channels());
+        let scales = tiled(format.scales().flat_map(|scale| std::iter::repeat_n(scale, parts)));
+        let (vectors, waiting) = (Vec::with_capacity(32), Vec::with_capacity(scheme.blocking.depth()));
+        Ok(Self { core, scheme, channels, scales, vectors, idle, waiting, depth: 1, partial_sums: Vec::new() })
+    }
+
+    /// Runs `job` on a new machine whose steps wait for each other, where that saves passes through memory. Those of a
+    /// rank of a cluster cannot: it works while its messages travel.
+    pub fn run<R: Send>(
+        core: &Arc<Core>,
+        format: &Format,
+        job: impl FnOnce(&mut dyn Machine) -> R + Send,
+    ) -> Result<R, MachineError> {
+        let mut machine = Self::new(core, format)?;
+        machine.depth = machine.scheme.blocking.depth();
+        // Inside the pool, a step wakes no thread and allocates nothing.
+        Ok(if machine.scheme.layout.chunks.parallel { rayon::scope(|_| job(&mut machine)) } else { job(&mut machine) })
+    }
+
+    /// Copies out all lanes of the given vertices, still multiplied by the format's scales.
+    pub fn read_vertices(&self, vector: Vector, vertices: &[usize], out: &mut [f64]) -> Result<(), MachineError> {
+        let (lanes, transfer) = (self.check_vertices(vertices, out)?, self.scheme.transfer(&self.scales));
+        let operand = self.slot(vector)?.operand();
+        for (&vertex, out) in vertices.iter().zip(out.chunks_mut(lanes)) {
+            let at = transfer.layout.position(vertex);
+            out.iter_mut().zip(at..).for_each(|(out, at)| *out = operand.read::<1>(at)[0] / transfer.factor(at));
+        }
+        Ok(())
+    }
+
+    /// Adds `values`, laid out as by [`read_vertices`](Self::read_vertices), to the given vertices.
+    pub fn add_to_vertices(&mut self, vector: Vector, vertices: &[usize], values: &[f64]) -> Result<(), MachineError> {
+        let lanes = self.check_vertices(vertices, values)?;
+        let transfer = self.scheme.transfer(&self.scales);
+        either!(self.vectors.get_mut(vector.index()).ok_or(UNKNOWN)?, buffer => {
+            for (&vertex, values) in vertices.iter().zip(values.chunks(lanes)) {
+                let at = transfer.layout.position(vertex);
+                for (out, value) in buffer[at..].iter_mut().zip(values) {
+                    *out = Real::nearest(out.widen() + value * transfer.factor(at));
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn check_vertices(&self, vertices: &[usize], values: &[f64]) -> Result<usize, MachineError> {
+        let (lanes, count) = (self.scheme.layout.lanes, self.core.vertices());
+        let fits = values.len() == vertices.len() * lanes && vertices.iter().all(|&vertex| vertex < count);
+        if fits { Ok(lanes) } else { Err(WRONG_LENGTH) }
+    }
+
+    fn check_length(&self, values: usize) -> Result<(), MachineError> {
+        if values == self.core.vertices() * self.scheme.layout.lanes { Ok(()) } else { Err(WRONG_LENGTH) }
+    }
+
+    fn slot(&self, vector: Vector) -> Result<&Slot, MachineError> {
+        self.vectors.get(vector.index()).ok_or(UNKNOWN)
+    }
+
+    fn submit(&mut self, task: Task) -> Result<(), MachineError> {
+        task.vectors().try_for_each(|vector| self.slot(vector).map(drop))?;
+        self.waiting.push(task);
+        if self.waiting.len() >= self.depth {
+            self.catch_up();
+        }
+        Ok(())
+    }
+
+    fn catch_up(&mut self) {
+        if !self.waiting.is_empty() {
+            self.scheme.blocking.run(
+                &self.waiting,
+                &self.scheme.layout,
+                &self.scheme.kernel,
+                Stretch::whole(&mut self.vectors),
+            );
+            self.waiting.clear();
+        }
+    }
+
+    /// Lends `job` a vector in `f64` that the engine does not know of.
+    fn with_spare(
+        &mut self,
+        job: impl FnOnce(&mut Self, Vector) -> Result<(), MachineError>,
+    ) -> Result<(), MachineError> {
+        let spare = self.allocate(Precision::Double)?;
+        let result = job(self, spare);
+        self.catch_up();
+        self.idle.extend(self.vectors.pop());
+        result
+    }
+
+    /// The kernels read at most two vectors besides the source and the output, all of the source's precision, and
+    /// may narrow the result but not widen it. Any other step is split.
+    fn shift(
+        &mut self,
+        out: Vector,
+        weights: &[f64],
+        source: Vector,
+        terms: &[(f64, Vector)],
+    ) -> Result<(), MachineError> {
+        let double = |vector| matches!(self.slot(vector), Ok(Slot::Double(_)));
+        let mut others = terms.iter().filter(|term| term.1 != source && term.1 != out);
+        if let Kernel::Plain = self.scheme.kernel {
+            if source != out && double(source) && double(out) && terms.is_empty() {
+                return self.plain(out, weights, source);
+            }
+        } else if source != out
+            && others.clone().count() <= 2
+            && others.all(|term| double(term.1) == double(source))
+            && double(source) >= double(out)
+        {
+            return self.submit(Task::shift(out, weights, source, terms));
+        }
+        let widen = !double(source);
+        self.with_spare(|this, spare| {
+            if widen {
+                this.submit(Task::combine(spare, &[(1.0, source)], None))?;
+                return this.shift(out, weights, spare, terms);
+            }
+            this.shift(spare, weights, source, &[])?;
+            let terms: SmallVec<[_; 8]> = [(1.0, spare)].into_iter().chain(terms.iter().copied()).collect();
+            this.submit(Task::combine(out, &terms, None))
+        })
+    }
+
+    fn plain(&mut self, out: Vector, weights: &[f64], source: Vector) -> Result<(), MachineError> {
+        let Ok([Slot::Double(out), Slot::Double(source)]) =
+            self.vectors.get_disjoint_mut([out.index(), source.index()])
+        else {
+            return Err(UNKNOWN);
+        };
+        out.fill(0.0);
+        for (shift, &weight) in weights.iter().enumerate().filter(|weight| *weight.1 != 0.0) {
+            let width = self.core.vertex_step(self.core.axis_of(shift)) * self.scheme.layout.lanes;
+            plain::add_shift(&self.core.actions[shift], weight, source, out, width);
+        }
+        Ok(())
+    }
+}
+
+impl Machine for LocalMachine {
+    fn allocate(&mut self, precision: Precision) -> Result<Vector, MachineError> {
+        let (single, len) = (precision == Precision::Single, self.scheme.layout.len);
+        let slot = match self.idle.iter().position(|slot| matches!(slot, Slot::Single(_)) == single) {
+            Some(at) => self.idle.remove(at),
+            None if single => Slot::Single(Buffer::zeros(len)),
+            None => Slot::Double(Buffer::zeros(len)),
+        };
+        self.vectors.push(slot);
+        Ok(Vector::new(self.vectors.len() - 1))
+    }
+
+    fn execute(&mut self, step: &Step<'_>) -> Result<(), MachineError> {
+        match step.shifted() {
+            None => self.submit(Task::combine(step.out(), step.terms(), None)),
+            Some((weights, _)) if weights.len() != self.core.actions.len() => {
+                Err(MachineError::Misuse("a step needs one weight for each shift"))
+            }
+            Some((weights, source)) => self.shift(step.out(), weights, source, step.terms()),
+        }
+    }
+
+    fn dot(&mut self, a: Vector, b: Vector, metric: Metric, sums: &mut [f64]) -> Result<(), MachineError> {
+        if sums.len() != self.channels {
+            return Err(MachineError::Misuse("an inner product has one sum for each channel"));
+        }
+        self.catch_up();
+        let mut partial_sums = std::mem::take(&mut self.partial_sums);
+        let layout = &self.scheme.layout;
+        partial_sums.resize(layout.chunk_count() * self.channels, 0.0);
+        let weights = self.scheme.weights(&self.core, metric).map(Operand::Double);
+        let dot = Dot { a: self.slot(a)?.operand(), b: self.slot(b)?.operand(), weights };
+        let parts = layout.lanes / self.channels;
+        let task = |(chunk, sums): (usize, &mut [f64])| {
+            let range = chunk * layout.chunks.size..layout.len.min((chunk + 1) * layout.chunks.size);
+            sums.fill(0.0);
+            dot.run(range, layout.period(), |lane| lane % layout.stride % layout.lanes / parts, sums);
+        };
+        if layout.chunks.parallel {
+            partial_sums.par_chunks_mut(self.channels).enumerate().for_each(task);
+        } else {
+            partial_sums.chunks_mut(self.channels).enumerate().for_each(task);
+        }
+        sums.fill(0.0);
+        for partial in partial_sums.chunks(self.channels) {
+            sums.iter_mut().zip(partial).for_each(|(sum, partial)| *sum += partial);
+        }
+        self.partial_sums = partial_sums;
+        Ok(())
+    }
+
+    fn sums_are_cheap(&self) -> bool {
+        true
+    }
+
+    fn load(&mut self, out: Vector, signal: Values<'_>) -> Result<(), MachineError> {
+        self.check_length(match signal {
+            Values::Single(user) => user.len(),
+            Values::Double(user) => user.len(),
+        })?;
+        self.catch_up();
+        let transfer = self.scheme.transfer(&self.scales);
+        either!(self.vectors.get_mut(out.index()).ok_or(UNKNOWN)?, buffer => match signal {
+            Values::Single(user) => transfer.load(user, buffer),
+            Values::Double(user) => transfer.load(user, buffer),
+        });
+        Ok(())
+    }
+
+    fn store(&mut self, vector: Vector, signal: ValuesMut<'_>) -> Result<(), MachineError> {
+        self.catch_up();
+        let inverse: Vec<f64> =
+            self.scales.iter().map(|&scale| if scale > 0.0 { scale.recip() } else { 0.0 }).collect();
+        let transfer = self.scheme.transfer(&inverse);
+        let finite = either!(self.slot(vector)?, buffer => match signal {
+            ValuesMut::Single(user) => self.check_length(user.len()).map(|()| transfer.store(buffer, user))?,
+            ValuesMut::Double(user) => self.check_length(user.len()).map(|()| transfer.store(buffer, user))?,
+        });
+        if finite { Ok(()) } else { Err(MachineError::Overflow) }
+    }
+
+    fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), MachineError> {
+        self.check_length(entries.len())?;
+        self.catch_up();
+        let transfer = Transfer { layout: &self.scheme.layout, scales: &[1.0; 256], similarity: &[] };
+        either!(self.vectors.get_mut(out.index()).ok_or(UNKNOWN)?, buffer => transfer.load(entries, buffer));
+        Ok(())
+    }
+
+    fn multiply(&mut self, out: Vector, diagonal: Vector, x: Vector) -> Result<(), MachineError> {
+        if out == diagonal {
+            return Err(MachineError::Misuse("a product cannot overwrite its diagonal matrix"));
+        }
+        self.submit(Task::combine(out, &[(1.0, x)], Some(diagonal)))
+    }
+}
+
+impl Drop for LocalMachine {
+    fn drop(&mut self) {
+        self.vectors.append(&mut self.idle);
+        self.core.swap_idle(std::mem::take(&mut self.vectors));
+    }
+}

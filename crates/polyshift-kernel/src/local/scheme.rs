@@ -1,0 +1,201 @@
+//! The choice of kernel and layout, made from the structure of the shifts and the number of lanes.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::Operators;
+use super::blocking::Blocking;
+use super::kernel::Kernel;
+use super::layout::Layout;
+use super::order::{breadth_first, clustered, is_scattered, sort_windows};
+use super::transfer::Transfer;
+use crate::ShiftKind;
+use crate::loops::{Band, Buffer, Lines, Link, Sliced, zeros};
+use crate::machine::Metric;
+use crate::operator::Stored;
+
+/// With this many lanes, the channels of one vertex already fill the registers.
+const WIDE_LANES: usize = 16;
+/// With fewer lanes than this, a product of irregular graphs is faster with one factor inside the lines.
+const NARROW_LANES: usize = 4;
+/// Up to this many lanes, a vertex is too little work to pay for a loop of its own.
+const SLICED_LANES: usize = 8;
+const SLICED_WINDOW: usize = 4096;
+const LINES_WINDOW: usize = 256;
+/// A cluster of vertices, with its rim and the other streams of a step, should fit the second-level cache.
+const CLUSTER_BYTES: usize = 128 << 10;
+const LEAST_CLUSTER: usize = 16;
+const LEAST_LEAD: usize = 1024;
+
+/// Shifts prepared for signals with a given number of lanes.
+#[derive(Debug)]
+pub(super) struct Scheme {
+    pub(super) key: (usize, bool),
+    pub(super) layout: Layout,
+    pub(super) kernel: Kernel,
+    pub(super) blocking: Blocking,
+    /// What the value on each line has been multiplied by; empty if the values are the user's.
+    pub(super) similarity: Vec<f64>,
+    metric: OnceLock<Option<Buffer<f64>>>,
+}
+
+impl Scheme {
+    pub(super) fn new(operators: &Operators, lanes: usize, reorder: bool) -> Self {
+        let scheme = |layout, kernel, similarity| Self {
+            key: (lanes, reorder),
+            blocking: Blocking::new(&layout, &kernel),
+            layout,
+            kernel,
+            similarity,
+            metric: OnceLock::new(),
+        };
+        let shifts: Vec<&Stored> = operators.actions.iter().filter_map(|action| action.stored()).collect();
+        if !operators.is_tuned() || operators.vertices() == 0 {
+            return scheme(Layout::packed(operators, lanes), Kernel::Plain, Vec::new());
+        }
+        let stencils = (lanes < WIDE_LANES).then(|| stencils(operators, &shifts, lanes)).flatten();
+        if let (None, ..=SLICED_LANES, &[shift]) = (&stencils, lanes, &shifts[..])
+            && !shift.is_complex()
+        {
+            let (layout, kernel, similarity) = sliced(operators, shift, lanes, reorder);
+            return scheme(layout, Kernel::Sliced(kernel), similarity);
+        }
+        let (layout, kernel) = lines(operators, &shifts, lanes, stencils, reorder);
+        scheme(layout, Kernel::Lines(Box::new(kernel)), Vec::new())
+    }
+
+    pub(super) fn transfer<'a>(&'a self, scales: &'a [f64]) -> Transfer<'a> {
+        Transfer { layout: &self.layout, scales, similarity: &self.similarity }
+    }
+
+    /// The weight of each value in an inner product, unless all are 1.
+    pub(super) fn weights(&self, operators: &Operators, metric: Metric) -> Option<&[f64]> {
+        if metric == Metric::Euclidean && self.similarity.is_empty() {
+            return None;
+        }
+        self.metric.get_or_init(|| self.self_adjoint_weights(operators)).as_deref()
+    }
+
+    fn self_adjoint_weights(&self, operators: &Operators) -> Option<Buffer<f64>> {
+        let metrics: Vec<_> = (0..operators.shape.len())
+            .filter_map(|axis| Some((operators.vertex_step(axis), operators.on_axis(axis).next()?.1.metric()?)))
+            .collect();
+        if metrics.is_empty() && self.similarity.is_empty() {
+            return None;
+        }
+        let mut weights = Buffer::zeros(self.layout.len);
+        weights.iter_mut().zip(&self.similarity).for_each(|(weight, factor): (&mut f64, _)| *weight = factor.powi(-2));
+        if !metrics.is_empty() {
+            for vertex in 0..operators.vertices() {
+                let weight =
+                    metrics.iter().map(|(step, metric)| metric[vertex / step % metric.len()] / metric[0]).product();
+                weights[self.layout.position(vertex)..][..self.layout.lanes].fill(weight);
+            }
+        }
+        Some(weights)
+    }
+}
+
+/// An axis whose shifts are all stencils. The last is preferred, since it needs no transposing, unless it is too short
+/// to fill the registers.
+fn stencils(operators: &Operators, shifts: &[&Stored], lanes: usize) -> Option<(usize, Vec<Band>)> {
+    let mut axes: Vec<usize> = (0..operators.shape.len()).rev().collect();
+    axes.sort_by_key(|&axis| std::cmp::Reverse((operators.shape[axis] * lanes).min(WIDE_LANES)));
+    axes.into_iter().find_map(|axis| {
+        let bands = operators.on_axis(axis).map(|(shift, _)| Band::new(shift, shifts[shift], lanes));
+        Some((axis, bands.collect::<Option<_>>()?))
+    })
+}
+
+fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
+    let mut layout = Layout::sliced(operators, lanes);
+    let mut order = if reorder && is_scattered(shift, layout.stride * size_of::<f32>()) {
+        breadth_first(shift)
+    } else {
+        (0..shift.size() as u32).collect()
+    };
+    sort_windows(shift, &mut order, SLICED_WINDOW);
+    // On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row.
+    let (shift, similarity) = if lanes == 1 && shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
+        let factor = |&row: &u32| {
+            Some(shift.degrees[row as usize]).filter(|&degree| degree > 0.0).map_or(1.0, |degree| degree.sqrt().recip())
+        };
+        let mut similarity = zeros(order.len());
+        similarity.par_iter_mut().zip(&order).with_min_len(1 << 14).for_each(|(out, row)| *out = factor(row));
+        (shift.as_kind(ShiftKind::RandomWalk), similarity)
+    } else {
+        (shift.clone(), Vec::new())
+    };
+    layout.reorder(0, order);
+    let kernel = Sliced::new(&shift, &layout.axes[0].order, &layout.axes[0].place, layout.chunks.size, layout.stride);
+    (layout, kernel, similarity)
+}
+
+fn lines(
+    operators: &Operators,
+    shifts: &[&Stored],
+    lanes: usize,
+    stencils: Option<(usize, Vec<Band>)>,
+    reorder: bool,
+) -> (Layout, Lines) {
+    let last = operators.shape.len() - 1;
+    let irregular_inner = last > 0 && lanes < NARROW_LANES && !shifts[last].is_complex();
+    let (inner, bands) =
+        stencils.map_or((irregular_inner.then_some(last), Vec::new()), |(axis, bands)| (Some(axis), bands));
+    let mut layout = Layout::padded(operators, lanes, inner);
+    let mut kernel = Lines { stride: layout.stride, lanes, lead: LEAST_LEAD, outer: Vec::new(), inner: None, bands };
+    if inner.is_some() && kernel.bands.is_empty() {
+        kernel.inner = Some(Link::new(last, shifts[last], 0, &[], &[]));
+    }
+    for axis in (0..=last).filter(|&axis| inner != Some(axis)) {
+        let values = layout.axes[axis].line_step * layout.stride;
+        let (shift, bytes) = (shifts[axis], values * size_of::<f32>());
+        let mut order = (0..shift.size() as u32).collect();
+        if reorder && is_scattered(shift, bytes) {
+            order = clustered(shift, (CLUSTER_BYTES / bytes).max(LEAST_CLUSTER));
+            kernel.lead = CLUSTER_BYTES / size_of::<f32>();
+        }
+        if values <= WIDE_LANES {
+            sort_windows(shift, &mut order, LINES_WINDOW);
+        }
+        if !order.is_sorted() {
+            layout.reorder(axis, order);
+        }
+        let placed = &layout.axes[axis];
+        let link = |(shift, _)| Link::new(shift, shifts[shift], placed.line_step, &placed.order, &placed.place);
+        kernel.outer.extend(operators.on_axis(axis).map(link));
+    }
+    (layout, kernel)
+}
+
+#[cfg(test)]
+mod tests {
+    use polyshift_graph::Graph;
+
+    use super::*;
+    use crate::local::fixtures::{normalized, product};
+
+    fn chosen(shifts: &Operators, lanes: usize) -> String {
+        match Scheme::new(shifts, lanes, true).kernel {
+            Kernel::Plain => "plain".into(),
+            Kernel::Sliced(_) => "sliced".into(),
+            Kernel::Lines(lines) => format!("{} outer, {} stencil", lines.outer.len(), lines.bands.len()),
+        }
+    }
+
+    #[test]
+    fn structure_selects_the_kernel() {
+        let scattered = normalized(Graph::from_edges(500, (0..500).map(|i| (i, (i * i + 7) % 500))));
+        let ring = normalized(Graph::circulant(500, &[1, 2, 5]));
+        let path = normalized(Graph::path(59));
+        assert_eq!(chosen(&ring, 1), "0 outer, 1 stencil");
+        assert_eq!(chosen(&ring, 64), "1 outer, 0 stencil");
+        assert_eq!(chosen(&ring.untuned(), 1), "plain");
+        assert_eq!(chosen(&scattered, 1), "sliced");
+        assert_eq!(chosen(&scattered, 3), "sliced");
+        assert_eq!(chosen(&scattered, 9), "1 outer, 0 stencil");
+        assert_eq!(chosen(&product(&scattered, &path), 3), "1 outer, 1 stencil");
+        assert_eq!(chosen(&product(&path, &scattered), 3), "1 outer, 1 stencil");
+    }
+}

@@ -1,0 +1,114 @@
+//! A step in the form that one pass of a kernel carries out.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::kernel::Kernel;
+use super::vectors::{Part, Stretch};
+use crate::loops::{Chunks, Combination, Operand, Pass, Real};
+use crate::machine::Vector;
+
+pub(super) struct Task {
+    out: Vector,
+    /// The coefficient of the old value of `out`.
+    keep: Option<f64>,
+    /// The terms that are neither `out` nor the source.
+    others: SmallVec<[(f64, Vector); 8]>,
+    kind: Kind,
+}
+
+enum Kind {
+    Combine { factor: Option<Vector> },
+    Shift { weights: SmallVec<[f64; 8]>, source: Vector, own: f64 },
+}
+
+/// The chunks that a task is run on: those among `positions` whose number is `wanted`.
+pub(super) struct Cover<'a> {
+    pub(super) chunks: Chunks,
+    pub(super) positions: Range<usize>,
+    pub(super) wanted: &'a (dyn Fn(usize) -> bool + Sync),
+}
+
+impl Task {
+    /// out ← (Σ terms)·factor, entry by entry.
+    pub(super) fn combine(out: Vector, terms: &[(f64, Vector)], factor: Option<Vector>) -> Self {
+        let others = terms.iter().copied().filter(|term| term.1 != out).collect();
+        Self { out, keep: coefficient(terms, out), others, kind: Kind::Combine { factor } }
+    }
+
+    /// out ← (Σₖ wₖSₖ)·source + Σ terms, for a step that fits a [`Pass`].
+    pub(super) fn shift(out: Vector, weights: &[f64], source: Vector, terms: &[(f64, Vector)]) -> Self {
+        let others = terms.iter().copied().filter(|term| term.1 != out && term.1 != source).collect();
+        let kind = Kind::Shift { weights: weights.into(), source, own: coefficient(terms, source).unwrap_or(0.0) };
+        Self { out, keep: coefficient(terms, out), others, kind }
+    }
+
+    pub(super) fn vectors(&self) -> impl Iterator<Item = Vector> {
+        let operand = match self.kind {
+            Kind::Combine { factor } => factor,
+            Kind::Shift { source, .. } => Some(source),
+        };
+        self.others.iter().map(|term| term.1).chain(operand).chain([self.out])
+    }
+
+    pub(super) fn run(&self, kernel: &Kernel, vectors: &mut Stretch<'_>, cover: &Cover<'_>) {
+        vectors.write(self.out, |inputs, out| match (&self.kind, out) {
+            (Kind::Combine { factor }, Part::Single(out)) => self.pointwise(*factor, inputs, out, cover),
+            (Kind::Combine { factor }, Part::Double(out)) => self.pointwise(*factor, inputs, out, cover),
+            (Kind::Shift { weights, source, own }, out) => match (inputs.operand(*source), out) {
+                (Operand::Single(x), Part::Single(out)) => {
+                    fused(kernel, self.pass(weights, x, *own, inputs), out, cover)
+                }
+                (Operand::Double(x), Part::Single(out)) => {
+                    fused(kernel, self.pass(weights, x, *own, inputs), out, cover)
+                }
+                (Operand::Double(x), Part::Double(out)) => {
+                    fused(kernel, self.pass(weights, x, *own, inputs), out, cover)
+                }
+                (Operand::Single(_), Part::Double(_)) => unreachable!("the machine splits a step that widens"),
+            },
+        });
+    }
+
+    fn pointwise<O: Real>(&self, factor: Option<Vector>, inputs: &Stretch<'_>, out: &mut [O], cover: &Cover<'_>) {
+        let terms: SmallVec<[_; 8]> = self.others.iter().map(|term| (term.0, inputs.operand(term.1))).collect();
+        let factor = factor.map(|factor| inputs.operand(factor));
+        let combination = Combination { keep: self.keep, terms: &terms, factor };
+        cover.for_each(inputs.first, out, |at, chunk| combination.run(at.wrapping_sub(inputs.first), chunk));
+    }
+
+    fn pass<'a, I: Real>(&self, weights: &'a [f64], source: &'a [I], own: f64, inputs: &'a Stretch<'_>) -> Pass<'a, I> {
+        let values = |vector| match inputs.operand(vector) {
+            Operand::Single(values) => bytemuck::cast_slice(values),
+            Operand::Double(values) => bytemuck::cast_slice(values),
+        };
+        let extra = [0, 1].map(|index| self.others.get(index).map(|term| (I::nearest(term.0), values(term.1))));
+        Pass { weights, first: inputs.first, source, own, keep: self.keep.map(I::nearest), extra }
+    }
+}
+
+fn coefficient(terms: &[(f64, Vector)], vector: Vector) -> Option<f64> {
+    terms.iter().filter(|term| term.1 == vector).map(|term| term.0).reduce(|a, b| a + b)
+}
+
+fn fused<I: Real, O: Real>(kernel: &Kernel, pass: Pass<'_, I>, out: &mut [O], cover: &Cover<'_>) {
+    cover.for_each(pass.first, out, |at, chunk| match kernel {
+        Kernel::Sliced(kernel) => kernel.run(pass, at, chunk),
+        Kernel::Lines(kernel) => kernel.run(pass, at, chunk),
+        Kernel::Plain => unreachable!("the machine runs plain shifts itself"),
+    });
+}
+
+impl Cover<'_> {
+    /// Calls `job` with the position and contents of each chunk, where `values` start at position `first`.
+    fn for_each<T: Send>(&self, first: usize, values: &mut [T], job: impl Fn(usize, &mut [T]) + Send + Sync) {
+        let values = &mut values[self.positions.start.wrapping_sub(first)..][..self.positions.len()];
+        self.chunks.for_each(values, |offset, chunk| {
+            let at = self.positions.start + offset;
+            if (self.wanted)(at / self.chunks.size) {
+                job(at, chunk);
+            }
+        });
+    }
+}

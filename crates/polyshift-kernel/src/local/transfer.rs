@@ -1,0 +1,174 @@
+//! Copies between the user's order and a layout.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use itertools::{Itertools, izip};
+
+use super::layout::{Axis, Layout};
+use crate::loops::{Chunks, Real, prefetch, read_ahead, vectorized};
+
+const SHORT_LINE: usize = 32;
+/// How many lines ahead a scattered one is fetched.
+const LINES_AHEAD: usize = 24;
+
+/// A layout together with the factors that values carry inside it.
+pub(super) struct Transfer<'a> {
+    pub(super) layout: &'a Layout,
+    /// One for each lane, repeated so that long stretches vectorize.
+    pub(super) scales: &'a [f64],
+    /// One for each value of a signal with one lane, or empty.
+    pub(super) similarity: &'a [f64],
+}
+
+/// Repeats one factor per lane into a tile for [`Transfer::scales`].
+pub(super) fn tiled(scales: impl Iterator<Item = f64>) -> Vec<f64> {
+    let scales: Vec<f64> = scales.collect();
+    scales.repeat(if scales.len() < 64 { 64 } else { 1 })
+}
+
+impl Transfer<'_> {
+    /// Writes all of `vector`, padding included.
+    pub(super) fn load<U: Real, T: Real>(&self, user: &[U], vector: &mut [T]) {
+        let layout = self.layout;
+        layout.chunks.for_each(vector, |at, chunk| match (self.permutation(), layout.stride) {
+            (Some(axis), 1) => self.load_permuted((1, 1), &axis.order[at..], user, at, chunk),
+            (Some(axis), stride) => {
+                self.load_permuted((layout.lanes, stride), &axis.order[at / stride..], user, at, chunk)
+            }
+            (None, _) => vectorized(
+                #[inline(always)]
+                || self.load_lines(user, at, chunk),
+            ),
+        });
+    }
+
+    /// The only axis, if it is reordered and its lines are so short that finding them is most of the work.
+    fn permutation(&self) -> Option<&Axis> {
+        self.layout
+            .axes
+            .iter()
+            .exactly_one()
+            .ok()
+            .filter(|axis| !axis.order.is_empty() && self.layout.stride <= SHORT_LINE)
+    }
+
+    #[inline(always)]
+    fn load_permuted<U: Real, T: Real>(
+        &self,
+        (lanes, stride): (usize, usize),
+        order: &[u32],
+        user: &[U],
+        at: usize,
+        chunk: &mut [T],
+    ) {
+        chunk.fill(T::default());
+        for (index, (out, _)) in chunk.chunks_exact_mut(stride).zip(order).enumerate() {
+            let factor = self.factor(at + index);
+            for (out, value, scale) in izip!(out, pick(user, order, index, lanes), self.scales) {
+                *out = T::nearest(value.widen() * scale * factor);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn store_permuted<T: Real, U: Real>(
+        &self,
+        (lanes, stride): (usize, usize),
+        place: &[u32],
+        vector: &[T],
+        chunk: &mut [U],
+    ) {
+        for (index, (out, &line)) in chunk.chunks_exact_mut(lanes).zip(place).enumerate() {
+            let factor = self.factor(line as usize);
+            for (out, value, scale) in izip!(out, pick(vector, place, index, stride), self.scales) {
+                *out = U::nearest(value.widen() / factor * scale);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn load_lines<U: Real, T: Real>(&self, user: &[U], at: usize, chunk: &mut [T]) {
+        let Layout { lanes, width, stride, .. } = *self.layout;
+        let first = at % stride;
+        let step = self.layout.inner.map_or(1, |axis| self.layout.axes[axis].vertex_step);
+        for (out, line) in chunk.chunks_mut(stride).zip(at / stride..) {
+            let width = if line < self.layout.lines { width } else { 0 };
+            let (live, padding) = out.split_at_mut(out.len().min(width.saturating_sub(first)));
+            padding.fill(T::default());
+            let run = if step == 1 { live.len().max(1) } else { lanes };
+            let origin = self.layout.first_vertex(line) * lanes + first * step;
+            for (index, out) in live.chunks_mut(run).enumerate() {
+                self.scale(&user[origin + index * step * lanes..], out);
+            }
+        }
+    }
+
+    /// Returns whether every value is finite.
+    pub(super) fn store<T: Real, U: Real>(&self, vector: &[T], user: &mut [U]) -> bool {
+        let layout = self.layout;
+        let run = if layout.lines_are_contiguous() { layout.width } else { layout.lanes };
+        let unit = if run > layout.chunks.size { layout.lanes } else { run };
+        let chunks = Chunks { size: layout.chunks.size.next_multiple_of(unit), ..layout.chunks };
+        let finite = AtomicBool::new(true);
+        chunks.for_each(user, |at, chunk| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    if let Some(axis) = self.permutation() {
+                        match layout.stride {
+                            1 => self.store_permuted((1, 1), &axis.place[at..], vector, chunk),
+                            stride => self.store_permuted(
+                                (layout.lanes, stride),
+                                &axis.place[at / layout.lanes..],
+                                vector,
+                                chunk,
+                            ),
+                        }
+                    } else {
+                        let (mut vertex, mut rest) = (at / layout.lanes, &mut *chunk);
+                        let mut length = run - at % run;
+                        while !rest.is_empty() {
+                            let (out, after) = rest.split_at_mut(length.min(rest.len()));
+                            self.scale(&vector[layout.position(vertex)..], out);
+                            vertex += if run == layout.lanes { 1 } else { length / layout.lanes };
+                            (rest, length) = (after, run);
+                        }
+                    }
+                    if !chunk.iter().fold(true, |all, value| all & (value.widen().abs() < f64::INFINITY)) {
+                        finite.store(false, Ordering::Relaxed);
+                    }
+                },
+            );
+        });
+        finite.into_inner()
+    }
+
+    #[inline(always)]
+    pub(super) fn factor(&self, position: usize) -> f64 {
+        self.similarity.get(position).copied().unwrap_or(1.0)
+    }
+
+    #[inline(always)]
+    fn scale<A: Real, B: Real>(&self, from: &[A], to: &mut [B]) {
+        let mut done = 0;
+        while done < to.len() {
+            let count = self.scales.len().min(to.len() - done);
+            read_ahead(&from[done..done + count]);
+            read_ahead(&to[done..done + count]);
+            for ((to, from), scale) in to[done..].iter_mut().zip(&from[done..]).zip(self.scales) {
+                *to = B::nearest(from.widen() * scale);
+            }
+            done += self.scales.len();
+        }
+    }
+}
+
+/// Line number `lines[index]` of `values`, with a later one fetched meanwhile.
+#[inline(always)]
+fn pick<'v, T>(values: &'v [T], lines: &[u32], index: usize, stride: usize) -> &'v [T] {
+    if let Some(&later) = lines.get(index + LINES_AHEAD) {
+        prefetch(values.as_ptr().wrapping_add(later as usize * stride));
+        prefetch(values.as_ptr().wrapping_add((later as usize + 1) * stride - 1));
+    }
+    &values[lines[index] as usize * stride..][..stride]
+}

@@ -1,0 +1,94 @@
+//! A shift as a stencil: a few diagonals, with no index arrays.
+//!
+//! A line of values is cut into blocks. Each block has a pattern, which is a list of offsets with one coefficient for
+//! each lane. Runs of equal blocks share a pattern, so a path or a circulant of any length needs a handful.
+
+use std::ops::Range;
+
+use super::chunks::around;
+use super::simd::window;
+use super::{BLOCK, Real, Table};
+use crate::Stored;
+
+#[derive(Debug)]
+pub(crate) struct Band {
+    pub(super) shift: usize,
+    /// A multiple of the identity that the patterns leave out: the diagonal entry, if all rows have the same.
+    pub(super) diagonal: f64,
+    blocks: Vec<Range<u32>>,
+    offsets: Vec<isize>,
+    coefficients: Table,
+}
+
+impl Band {
+    /// `None` if the entries do not line up in diagonals.
+    pub(crate) fn new(shift: usize, stored: &Stored, lanes: usize) -> Option<Self> {
+        if stored.is_complex() {
+            return None;
+        }
+        let constant = (1..stored.size()).all(|row| stored.diagonal(row) == stored.diagonal(0));
+        let width = stored.size() * lanes;
+        let (mut blocks, mut offsets, mut coefficients) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut pattern, mut previous) = (Vec::new(), Vec::new());
+        // A diagonal costs a full block however few lanes use it. The budget grows with the entries that are covered.
+        let mut budget = 16 * BLOCK;
+        for start in (0..width).step_by(BLOCK) {
+            pattern.clear();
+            for row in start / lanes..(start + BLOCK).min(width).div_ceil(lanes) {
+                let covered = (row * lanes).max(start) - start..((row + 1) * lanes).min(start + BLOCK) - start;
+                let mut hint = 0;
+                for (column, entry) in stored.entries(row).chain((!constant).then(|| (row, stored.diagonal(row)))) {
+                    let offset = (column as isize - row as isize) * lanes as isize;
+                    let at = find(&pattern, hint, offset).unwrap_or(pattern.len());
+                    if at == pattern.len() {
+                        budget = budget.checked_sub(BLOCK).filter(|_| at < 4 * BLOCK)?;
+                        pattern.push((offset, [0.0; BLOCK]));
+                    }
+                    pattern[at].1[covered.clone()].iter_mut().for_each(|coefficient| *coefficient += entry);
+                    budget += 3 * covered.len();
+                    hint = at + 1;
+                }
+                budget = budget.min(256 * BLOCK);
+            }
+            if pattern != previous {
+                offsets.extend(pattern.iter().map(|diagonal| diagonal.0));
+                coefficients.extend(pattern.iter().flat_map(|diagonal| diagonal.1));
+                std::mem::swap(&mut pattern, &mut previous);
+            }
+            let end = u32::try_from(offsets.len()).ok()?;
+            blocks.push(end - previous.len() as u32..end);
+        }
+        let diagonal = if constant { stored.diagonal(0) } else { 0.0 };
+        Some(Self { shift, diagonal, blocks, offsets, coefficients: Table::new(&coefficients) })
+    }
+
+    pub(super) fn reach(&self, ring: usize) -> usize {
+        self.offsets.iter().map(|offset| around(offset.unsigned_abs(), ring)).max().unwrap_or(0)
+    }
+
+    /// (S − diagonal)·source on `N` lanes of one block, which start at `lane` in their line and `at` in `source`.
+    ///
+    /// Lanes whose coefficient is zero may read from the next line or from the buffer's margins.
+    #[inline(always)]
+    pub(super) fn apply<const N: usize, T: Real>(&self, source: &[T], lane: usize, at: usize) -> [T; N] {
+        let mut sum = [T::default(); N];
+        let Some(pattern) = self.blocks.get(lane / BLOCK) else { return sum };
+        let pattern = pattern.start as usize..pattern.end as usize;
+        let coefficients = self.coefficients.of::<T>().as_chunks::<BLOCK>().0;
+        for (&offset, coefficients) in self.offsets[pattern.clone()].iter().zip(&coefficients[pattern]) {
+            let values: &[T; N] = window(source, at.wrapping_add_signed(offset));
+            let coefficients: &[T; N] = window(coefficients, lane % BLOCK);
+            for lane in 0..N {
+                sum[lane] += coefficients[lane] * values[lane];
+            }
+        }
+        sum
+    }
+}
+
+fn find(pattern: &[(isize, [f64; BLOCK])], hint: usize, offset: isize) -> Option<usize> {
+    match pattern.get(hint) {
+        Some(diagonal) if diagonal.0 == offset => Some(hint),
+        _ => pattern.iter().position(|diagonal| diagonal.0 == offset),
+    }
+}

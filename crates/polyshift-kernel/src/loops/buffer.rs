@@ -1,0 +1,93 @@
+//! Aligned storage for vectors and coefficients.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use bytemuck::Pod;
+
+use super::cache::CACHE_LINE;
+use super::{BLOCK, Real};
+
+/// Values that start on a cache line, with `BLOCK` zeros before and after so that a stencil may read past either end.
+#[derive(Debug, Default)]
+pub(crate) struct Buffer<T> {
+    storage: Vec<T>,
+    start: usize,
+    len: usize,
+}
+
+impl<T: Real> Buffer<T> {
+    pub(crate) fn zeros(len: usize) -> Self {
+        // Large allocations share their offset in a page, and the streams of one pass would evict each other.
+        static STAGGER: AtomicUsize = AtomicUsize::new(0);
+        let line = CACHE_LINE / size_of::<T>();
+        let stagger = if len > 1 << 14 { STAGGER.fetch_add(9, Ordering::Relaxed) % 64 * line } else { 0 };
+        let storage: Vec<T> = zeros(len + 2 * BLOCK + line + stagger);
+        let start = BLOCK + stagger + storage.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+        Self { storage, start, len }
+    }
+
+    /// The values with their margins: value i is at i + `BLOCK`.
+    pub(crate) fn with_margins(&mut self) -> &mut [T] {
+        &mut self.storage[self.start - BLOCK..self.start + self.len + BLOCK]
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.storage[self.start..self.start + self.len]
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[self.start..self.start + self.len]
+    }
+}
+
+/// Coefficients in both precisions.
+#[derive(Debug)]
+pub(crate) struct Table {
+    pub(super) single: Buffer<f32>,
+    pub(super) double: Buffer<f64>,
+}
+
+impl Table {
+    pub(super) fn new(values: &[f64]) -> Self {
+        let (mut single, mut double) = (Buffer::zeros(values.len()), Buffer::zeros(values.len()));
+        double.copy_from_slice(values);
+        single.iter_mut().zip(values).for_each(|(single, &value)| *single = value as f32);
+        Self { single, double }
+    }
+
+    #[inline(always)]
+    pub(super) fn of<T: Real>(&self) -> &[T] {
+        T::pick(&self.single, &self.double)
+    }
+}
+
+/// Zeros that the operating system supplies on first touch.
+pub(crate) fn zeros<T: Pod>(len: usize) -> Vec<T> {
+    let mut values = bytemuck::zeroed_vec(len);
+    ask_for_huge_pages(&mut values);
+    values
+}
+
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages<T>(values: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skip = values.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let bytes = size_of_val(values).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+    if bytes > 0 {
+        // SAFETY: the range lies inside `values`, and this advice changes neither contents nor access rights.
+        // A refusal only leaves ordinary pages in place.
+        unsafe { libc::madvise(values.as_mut_ptr().byte_add(skip).cast(), bytes, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages<T>(_: &mut [T]) {}

@@ -1,0 +1,28 @@
+//! The loops that touch every value. This is the only module of the workspace with `unsafe` code.
+//!
+//! Loops run over fixed-size arrays, which the compiler turns into SIMD for each instruction set that `pulp` selects
+//! from at run time. They use no fused multiply-add, and the work is cut into chunks that depend on the problem alone,
+//! so the bits of a result depend neither on the processor nor on the number of threads.
+
+mod band;
+mod buffer;
+mod cache;
+mod chunks;
+mod lines;
+mod pass;
+pub(crate) mod plain;
+mod pointwise;
+mod real;
+mod simd;
+mod sliced;
+
+pub(crate) use band::Band;
+pub(crate) use buffer::{Buffer, Table, zeros};
+pub(crate) use cache::{prefetch, read_ahead};
+pub(crate) use chunks::Chunks;
+pub(crate) use lines::{Lines, Link};
+pub(crate) use pass::Pass;
+pub(crate) use pointwise::{Combination, Dot, Operand, magnitudes};
+pub(crate) use real::Real;
+pub(crate) use simd::{BLOCK, vectorized};
+pub(crate) use sliced::{HEIGHT, Sliced};

@@ -1,0 +1,83 @@
+use super::Vector;
+use crate::{MachineError, Precision, Values, ValuesMut};
+
+/// Holds vectors and carries out steps on them. Only the first two methods are needed for one-hop solvers.
+pub trait Machine {
+    /// A new vector, with unspecified contents. Vectors are numbered from 0 in order of allocation.
+    fn allocate(&mut self, precision: Precision) -> Result<Vector, MachineError>;
+
+    /// Carries out one step.
+    fn execute(&mut self, step: &Step<'_>) -> Result<(), MachineError>;
+
+    /// Writes the real part of ⟨a, b⟩ over the whole graph, for each channel, to `sums`.
+    fn dot(&mut self, _a: Vector, _b: Vector, _metric: Metric, _sums: &mut [f64]) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "sum over the whole graph" })
+    }
+
+    /// Whether a global sum costs no more than a step. If not, certified solvers leave it out of their loop.
+    fn sums_are_cheap(&self) -> bool {
+        false
+    }
+
+    /// Fills a vector from a signal, multiplying each channel by its [`Format::scales`](crate::Format::scales).
+    fn load(&mut self, _out: Vector, _signal: Values<'_>) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "read a whole signal" })
+    }
+
+    /// The reverse of [`load`](Self::load). A value that is not finite is an error.
+    fn store(&mut self, _vector: Vector, _signal: ValuesMut<'_>) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "write a whole signal" })
+    }
+
+    /// Fills a vector with the entries of a diagonal matrix, one for each real value of a signal.
+    fn load_diagonal(&mut self, _out: Vector, _entries: &[f64]) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "hold a diagonal matrix" })
+    }
+
+    /// out ← diagonal·x, for a vector filled by [`load_diagonal`](Self::load_diagonal). `out` is neither of the others.
+    fn multiply(&mut self, _out: Vector, _diagonal: Vector, _x: Vector) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "multiply by a diagonal matrix" })
+    }
+}
+
+/// The inner product of a [`Machine::dot`]. The two differ only for random-walk Laplacians.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Metric {
+    /// The usual one, in which tolerances are stated.
+    Euclidean,
+    /// The one in which the shifts are self-adjoint.
+    SelfAdjoint,
+}
+
+/// out ← (Σₖ wₖSₖ)·source + Σⱼ cⱼvⱼ: one round of exchange between neighbours, and the arithmetic that goes with it.
+///
+/// Any of the vectors may be the same; all are read before `out` is written.
+#[derive(Clone, Copy, Debug)]
+pub struct Step<'a> {
+    out: Vector,
+    shifted: Option<(&'a [f64], Vector)>,
+    terms: &'a [(f64, Vector)],
+}
+
+impl<'a> Step<'a> {
+    /// A step from its parts.
+    pub fn new(out: Vector, shifted: Option<(&'a [f64], Vector)>, terms: &'a [(f64, Vector)]) -> Self {
+        Self { out, shifted, terms }
+    }
+
+    /// The vector that is written.
+    pub fn out(&self) -> Vector {
+        self.out
+    }
+
+    /// The weights wₖ, one for each shift, and the source; `None` if the step involves no neighbours.
+    pub fn shifted(&self) -> Option<(&'a [f64], Vector)> {
+        self.shifted
+    }
+
+    /// The pairs (cⱼ, vⱼ).
+    pub fn terms(&self) -> &'a [(f64, Vector)] {
+        self.terms
+    }
+}

@@ -1,0 +1,87 @@
+use polyshift_approx::ApproxError;
+use polyshift_poly::PolyError;
+use polyshift_shift::ShiftError;
+use polyshift_solve::SolveError;
+
+/// Why a task could not be done. Shifts are numbered from 1, like the variables `t1`, `t2`, ….
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum TaskError {
+    #[error(transparent)]
+    Poly(#[from] PolyError),
+
+    #[error(transparent)]
+    Shift(#[from] ShiftError),
+
+    #[error(transparent)]
+    Approx(#[from] ApproxError),
+
+    #[error(transparent)]
+    Solve(#[from] SolveError),
+
+    #[error("the {name} is {value}; it must be {allowed}")]
+    #[non_exhaustive]
+    Parameter { name: &'static str, value: f64, allowed: &'static str },
+
+    #[error(
+        "shift {shift} may have eigenvalues down to {lower:.4}, so a penalty of order 1 could reward roughness; use a \
+         Laplacian, or order 2"
+    )]
+    #[non_exhaustive]
+    NegativeShift { shift: usize, lower: f64 },
+
+    #[error(
+        "the eigenvalues of shift {shift} reach {size:e}, which puts its penalty beyond the range of f64; rescale the \
+         edge weights"
+    )]
+    #[non_exhaustive]
+    ShiftScale { shift: usize, size: f64 },
+
+    #[error("channel {channel} of the signal has no readings at all; give it some, or leave it out")]
+    #[non_exhaustive]
+    EmptyChannel { channel: usize },
+
+    #[error("every penalty is 0, so nothing ties the gaps to the readings; give a positive one, or let them be chosen")]
+    NoPenalty,
+
+    #[error("there are {found} labels for {vertices} vertices; give one for each, with `None` where it is unknown")]
+    #[non_exhaustive]
+    LabelCount { found: usize, vertices: usize },
+
+    #[error("no vertex has a label; give at least one in each connected component")]
+    NoLabels,
+
+    #[error("no labelled vertex is connected to vertex {vertex}; label a vertex of that component, or remove it")]
+    #[non_exhaustive]
+    Unlabelled { vertex: usize },
+
+    #[error("{classes} classes on {vertices} vertices need more than the limit of {limit} scores; merge some classes")]
+    #[non_exhaustive]
+    TooManyClasses { classes: usize, vertices: usize, limit: usize },
+
+    #[error(
+        "a polynomial in a random-walk Laplacian is not symmetric, so it is no covariance and is not its own \
+         transpose; use the normalized Laplacian"
+    )]
+    NotSymmetric,
+
+    #[error(
+        "the covariance of the {of} is {value:.4e} at {point:?}, within the bounds on the spectrum, and a variance \
+         cannot be negative; change it, or tighten the bounds if no eigenvalue is there"
+    )]
+    #[non_exhaustive]
+    NegativeCovariance { of: &'static str, value: f64, point: Vec<f64> },
+
+    #[error("a bank needs at least one filter")]
+    EmptyBank,
+}
+
+/// Passes `value` on if it is `valid`.
+pub(crate) fn check(name: &'static str, value: f64, valid: bool, allowed: &'static str) -> Result<f64, TaskError> {
+    if valid { Ok(value) } else { Err(TaskError::Parameter { name, value, allowed }) }
+}
+
+pub(crate) fn check_non_negative(name: &'static str, value: f64) -> Result<f64, TaskError> {
+    check(name, value, value.is_finite() && value >= 0.0, "a finite number, 0 or more")
+}
