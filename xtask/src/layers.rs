@@ -15,12 +15,13 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("kernel", &["poly", "graph"]),
     ("shift", &["poly", "graph", "kernel"]),
     ("approx", &["poly"]),
-    ("solve", &["poly", "shift", "approx"]),
+    ("precond", &["poly", "kernel", "shift", "approx"]),
+    ("solve", &["poly", "shift", "approx", "precond"]),
     ("net", &["poly", "graph", "shift"]),
     ("tasks", &["poly", "graph", "shift", "approx", "solve"]),
     ("io", &["graph"]),
     ("plot", &["poly", "approx", "solve"]),
-    ("polyshift", &["poly", "graph", "shift", "approx", "solve", "net", "tasks", "io", "plot"]),
+    ("polyshift", &["poly", "graph", "shift", "approx", "precond", "solve", "net", "tasks", "io", "plot"]),
     ("cli", &["polyshift"]),
 ];
 

@@ -11,7 +11,7 @@ use crate::workspace::{self, Package, output};
 
 const PACKAGED_FILES: [&str; 3] = ["LICENSE-APACHE", "LICENSE-MIT", "README.md"];
 /// The crates that the workspace optimises even in the dev profile, which would only slow this check down.
-const OPTIMISED: [&str; 4] = ["faer", "polyshift-kernel", "polyshift-poly", "polyshift-shift"];
+const OPTIMISED: [&str; 5] = ["faer", "polyshift-kernel", "polyshift-poly", "polyshift-precond", "polyshift-shift"];
 
 pub(crate) fn run() -> Result<()> {
     let scratch = tempfile::Builder::new().prefix("polyshift-release-").tempdir()?;

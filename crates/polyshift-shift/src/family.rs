@@ -44,6 +44,12 @@ pub trait Family<const D: usize>: Clone {
     fn whole(&self) -> Option<&Shifts<D>> {
         None
     }
+
+    /// The rows and columns of the vertices that this process holds, if it holds any.
+    #[doc(hidden)]
+    fn block(&self) -> Option<&Shifts<D>> {
+        self.whole()
+    }
 }
 
 /// The sizes that the cost and the rounding error of a step depend on.

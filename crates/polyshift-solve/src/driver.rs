@@ -82,6 +82,7 @@ impl Driver<'_> {
         let (mut iteration, mut residual, mut cause, mut stopped) = (0, first, None, false);
         let mut step = self.method.begin(system)?;
         while iteration < limit && (fixed || residual > self.tolerance) && cause.is_none() && !stopped {
+            system.needed = self.tolerance / residual;
             step(system)?;
             iteration += 1;
             system.reduction = None;

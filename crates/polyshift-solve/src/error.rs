@@ -2,6 +2,7 @@ use std::fmt;
 
 use polyshift_approx::ApproxError;
 use polyshift_poly::{Interval, PolyError};
+use polyshift_precond::PrecondError;
 use polyshift_shift::machine::MachineError;
 use polyshift_shift::{ShiftError, Value};
 
@@ -20,6 +21,9 @@ pub enum SolveError {
 
     #[error(transparent)]
     Shift(#[from] ShiftError),
+
+    #[error(transparent)]
+    Precond(#[from] PrecondError),
 
     #[error(
         "{cause}. If that point is no eigenvalue the filter is still invertible, and the automatic method or MINRES \

@@ -42,7 +42,8 @@ pub use error::{SolveError, Unconverged};
 pub use filter::{ComplexFilter, Filter, Filtering, IntoSymbol, Masked, Ratio, Symbol};
 pub use inverse::{Inverse, Run};
 pub use methods::{
-    Arma, ChebyshevAcceleration, ConjugateGradients, Direct, GradientDescent, MAX_FACTOR_ENTRIES, Minres, QuasiNewton,
+    Arma, ChebyshevAcceleration, ConjugateGradients, Direct, GradientDescent, MAX_FACTOR_ENTRIES, Minres,
+    Preconditioned, QuasiNewton,
 };
 pub use plan::{Method, Plan, Solver};
 pub use planner::Planner;

@@ -1,5 +1,6 @@
 use polyshift_approx::{ApproxError, Range, Region, Target, range_on};
 use polyshift_poly::{Chebyshev, Cube, Interval};
+use polyshift_precond::Matrix;
 use polyshift_shift::machine::{Family, Footprint, Precision, Recurrence};
 use polyshift_shift::{Provenance, Shifts, Spectrum};
 
@@ -12,6 +13,7 @@ pub struct Problem<'a, const D: usize> {
     pub(crate) spectrum: &'a Spectrum<D>,
     pub(crate) footprint: Footprint<D>,
     pub(crate) whole: Option<&'a Shifts<D>>,
+    block: Option<&'a Shifts<D>>,
     pub(crate) range: Range,
     pub(crate) expected: Expected,
     h: Chebyshev<D>,
@@ -44,6 +46,7 @@ impl<'a, const D: usize> Problem<'a, D> {
             spectrum,
             footprint: shifts.footprint(),
             whole: shifts.whole(),
+            block: shifts.block(),
             range,
             expected,
             h,
@@ -74,6 +77,24 @@ impl<'a, const D: usize> Problem<'a, D> {
     /// 1/h, for a strategy to approximate. If h vanishes on the region, the error names the root.
     pub fn reciprocal(&self) -> Result<Target<'_, D>, SolveError> {
         Target::reciprocal(&self.h, self.region.clone()).map_err(name_root)
+    }
+
+    /// H, for a preconditioner to prepare for.
+    pub(crate) fn matrix(&self) -> Matrix<'_, D> {
+        Matrix {
+            shifts: self.block,
+            whole: self.whole.is_some(),
+            polynomial: self.symbol.polynomial(),
+            h: &self.h,
+            region: &self.region,
+            range: self.range.interval(),
+            weights: None,
+            recurrence: &self.recurrence,
+            spectrum: self.spectrum,
+            footprint: self.footprint,
+            lanes: self.expected.lanes,
+            tolerance: self.expected.tolerance,
+        }
     }
 
     pub(crate) fn constant(&self, value: f64) -> Chebyshev<D> {

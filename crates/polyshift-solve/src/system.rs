@@ -1,3 +1,5 @@
+use polyshift_precond::NearInverse;
+use polyshift_precond::internal::{Applier, Request, Signals};
 use polyshift_shift::machine::{Engine, Format, Machine, Metric, Precision, Recurrence, Sum, Vector};
 
 use crate::SolveError;
@@ -17,6 +19,10 @@ pub struct System<'a> {
     pub(crate) may_narrow: bool,
     /// The latest true residual that the driver measured, over the first one, if x has not moved since.
     pub(crate) reduction: Option<f64>,
+    /// The factor by which the latest residual has yet to fall.
+    pub(crate) needed: f64,
+    /// The method's G, once it has been applied in this run.
+    g: Option<Applier>,
     pub(crate) estimate: Option<f64>,
     pub(crate) y: Vector,
     x: Vector,
@@ -29,11 +35,10 @@ pub struct System<'a> {
     distorted: bool,
 }
 
-/// A diagonal matrix M that joins h(S), and the diagonal scaling that preconditions the result.
+/// A diagonal matrix M that joins h(S).
 #[derive(Clone, Copy)]
 pub(crate) struct Mask {
     pub(crate) diagonal: Vector,
-    pub(crate) scaling: Vector,
     /// H is M + h(S) if set, and otherwise M·h(S) on the vectors that M keeps.
     pub(crate) added: bool,
 }
@@ -58,6 +63,8 @@ impl<'a> System<'a> {
             lanes,
             may_narrow: false,
             reduction: None,
+            needed: 0.0,
+            g: None,
             estimate: None,
             y,
             x,
@@ -135,6 +142,21 @@ impl<'a> System<'a> {
     /// then computed only when the estimate meets the tolerance.
     pub fn estimate(&mut self, relative_residual: f64) {
         self.estimate = Some(relative_residual);
+    }
+
+    /// out ← scale·G·r + sum. A run has one G, and `out` is not `r`.
+    pub(crate) fn precondition(
+        &mut self,
+        g: &NearInverse,
+        out: Vector,
+        scale: f64,
+        r: Vector,
+        sum: Sum,
+    ) -> Result<(), SolveError> {
+        let signals = Signals { lanes: self.lanes, precision: self.precision };
+        let applier = self.g.take().map_or_else(|| g.start(&mut self.engine, signals), Ok)?;
+        self.g.insert(applier)(&mut self.engine, Request { out, scale, r, sum, reduction: self.needed })?;
+        self.written(out)
     }
 
     /// `relative_norm(v)` and `inner(v, v)`, from one sum where the two inner products agree.

@@ -18,6 +18,9 @@ pub enum Error {
     /// From strategies.
     #[error(transparent)]
     Approx(#[from] crate::approx::ApproxError),
+    /// From preconditioners.
+    #[error(transparent)]
+    Precond(#[from] crate::precond::PrecondError),
     /// From filters and solvers.
     #[error(transparent)]
     Solve(#[from] crate::solve::SolveError),

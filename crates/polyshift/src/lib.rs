@@ -68,6 +68,8 @@ pub use polyshift_plot as plot;
 #[doc(inline)]
 pub use polyshift_poly as poly;
 #[doc(inline)]
+pub use polyshift_precond as precond;
+#[doc(inline)]
 pub use polyshift_shift as shift;
 #[doc(inline)]
 pub use polyshift_solve as solve;

@@ -14,6 +14,7 @@ use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Valu
 
 /// Reordering a graph costs about as much as it saves in this many rounds.
 const ROUNDS_TO_REORDER: usize = 8;
+const UNSCALED: [f64; 256] = [1.0; 256];
 const UNKNOWN: MachineError = MachineError::Misuse("a vector belongs to another machine");
 const WRONG_LENGTH: MachineError = MachineError::Misuse("a signal does not have the machine's number of values");
 
@@ -267,10 +268,26 @@ impl Machine for LocalMachine {
         if finite { Ok(()) } else { Err(MachineError::Overflow) }
     }
 
+    fn read(&mut self, vector: Vector, values: &mut [f64]) -> Result<(), MachineError> {
+        self.check_length(values.len())?;
+        self.catch_up();
+        // A value that is not finite is left for the driver to find in the residual.
+        either!(self.slot(vector)?, buffer => self.scheme.transfer(&UNSCALED).store(buffer, values));
+        Ok(())
+    }
+
+    fn write(&mut self, out: Vector, values: &[f64]) -> Result<(), MachineError> {
+        self.check_length(values.len())?;
+        self.catch_up();
+        let transfer = self.scheme.transfer(&UNSCALED);
+        either!(self.vectors.get_mut(out.index()).ok_or(UNKNOWN)?, buffer => transfer.load(values, buffer));
+        Ok(())
+    }
+
     fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), MachineError> {
         self.check_length(entries.len())?;
         self.catch_up();
-        let transfer = Transfer { layout: &self.scheme.layout, scales: &[1.0; 256], similarity: &[] };
+        let transfer = Transfer { layout: &self.scheme.layout, scales: &UNSCALED, similarity: &[] };
         either!(self.vectors.get_mut(out.index()).ok_or(UNKNOWN)?, buffer => transfer.load(entries, buffer));
         Ok(())
     }

@@ -166,6 +166,18 @@ impl<'m> Engine<'m> {
         self.machine.store(vector, signal)
     }
 
+    /// See [`Machine::read`].
+    pub fn read(&mut self, vector: Vector, values: &mut [f64]) -> Result<(), MachineError> {
+        self.settle(vector)?;
+        self.machine.read(vector, values)
+    }
+
+    /// See [`Machine::write`].
+    pub fn write(&mut self, out: Vector, values: &[f64]) -> Result<(), MachineError> {
+        self.slot(out)?.zero = false;
+        self.machine.write(out, values)
+    }
+
     /// Makes the machine's own copy of a vector current, before it is read by other means than this engine.
     pub fn settle(&mut self, vector: Vector) -> Result<(), MachineError> {
         if self.slot(vector)?.zero { self.machine.execute(&Step::new(vector, None, &[])) } else { Ok(()) }

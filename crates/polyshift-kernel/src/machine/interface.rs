@@ -29,6 +29,16 @@ pub trait Machine {
         Err(MachineError::Unsupported { operation: "write a whole signal" })
     }
 
+    /// Copies out the values that this process holds, vertex by vertex, still multiplied by the format's scales.
+    fn read(&mut self, _vector: Vector, _values: &mut [f64]) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "hand a whole vector to a preconditioner" })
+    }
+
+    /// The reverse of [`read`](Self::read).
+    fn write(&mut self, _out: Vector, _values: &[f64]) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "take a whole vector from a preconditioner" })
+    }
+
     /// Fills a vector with the entries of a diagonal matrix, one for each real value of a signal.
     fn load_diagonal(&mut self, _out: Vector, _entries: &[f64]) -> Result<(), MachineError> {
         Err(MachineError::Unsupported { operation: "hold a diagonal matrix" })

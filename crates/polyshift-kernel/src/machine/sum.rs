@@ -33,6 +33,12 @@ impl Sum {
     pub fn zero() -> Self {
         Self::default()
     }
+
+    /// Whether no term has a coefficient other than zero.
+    #[doc(hidden)]
+    pub fn is_zero(&self) -> bool {
+        self.terms.iter().all(|term| term.0 == 0.0)
+    }
 }
 
 impl From<Vector> for Sum {

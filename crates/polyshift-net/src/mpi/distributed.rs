@@ -149,6 +149,10 @@ impl<const D: usize> Family<D> for Distributed<D> {
         self.share.footprint
     }
 
+    fn block(&self) -> Option<&Shifts<D>> {
+        self.share.block.as_ref()
+    }
+
     fn is_same(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.share, &other.share)
     }

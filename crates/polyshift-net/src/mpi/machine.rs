@@ -145,6 +145,14 @@ impl<const D: usize> Machine for RankMachine<'_, D> {
         Ok(self.share.world.agree(stored.map_err(MpiError::from))?)
     }
 
+    fn read(&mut self, vector: Vector, values: &mut [f64]) -> Result<(), MachineError> {
+        self.locally([vector], |local, [vector]| local.read(vector, values))
+    }
+
+    fn write(&mut self, out: Vector, values: &[f64]) -> Result<(), MachineError> {
+        self.locally([out], |local, [out]| local.write(out, values))
+    }
+
     fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), MachineError> {
         let loaded = self.locally([out], |local, [out]| local.load_diagonal(out, entries));
         Ok(self.share.world.agree(loaded.map_err(MpiError::from))?)

@@ -1,6 +1,10 @@
 //! Filters together with a mask of missing readings.
 
-use polyshift_shift::machine::Family;
+use std::sync::Arc;
+
+use polyshift_precond::NearInverse;
+use polyshift_precond::internal::Request;
+use polyshift_shift::machine::{Family, Sum};
 use polyshift_shift::{Shifts, Signal, Value};
 
 use super::Filter;
@@ -108,16 +112,23 @@ impl<const D: usize> Masked<'_, D> {
         // A few steps cannot cover a wide range, and do more good on its upper part.
         let preconditioner =
             ApproximateInverse::in_filter(offset, offset.max(top / 30.0), offset + top, PRECONDITIONER_STEPS);
-        let plan =
-            Plan::new("preconditioned conjugate gradients with a mask", ConjugateGradientSteps(Some(preconditioner)));
+        let parts = Arc::new((preconditioner, problem.recurrence.clone(), scaling));
+        let g = NearInverse::from_steps(move |engine, _| {
+            let (parts, scaling) = (parts.clone(), engine.acquire(precision)?);
+            engine.load_diagonal(scaling, &parts.2)?;
+            Ok(Box::new(move |engine, Request { out, scale, r, sum, .. }| {
+                let [scaled, middle] = [engine.acquire(precision)?, engine.acquire(precision)?];
+                engine.multiply(scaled, scaling, r)?;
+                parts.0.apply(engine, &parts.1, middle, scaled, Sum::zero())?;
+                engine.multiply(scaled, scaling, middle)?;
+                engine.set(out, scale * scaled + sum)?;
+                [scaled, middle].into_iter().try_for_each(|vector| engine.release(vector))
+            }))
+        });
+        let plan = Plan::new("preconditioned conjugate gradients with a mask", ConjugateGradientSteps(Some(g.fixed())));
         let prepare = |system: &mut System<'_>| {
-            let mask = Mask {
-                diagonal: system.engine.acquire(precision)?,
-                scaling: system.engine.acquire(precision)?,
-                added: smooth,
-            };
+            let mask = Mask { diagonal: system.engine.acquire(precision)?, added: smooth };
             system.engine.load_diagonal(mask.diagonal, &diagonal)?;
-            system.engine.load_diagonal(mask.scaling, &scaling)?;
             system.mask = Some(mask);
             Ok(())
         };

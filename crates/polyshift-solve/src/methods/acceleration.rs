@@ -1,6 +1,8 @@
-use polyshift_approx::{Approximator, IntoApproximator, defect, range_on};
-use polyshift_poly::{Chebyshev, Interval};
-use polyshift_shift::machine::{Recurrence, Vector};
+use polyshift_approx::{Approximator, IntoApproximator};
+use polyshift_poly::Chebyshev;
+use polyshift_precond::NearInverse;
+use polyshift_precond::internal::product_range;
+use polyshift_shift::machine::Vector;
 
 use super::approximate_inverse::next_weight;
 use super::{Recipe, spread, with_strategy};
@@ -45,37 +47,27 @@ pub(super) fn plan<const D: usize>(
     problem: &Problem<'_, D>,
 ) -> Result<Plan<D>, SolveError> {
     // Scaling g centres the range of g·h on 1.
-    let product = product_range(g, problem)?;
+    let product = product_range(g, problem.h(), problem.region())?;
     let b = spread(product);
-    let steps = Steps { g: g.into(), scale: product.center().recip(), b: b.min(1.0) };
+    let steps = Accelerated { g: NearInverse::polynomial(g), scale: product.center().recip(), b: b.min(1.0) };
     Ok(Plan::new(name, steps).at_rate(Some(if b < 1.0 { Rate::accelerated(b) } else { Rate::geometric(b) })))
 }
 
-/// An enclosure of g·h. That of 1 − g·h is tight near 1, which says little of a small lower end, so the product is
-/// also enclosed by itself.
-pub(super) fn product_range<const D: usize>(
-    g: &Chebyshev<D>,
-    problem: &Problem<'_, D>,
-) -> Result<Interval, SolveError> {
-    let near_one = defect(g, problem.h(), problem.region())?.product();
-    let own = range_on(&g.try_mul(problem.h())?, problem.region())?.interval();
-    Ok(Interval::new(near_one.lower().max(own.lower()), near_one.upper().min(own.upper()))?)
+/// For a G that puts the eigenvalues of scale·GH within b of 1.
+pub(super) struct Accelerated {
+    pub(super) g: NearInverse,
+    pub(super) scale: f64,
+    pub(super) b: f64,
 }
 
-struct Steps {
-    g: Recurrence,
-    scale: f64,
-    b: f64,
-}
-
-struct State {
+pub(super) struct State {
     /// xₖ − xₖ₋₁.
     change: Vector,
     k: usize,
     weight: f64,
 }
 
-impl Method for Steps {
+impl Method for Accelerated {
     type State = State;
 
     fn start(&self, system: &mut System<'_>) -> Result<State, SolveError> {
@@ -88,7 +80,7 @@ impl Method for Steps {
         }
         *k += 1;
         let (x, r) = (system.x(), system.residual()?);
-        system.engine.filter(*change, *weight * self.scale, &self.g, r, (*weight - 1.0) * *change)?;
+        system.precondition(&self.g, *change, *weight * self.scale, r, (*weight - 1.0) * *change)?;
         system.set(x, x + *change)
     }
 }

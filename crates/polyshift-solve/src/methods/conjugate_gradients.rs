@@ -1,13 +1,14 @@
 use polyshift_approx::{Approximator, IntoApproximator};
 use polyshift_poly::Chebyshev;
+use polyshift_precond::NearInverse;
+use polyshift_precond::internal::product_range;
 use polyshift_shift::machine::{Sum, Vector};
 
-use super::acceleration::product_range;
-use super::{ApproximateInverse, Recipe, spread, with_strategy};
+use super::{Recipe, spread, with_strategy};
 use crate::certificate::Rate;
 use crate::{Method, Plan, Problem, SolveError, Solver, System};
 
-/// Conjugate gradients, with or without a polynomial preconditioner.
+/// Conjugate gradients, with or without a preconditioner.
 ///
 /// It needs the eigenvalues of H to have one sign, and takes global sums in every iteration. In return it adapts to the
 /// true spectrum, so loose bounds cost it nothing.
@@ -45,24 +46,26 @@ pub(super) fn plan<const D: usize>(
     g: Option<&Chebyshev<D>>,
     problem: &Problem<'_, D>,
 ) -> Result<Plan<D>, SolveError> {
-    let plan = Plan::new(name, ConjugateGradientSteps(g.map(ApproximateInverse::polynomial)));
+    let plan = Plan::new(name, ConjugateGradientSteps(g.map(NearInverse::polynomial)));
     if !problem.is_definite() {
         return Ok(plan);
     }
-    let b = spread(g.map_or(Ok(problem.range()), |g| product_range(g, problem))?);
+    let b = spread(g.map_or(Ok(problem.range()), |g| product_range(g, problem.h(), problem.region()))?);
     let norms = (problem.range().magnitude() / problem.range.least_magnitude()).sqrt();
     let rate = if b < 1.0 { Rate::accelerated(b).times(norms) } else { Rate::geometric(b) };
     // Without a preconditioner, a rate that rounds to 1 is no reason to refuse.
     Ok(plan.at_rate(Some(rate).filter(|rate| g.is_some() || rate.contraction < 1.0)))
 }
 
-pub(crate) struct ConjugateGradientSteps(pub(crate) Option<ApproximateInverse>);
+pub(crate) struct ConjugateGradientSteps(pub(crate) Option<NearInverse>);
 
 pub(crate) struct State {
     r: Vector,
     p: Vector,
-    /// Hp, and before that the preconditioned residual.
+    /// Hp.
     q: Vector,
+    /// Gr. Unless the iteration is flexible, it shares the vector of q.
+    z: Vector,
     square: f64,
     rho: f64,
     curvature: f64,
@@ -74,16 +77,23 @@ impl Method for ConjugateGradientSteps {
     fn start(&self, system: &mut System<'_>) -> Result<State, SolveError> {
         let (r, residual) = (system.vector()?, system.residual()?);
         system.set(r, residual)?;
-        Ok(State { r, p: system.vector()?, q: system.vector()?, square: system.inner(r, r)?, rho: 0.0, curvature: 0.0 })
+        let (p, q) = (system.vector()?, system.vector()?);
+        let z = if self.0.as_ref().is_none_or(NearInverse::is_fixed) { q } else { system.vector()? };
+        Ok(State { r, p, q, z, square: system.inner(r, r)?, rho: 0.0, curvature: 0.0 })
     }
 
     fn step(&self, state: &mut State, system: &mut System<'_>) -> Result<(), SolveError> {
-        let State { r, p, q, .. } = *state;
+        let State { r, p, q, z, .. } = *state;
         let (z, rho) = match &self.0 {
-            Some(g) => precondition(g, system, q, r).and_then(|()| Ok((q, system.inner(r, q)?)))?,
+            Some(g) => system.precondition(g, z, 1.0, r, Sum::zero()).and_then(|()| Ok((z, system.inner(r, z)?)))?,
             None => (r, state.square),
         };
-        let beta = if state.rho == 0.0 { 0.0 } else { rho / state.rho };
+        let beta = match state.rho {
+            0.0 => 0.0,
+            previous if z == q || z == r => rho / previous,
+            // A G that varies does not keep p conjugate to the last direction, so that is enforced.
+            _ => -system.inner(z, q)? / state.curvature,
+        };
         system.set(p, z + beta * p)?;
         system.apply(q, p)?;
         let curvature = system.inner(p, q)?;
@@ -106,14 +116,4 @@ impl Method for ConjugateGradientSteps {
         *state = State { square, rho, curvature, ..*state };
         Ok(())
     }
-}
-
-fn precondition(g: &ApproximateInverse, system: &mut System<'_>, out: Vector, r: Vector) -> Result<(), SolveError> {
-    let engine = &mut system.engine;
-    let Some(mask) = system.mask else { return Ok(g.apply(engine, system.h, out, r, Sum::zero())?) };
-    let middle = engine.acquire(system.precision)?;
-    engine.multiply(out, mask.scaling, r)?;
-    g.apply(engine, system.h, middle, out, Sum::zero())?;
-    engine.multiply(out, mask.scaling, middle)?;
-    Ok(engine.release(middle)?)
 }

@@ -7,11 +7,13 @@ mod assemble;
 mod conjugate_gradients;
 mod direct;
 mod minres;
+mod preconditioned;
 mod quasi_newton;
 mod roots;
 
 use polyshift_approx::Approximator;
 use polyshift_poly::Chebyshev;
+use polyshift_precond::internal::BuiltIn;
 
 pub use acceleration::ChebyshevAcceleration;
 pub(crate) use approximate_inverse::{ApproximateInverse, chebyshev_error, spread};
@@ -20,6 +22,8 @@ pub(crate) use conjugate_gradients::ConjugateGradientSteps;
 pub use conjugate_gradients::ConjugateGradients;
 pub use direct::{Direct, MAX_FACTOR_ENTRIES};
 pub use minres::Minres;
+pub(crate) use preconditioned::Iteration;
+pub use preconditioned::Preconditioned;
 pub(crate) use quasi_newton::rounding_floor;
 pub use quasi_newton::{GradientDescent, QuasiNewton};
 
@@ -44,6 +48,11 @@ pub(crate) enum Recipe<const D: usize> {
     },
     Minres,
     Direct,
+    /// G is prepared again on loading, for the shifts that the plan is loaded onto.
+    Preconditioned {
+        iteration: Iteration,
+        g: BuiltIn,
+    },
 }
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -67,6 +76,9 @@ impl<const D: usize> Recipe<D> {
                 conjugate_gradients::plan(name, preconditioner.as_ref(), problem)
             }
             Self::Minres => Ok(minres::plan(name, problem)),
+            Self::Preconditioned { iteration, g } => {
+                preconditioned::plan(name, *iteration, &*g.preconditioner(), problem)
+            }
             Self::Direct => direct::plan(name, problem),
         }?;
         Ok(Plan { recipe: Some(self), ..plan })

@@ -9,4 +9,5 @@ mod families;
 mod kernels;
 mod methods;
 mod planner;
+mod preconditioners;
 mod saved;

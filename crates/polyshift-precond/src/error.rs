@@ -1,0 +1,29 @@
+use polyshift_approx::ApproxError;
+use polyshift_shift::ShiftError;
+
+/// Why a preconditioner could not be prepared.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum PrecondError {
+    #[error(transparent)]
+    Approx(#[from] ApproxError),
+
+    #[error(transparent)]
+    Shift(#[from] ShiftError),
+
+    #[error("the {preconditioner} preconditioner needs {needs}; choose another, or leave the choice to the planner")]
+    #[non_exhaustive]
+    NotApplicable { preconditioner: String, needs: String },
+
+    #[error("weight {index} of the diagonal is {value}; every weight must be finite and at least 0")]
+    #[non_exhaustive]
+    Weight { index: usize, value: f64 },
+}
+
+impl PrecondError {
+    /// A refusal, which reads "the `preconditioner` preconditioner needs `needs`".
+    pub fn not_applicable(preconditioner: impl Into<String>, needs: impl Into<String>) -> Self {
+        Self::NotApplicable { preconditioner: preconditioner.into(), needs: needs.into() }
+    }
+}

@@ -1,0 +1,27 @@
+//! Preconditioners: cheap operators G ≈ H⁻¹, whose mistakes an iteration corrects.
+//!
+//! A [`Preconditioner`] looks at the [`Matrix`] H once and returns a [`NearInverse`], which is then applied to one
+//! residual after another. It never learns which iteration calls it. A strategy with a degree, such as
+//! `Interpolation::first_kind().degree(2)`, is the preconditioner whose G is a polynomial.
+
+mod built_in;
+mod error;
+mod matrix;
+mod near_inverse;
+mod polynomial;
+mod preconditioner;
+mod weights;
+
+pub use error::PrecondError;
+pub use matrix::Matrix;
+pub use near_inverse::NearInverse;
+pub use preconditioner::Preconditioner;
+pub use weights::Weights;
+
+/// What joins this crate to the solvers. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::near_inverse::{Applier, Request, Signals};
+    pub use crate::polynomial::product_range;
+    pub use crate::preconditioner::{BuiltIn, Forecast, Kind};
+}

@@ -1,0 +1,148 @@
+use std::fmt;
+use std::sync::Arc;
+
+use polyshift_kernel::{Engine, Format, MachineError, Precision, Sum, Vector};
+use polyshift_poly::Interval;
+
+use crate::Matrix;
+
+/// G ≈ H⁻¹, ready to be applied. Cloning is free.
+///
+/// Nothing is assumed of it until [`within`](Self::within) says more: it may be unsymmetric, or itself an iteration.
+/// Conjugate gradients then runs in its flexible form, and promises no count of iterations.
+#[derive(Clone)]
+pub struct NearInverse {
+    start: Arc<Start>,
+    fixed: bool,
+    range: Option<Interval>,
+    iterations: Option<usize>,
+}
+
+type Start = dyn Fn(&mut Engine<'_>, Signals) -> Result<Applier, MachineError> + Send + Sync;
+
+/// G within one run, with whatever vectors and scratch space it took for that.
+pub type Applier = Box<dyn FnMut(&mut Engine<'_>, Request) -> Result<(), MachineError>>;
+
+/// The signals of one run.
+#[derive(Clone, Copy, Debug)]
+pub struct Signals {
+    /// Reals at each vertex.
+    pub lanes: usize,
+    /// That of x and y.
+    pub precision: Precision,
+}
+
+/// out ← scale·G·r + sum. `out` is not `r`, and may be in the sum.
+#[derive(Clone, Debug)]
+#[allow(missing_docs, reason = "the formula says what the fields are")]
+pub struct Request {
+    pub out: Vector,
+    pub scale: f64,
+    pub r: Vector,
+    pub sum: Sum,
+    /// The factor by which the residual has yet to fall. A G that iterates need go no further.
+    pub reduction: f64,
+}
+
+impl NearInverse {
+    /// From a function that writes G·r to its second argument, which starts at zero.
+    ///
+    /// Both slices hold the same number of reals for each of the [vertices](Matrix::vertices), vertex by vertex: one
+    /// for a real channel and two for a complex one. Each channel comes in a scale of its own, so G must not mix them.
+    pub fn new<const D: usize>(h: &Matrix<'_, D>, apply: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static) -> Self {
+        let apply = Arc::new(apply);
+        Self::in_place(h.vertices(), move |_| {
+            let (apply, mut r) = (apply.clone(), Vec::new());
+            move |values: &mut [f64], _| {
+                values.clone_into(&mut r);
+                values.fill(0.0);
+                apply(&r, values);
+            }
+        })
+    }
+
+    /// Declares that G is a fixed linear map, self-adjoint as H is, and that `range` holds the eigenvalues of GH.
+    ///
+    /// The count of iterations is then known beforehand, and the methods that take no inner products can use G.
+    pub fn within(self, range: Interval) -> Self {
+        Self { range: Some(range), ..self.fixed() }
+    }
+
+    /// The enclosure of the eigenvalues of GH, if one is known.
+    pub fn range(&self) -> Option<Interval> {
+        self.range
+    }
+
+    /// From steps of a machine. `start` is called once in each run.
+    #[doc(hidden)]
+    pub fn from_steps(
+        start: impl Fn(&mut Engine<'_>, Signals) -> Result<Applier, MachineError> + Send + Sync + 'static,
+    ) -> Self {
+        Self { start: Arc::new(start), fixed: false, range: None, iterations: None }
+    }
+
+    /// From a function that turns r into G·r in place, given the [`Request::reduction`]. `start` makes it once in each
+    /// run, from the reals at a vertex, so it can own scratch space.
+    #[doc(hidden)]
+    pub fn in_place<F: FnMut(&mut [f64], f64) + 'static>(
+        vertices: usize,
+        start: impl Fn(usize) -> F + Send + Sync + 'static,
+    ) -> Self {
+        Self::from_steps(move |_, Signals { lanes, precision }| {
+            let (mut apply, mut values) = (start(lanes), Vec::new());
+            Ok(Box::new(move |engine, Request { out, scale, r, sum, reduction }| {
+                if values.is_empty() {
+                    values = Format::output(vertices * lanes);
+                }
+                engine.read(r, &mut values)?;
+                if vertices > 0 {
+                    apply(&mut values, reduction);
+                }
+                if sum.is_zero() {
+                    engine.write(out, &values)?;
+                    return engine.set(out, scale * out);
+                }
+                let z = engine.acquire(precision)?;
+                engine.write(z, &values)?;
+                engine.set(out, scale * z + sum)?;
+                engine.release(z)
+            }))
+        })
+    }
+
+    /// Says that G is a fixed linear map, self-adjoint as H is, though no range is known.
+    #[doc(hidden)]
+    pub fn fixed(self) -> Self {
+        Self { fixed: true, ..self }
+    }
+
+    /// Whether plain conjugate gradients may use it.
+    #[doc(hidden)]
+    pub fn is_fixed(&self) -> bool {
+        self.fixed
+    }
+
+    /// Says that about so many iterations will do, so that the kernels prepare no more than pays.
+    #[doc(hidden)]
+    pub fn expecting(self, iterations: usize) -> Self {
+        Self { iterations: Some(iterations), ..self }
+    }
+
+    /// The iterations given to [`expecting`](Self::expecting).
+    #[doc(hidden)]
+    pub fn expected_iterations(&self) -> Option<usize> {
+        self.iterations
+    }
+
+    /// Makes G ready for one run.
+    #[doc(hidden)]
+    pub fn start(&self, engine: &mut Engine<'_>, signals: Signals) -> Result<Applier, MachineError> {
+        (self.start)(engine, signals)
+    }
+}
+
+impl fmt::Debug for NearInverse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NearInverse").field("range", &self.range).finish_non_exhaustive()
+    }
+}

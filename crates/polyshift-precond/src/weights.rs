@@ -1,0 +1,58 @@
+use std::sync::Arc;
+
+use crate::PrecondError;
+
+/// A non-negative diagonal matrix W that is added to h(S).
+///
+/// An infinite weight pins its value to zero: H is then h(S) without that row and column, which is the system that
+/// fills the gaps between known values. Residuals are zero there, and G·r must be too.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    values: Arc<[f64]>,
+    channels: usize,
+}
+
+impl Weights {
+    /// From `channels` finite weights for each vertex.
+    #[doc(hidden)]
+    pub fn new(values: &[f64], channels: usize) -> Result<Self, PrecondError> {
+        match values.iter().position(|value| !(0.0..f64::INFINITY).contains(value)) {
+            Some(index) => Err(PrecondError::Weight { index, value: values[index] }),
+            None => Ok(Self::compact(values, channels, |&value| value)),
+        }
+    }
+
+    /// `weight` where a flag is set, and zero elsewhere.
+    #[doc(hidden)]
+    pub fn of_mask(flags: &[bool], channels: usize, weight: f64) -> Self {
+        Self::compact(flags, channels, |&flag| if flag { weight } else { 0.0 })
+    }
+
+    /// Channels that all agree are stored once, so that they share one set-up.
+    fn compact<T: PartialEq>(values: &[T], channels: usize, weight: impl Fn(&T) -> f64) -> Self {
+        let agree = values.chunks(channels).all(|vertex| vertex.iter().all(|value| *value == vertex[0]));
+        let (step, channels) = if agree { (channels, 1) } else { (1, channels) };
+        Self { values: values.iter().step_by(step).map(weight).collect(), channels }
+    }
+
+    /// The weights at each vertex: 1 if all channels share theirs, and otherwise the signal's channels.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// The weights, vertex by vertex.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// `entry(vertex, weight)` for each real of a signal with `lanes` reals at a vertex.
+    #[doc(hidden)]
+    pub fn spread(&self, lanes: usize, entry: impl Fn(usize, f64) -> f64) -> Vec<f64> {
+        let repeats = lanes / self.channels;
+        let mut entries = polyshift_kernel::Format::output(self.values.len() * repeats);
+        for (at, (lanes, &weight)) in entries.chunks_mut(repeats).zip(self.values.iter()).enumerate() {
+            lanes.fill(entry(if self.channels == 1 { at } else { at / self.channels }, weight));
+        }
+        entries
+    }
+}
