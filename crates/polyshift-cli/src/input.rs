@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use itertools::Itertools;
-use polyshift::io::{self, LabelledGraph, LabelledSignal, Points, ReadOptions, Values};
+use polyshift::io::{self, LabelledGraph, LabelledSignal, PendingGraph, Points, ReadOptions, Values};
 use polyshift::plot;
 use polyshift::prelude::*;
 
 use crate::args::{Common, Files, GraphSource, one_each};
 use crate::failure::{Failure, Result};
-use crate::pictures::Places;
+use crate::places::Places;
 use crate::summary::{Summary, counted};
 
 pub(crate) struct Input<'a, const D: usize> {
@@ -33,10 +34,10 @@ impl<'a, const D: usize> Input<'a, D> {
 
         let options = files.graph_options();
         let read = files.graphs.iter().map(|source| read_graph(source, &options));
-        let (mut graphs, mut points): (Vec<_>, Vec<_>) = read.process_results(|graphs| graphs.unzip())?;
-        let signal = files.signal_options().gaps(gaps).read_signal(&files.signal, &mut graphs)?;
+        let (graphs, points): (Vec<_>, Vec<_>) = read.process_results(|graphs| graphs.unzip())?;
+        let (signal, graphs) = files.signal_options().gaps(gaps).read_signal_first(&files.signal, graphs)?;
         let places = match &common.plot {
-            Some(_) => Places::find(files, points.swap_remove(0), &graphs[0], &signal)?,
+            Some(_) => Places::find(files, points[0].as_deref(), &graphs[0], &signal)?,
             None => Places::Unknown,
         };
         Ok(Self { signal, places, graphs, kinds: kinds.map(ShiftKind::from), files })
@@ -99,16 +100,21 @@ fn check_outputs(files: &Files, common: &Common) -> Result<()> {
     Ok(common.plot.iter().try_for_each(plot::check_output)?)
 }
 
-fn read_graph(source: &GraphSource, options: &ReadOptions) -> Result<(LabelledGraph, Option<Points>)> {
-    let generated = match source {
-        GraphSource::File(path) => return Ok((options.read_graph(path)?, None)),
+fn read_graph(source: &GraphSource, options: &ReadOptions) -> Result<(PendingGraph, Option<Arc<Points>>)> {
+    let generated = match source.clone() {
+        GraphSource::File(path) => return Ok((options.pending_graph(path)?, None)),
         GraphSource::Neighbours(k, path) => {
-            let points = options.read_points(path)?;
-            return Ok((points.nearest_neighbours(*k)?, Some(points)));
+            let points = Arc::new(options.read_points(path)?);
+            return Ok((points.clone().pending_neighbours(k)?, Some(points)));
         }
-        GraphSource::Path(vertices) => Graph::path(*vertices),
-        GraphSource::Cycle(vertices) => Graph::cycle(*vertices),
-        GraphSource::Circulant(vertices, steps) => Graph::circulant(*vertices, steps),
+        GraphSource::Path(vertices) => PendingGraph::generated(vertices, 2, move || Graph::path(vertices)),
+        GraphSource::Cycle(vertices) => PendingGraph::generated(vertices, 2, move || Graph::cycle(vertices)),
+        GraphSource::Circulant(vertices, steps) => {
+            // Each distinct step gives a vertex at least one neighbour.
+            let degree =
+                steps.iter().filter_map(|step| step.checked_rem(vertices)).map(|step| step.min(vertices - step));
+            PendingGraph::generated(vertices, degree.unique().count(), move || Graph::circulant(vertices, &steps))
+        }
     };
-    Ok((generated.map_err(|error| Failure::input(format!("--graph: {error}")))?.into(), None))
+    Ok((generated.map_err(|error| Failure::input(format!("--graph: {error}")))?, None))
 }

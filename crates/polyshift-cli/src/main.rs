@@ -26,6 +26,7 @@ mod formula;
 mod input;
 mod method;
 mod pictures;
+mod places;
 mod progress;
 mod solve;
 mod summary;

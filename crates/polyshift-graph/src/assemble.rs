@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::GraphError;
 use crate::limits::{check_entries, check_vertices};
+use crate::memory::{Grow, OutOfMemory, check_room, filled, with_room};
 
 const MAX_BANDS: usize = 256;
 const MIN_BAND_ROWS: usize = 1024;
@@ -37,13 +38,13 @@ pub(crate) fn collect<V>(
     check_vertices(size)?;
     let entries = entries.into_iter();
     check_entries(entries.size_hint().0)?;
-    let mut narrow = Vec::with_capacity(entries.size_hint().0);
+    let mut narrow = with_room(entries.size_hint().0)?;
     for (row, column, value) in entries {
         if row >= size || column >= size {
             return Err(GraphError::OutOfRange { row, column, size });
         }
         check_entries(narrow.len() + 1)?;
-        narrow.push((row as u32, column as u32, value));
+        narrow.try_push((row as u32, column as u32, value))?;
     }
     Ok(narrow)
 }
@@ -58,12 +59,12 @@ pub(crate) fn assemble<V: Copy + Default + Send + Sync>(
     let band_rows = size.div_ceil(MAX_BANDS).next_power_of_two().max(MIN_BAND_ROWS);
     let band_count = size.div_ceil(band_rows);
     let chunk = entries.len().div_ceil(rayon::current_num_threads()).max(MIN_CHUNK);
-    let dealt: Vec<_> =
+    let dealt: Result<Vec<_>, _> =
         entries.par_chunks(chunk).map(|entries| deal(entries, mirror, band_rows.ilog2(), band_count)).collect();
     drop(entries);
 
     let mut bands = vec![Vec::new(); band_count];
-    for piles in dealt {
+    for piles in dealt? {
         bands.iter_mut().zip(piles).for_each(|(band, pile)| band.push(pile));
     }
     let bands: Vec<_> = bands
@@ -77,21 +78,26 @@ pub(crate) fn assemble<V: Copy + Default + Send + Sync>(
     concatenate(size, bands.into_iter().collect::<Result<_, _>>()?)
 }
 
-fn deal<V: Copy>(entries: &[Entry<V>], mirror: Mirror, band_bits: u32, band_count: usize) -> Vec<Vec<Entry<V>>> {
+fn deal<V: Copy>(
+    entries: &[Entry<V>],
+    mirror: Mirror,
+    band_bits: u32,
+    band_count: usize,
+) -> Result<Vec<Vec<Entry<V>>>, OutOfMemory> {
     let band = |row: u32| (row >> band_bits) as usize;
     let mut counts = vec![0; band_count];
     for &(row, column, _) in entries {
         counts[band(row)] += 1;
         counts[band(column)] += usize::from(mirror == Mirror::Yes);
     }
-    let mut piles: Vec<_> = counts.into_iter().map(Vec::with_capacity).collect();
+    let mut piles: Vec<_> = counts.into_iter().map(with_room).collect::<Result<_, _>>()?;
     for &(row, column, value) in entries {
         piles[band(row)].push((row, column, value));
         if mirror == Mirror::Yes && row != column {
             piles[band(column)].push((column, row, value));
         }
     }
-    piles
+    Ok(piles)
 }
 
 fn sort_band<V: Copy + Default>(
@@ -100,23 +106,27 @@ fn sort_band<V: Copy + Default>(
     piles: &[Vec<Entry<V>>],
     merge: impl Fn(usize, usize, V, V) -> Result<V, GraphError>,
 ) -> Result<Rows<V>, GraphError> {
-    let mut cursors = vec![0; rows];
+    let mut cursors = filled(0, rows)?;
     piles.iter().flatten().for_each(|entry| cursors[entry.0 as usize - first] += 1);
     let mut total = 0;
     for cursor in &mut cursors {
         total += std::mem::replace(cursor, total);
     }
-    let mut scattered = vec![(0, V::default()); total];
+    let mut scattered = filled((0, V::default()), total)?;
     piles.iter().flatten().for_each(|&(row, column, value)| {
         let cursor = &mut cursors[row as usize - first];
         scattered[*cursor] = (column, value);
         *cursor += 1;
     });
 
-    let mut band = Rows::with_capacity(rows, total);
+    let mut band = Rows::with_capacity(rows, total)?;
     let mut start = 0;
     for (row, end) in (first..).zip(cursors) {
         let entries = &mut scattered[start..end];
+        if entries.len() > MIN_CHUNK {
+            // A stable sort takes a buffer of its own.
+            check_room::<(u32, V)>(entries.len())?;
+        }
         entries.sort_by_key(|entry| entry.0);
         for repeats in entries.chunk_by(|a, b| a.0 == b.0) {
             let (column, mut value) = repeats[0];
@@ -134,7 +144,7 @@ fn sort_band<V: Copy + Default>(
 fn concatenate<V>(size: usize, bands: Vec<Rows<V>>) -> Result<Rows<V>, GraphError> {
     let total = bands.iter().map(|band| band.columns.len()).sum();
     check_entries(total)?;
-    let mut all = Rows::with_capacity(size, total);
+    let mut all = Rows::with_capacity(size, total)?;
     for band in bands {
         let base = all.columns.len();
         all.offsets.extend(band.offsets[1..].iter().map(|end| base + end));
@@ -145,10 +155,10 @@ fn concatenate<V>(size: usize, bands: Vec<Rows<V>>) -> Result<Rows<V>, GraphErro
 }
 
 impl<V> Rows<V> {
-    pub(crate) fn with_capacity(rows: usize, entries: usize) -> Self {
-        let mut offsets = Vec::with_capacity(rows + 1);
+    pub(crate) fn with_capacity(rows: usize, entries: usize) -> Result<Self, OutOfMemory> {
+        let mut offsets = with_room(rows + 1)?;
         offsets.push(0);
-        Self { offsets, columns: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+        Ok(Self { offsets, columns: with_room(entries)?, values: with_room(entries)? })
     }
 
     pub(crate) fn push(&mut self, column: u32, value: V) {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use crate::limits::{check_entries, check_vertices};
+use crate::memory::{OutOfMemory, collected, filled};
 use crate::{Graph, GraphError, SparseMatrix, Structure};
 
 const ROWS_PER_TASK: usize = 8192;
@@ -48,7 +49,7 @@ impl Graph {
             }
         }
         check_entries(vertices.saturating_mul(steps.len()))?;
-        let matrix = group.adjacency(vertices, &Vec::from_iter(steps));
+        let matrix = group.adjacency(vertices, &Vec::from_iter(steps))?;
         Ok(Self::new(matrix, Structure::Cayley(group)))
     }
 }
@@ -97,14 +98,15 @@ impl Cayley {
 
     /// A row is the previous one plus 1, except where the vertex or one of its neighbours wraps
     /// round the last axis. Only those rows are computed and sorted.
-    fn adjacency(&self, vertices: usize, steps: &[Vec<usize>]) -> SparseMatrix {
+    fn adjacency(&self, vertices: usize, steps: &[Vec<usize>]) -> Result<SparseMatrix, OutOfMemory> {
         let (degree, last) = (steps.len(), self.orders.len() - 1);
         let period = self.orders[last];
-        let mut wraps = vec![false; period];
+        let mut wraps = filled(false, period)?;
         wraps[0] = true;
         steps.iter().for_each(|step| wraps[(period - step[last]) % period] = true);
 
-        let mut columns = vec![0; vertices * degree];
+        let mut columns = filled(0, vertices * degree)?;
+        let offsets = collected((0..vertices + 1).map(|v| v * degree))?;
         let tasks = columns.par_chunks_mut(ROWS_PER_TASK * degree.max(1));
         tasks.enumerate().for_each(|(task, rows)| {
             let first = task * ROWS_PER_TASK;
@@ -121,6 +123,6 @@ impl Cayley {
                 position = if position + 1 == period { 0 } else { position + 1 };
             }
         });
-        SparseMatrix::from_pattern((0..=vertices).map(|v| v * degree).collect(), columns)
+        Ok(SparseMatrix::from_pattern(offsets, columns))
     }
 }

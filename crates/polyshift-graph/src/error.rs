@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::{MAX_ENTRIES, MAX_VERTICES};
+use crate::{MAX_ENTRIES, MAX_VERTICES, OutOfMemory};
 
 /// Why a graph or a matrix could not be built. Vertices, rows and columns count from 0.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -30,6 +30,10 @@ pub enum GraphError {
         /// A lower bound on the number needed.
         entries: usize,
     },
+
+    /// The sizes are within the limits, but the memory is not there.
+    #[error(transparent)]
+    OutOfMemory(#[from] OutOfMemory),
 
     /// An entry or an edge lies outside the matrix.
     #[error("({row}, {column}) is out of range: there are {size} vertices, numbered from 0")]

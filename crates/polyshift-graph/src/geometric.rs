@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use crate::assemble::{Entry, Mirror, assemble};
 use crate::kd_tree::KdTree;
 use crate::limits::{check_entries, check_vertices};
+use crate::memory::{check_room, filled};
 use crate::{Graph, GraphError, SparseMatrix, Structure};
 
 /// Points searched between two checks of the size limit.
@@ -81,6 +82,8 @@ impl Cloud {
         // Near 2⁴⁰⁰ sums of squares cannot overflow, and tiny distances do not vanish.
         let largest = points.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
         let scale = 2f64.powi((400.0 - largest.log2()).min(1000.0) as i32);
+        // The tree's copy of the points, its boxes, and what is used to arrange them.
+        check_room::<f64>(2 * points.len() + 3 * (points.len() / dimension))?;
         Ok(Self { tree: KdTree::new(points, dimension, scale), scale })
     }
 
@@ -102,7 +105,9 @@ impl Cloud {
             )));
         }
         check_entries(count.saturating_mul(k))?;
-        let mut arcs = vec![(0, 0, V::default()); count * k];
+        // Assembly holds each arc three times. Without room for that, the search would be in vain.
+        check_room::<Entry<V>>(3 * count * k)?;
+        let mut arcs = filled((0, 0, V::default()), count * k)?;
         arcs.par_chunks_mut(k).enumerate().for_each_init(BinaryHeap::new, |best, (slot, arcs)| {
             self.tree.nearest(slot, k, best);
             for (arc, to) in arcs.iter_mut().zip(best.iter()) {
@@ -118,7 +123,7 @@ impl Cloud {
             return Err(GraphError::invalid(format!("the radius is {radius}; it must be 0 or more")));
         }
         let limit = (radius * self.scale).powi(2);
-        self.check_pairs(limit)?;
+        check_room::<Entry<V>>(3 * (self.count_entries(limit)? / 2))?;
         let indices = self.tree.indices();
         let find = |mut edges: Vec<_>, slot: usize| {
             self.tree.within(slot, limit, |run| {
@@ -132,8 +137,8 @@ impl Cloud {
         Ok((0..self.len()).into_par_iter().fold(Vec::new, find).flatten_iter().collect())
     }
 
-    /// Counts the pairs without storing them, so that too large a radius is refused cheaply.
-    fn check_pairs(&self, limit: f64) -> Result<(), GraphError> {
+    /// Counts each pair twice without storing them, so that too large a radius is refused cheaply.
+    fn count_entries(&self, limit: f64) -> Result<usize, GraphError> {
         let neighbours = |slot| {
             let mut count = 0;
             self.tree.within(slot, limit, |run| count += run.len());
@@ -145,6 +150,6 @@ impl Cloud {
             entries += batch.into_par_iter().map(neighbours).sum::<usize>();
             check_entries(entries)?;
         }
-        Ok(())
+        Ok(entries)
     }
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::assemble::{Entry, Mirror, assemble, collect};
 use crate::limits::check_vertices;
+use crate::memory::{collected, with_room};
 use crate::{Cayley, GraphError, SparseMatrix};
 
 /// An undirected graph with non-negative weights on the vertices `0..n`. Loops are allowed.
@@ -69,8 +70,9 @@ impl Graph {
     pub fn path(vertices: usize) -> Result<Self, GraphError> {
         check_vertices(vertices)?;
         let stored = 2 * (vertices - 1);
-        let offsets = (0..=vertices).map(|v| (2 * v).saturating_sub(1).min(stored)).collect();
-        let columns = (1..vertices as u32).flat_map(|v| [v, v - 1]).collect();
+        let offsets = collected((0..vertices + 1).map(|v| (2 * v).saturating_sub(1).min(stored)))?;
+        let mut columns = with_room(stored)?;
+        columns.extend((1..vertices as u32).flat_map(|v| [v, v - 1]));
         Ok(Self::new(SparseMatrix::from_pattern(offsets, columns), Structure::Path))
     }
 

@@ -25,6 +25,8 @@ mod graph;
 mod kd_tree;
 mod limits;
 mod matrix;
+#[doc(hidden)]
+pub mod memory;
 mod product;
 mod random;
 mod symmetry;
@@ -34,5 +36,6 @@ pub use error::GraphError;
 pub use graph::{Graph, Structure};
 pub use limits::{MAX_ENTRIES, MAX_VERTICES};
 pub use matrix::SparseMatrix;
+pub use memory::OutOfMemory;
 pub use random::random_points;
 pub use symmetry::Symmetrize;

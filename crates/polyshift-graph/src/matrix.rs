@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use crate::GraphError;
 use crate::assemble::{Mirror, Rows, assemble, collect};
 use crate::limits::{check_entries, check_vertices};
+use crate::memory::collected;
 
 /// A square real or complex matrix in compressed sparse rows. Cloning shares the storage.
 ///
@@ -45,7 +46,8 @@ impl SparseMatrix {
         let entries = collect(size, entries)?;
         let mut rows = assemble(size, entries, Mirror::No, |_, _, a, b| Ok(a + b))?;
         rows.drop_zeros();
-        let (values, imaginary) = rows.values.iter().map(|z| (z.re, z.im)).unzip();
+        let (values, imaginary) =
+            (collected(rows.values.iter().map(|z| z.re))?, collected(rows.values.iter().map(|z| z.im))?);
         Self::from_parts(rows.offsets, rows.columns, values, Some(imaginary))
     }
 

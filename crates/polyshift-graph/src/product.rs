@@ -2,7 +2,7 @@
 
 use crate::assemble::Rows;
 use crate::limits::{check_entries, check_vertices};
-use crate::{Graph, GraphError, SparseMatrix, Structure};
+use crate::{Graph, GraphError, OutOfMemory, SparseMatrix, Structure};
 
 impl Graph {
     /// The product of two paths. The vertex in row r and column c is `r * columns + c`.
@@ -23,10 +23,10 @@ impl Graph {
         let unit = |matrix: &SparseMatrix| matrix.values().is_none();
         let loops = |graph: &Self| graph.edges().any(|(from, to, _)| from == to);
         let matrix = if unit(outer) && unit(inner) && !(loops(self) && loops(other)) {
-            let rows = kronecker_sum(outer, inner, stored, |_| ());
+            let rows = kronecker_sum(outer, inner, stored, |_| ())?;
             SparseMatrix::from_pattern(rows.offsets, rows.columns)
         } else {
-            SparseMatrix::from_real_rows(kronecker_sum(outer, inner, stored, |weight| weight))?
+            SparseMatrix::from_real_rows(kronecker_sum(outer, inner, stored, |weight| weight)?)?
         };
         Ok(Self::new(matrix, Structure::Product([self.factors(), other.factors()].concat())))
     }
@@ -40,9 +40,14 @@ impl Graph {
 }
 
 /// Row (u, v) in column order: outer neighbours below u, the block of u, outer neighbours above u.
-fn kronecker_sum<V>(outer: &SparseMatrix, inner: &SparseMatrix, stored: usize, store: impl Fn(f64) -> V) -> Rows<V> {
+fn kronecker_sum<V>(
+    outer: &SparseMatrix,
+    inner: &SparseMatrix,
+    stored: usize,
+    store: impl Fn(f64) -> V,
+) -> Result<Rows<V>, OutOfMemory> {
     let n = inner.size();
-    let mut rows = Rows::with_capacity(outer.size() * n, stored);
+    let mut rows = Rows::with_capacity(outer.size() * n, stored)?;
     for u in 0..outer.size() {
         let outer_loop = outer.get(u, u).re;
         for v in 0..n {
@@ -58,5 +63,5 @@ fn kronecker_sum<V>(outer: &SparseMatrix, inner: &SparseMatrix, stored: usize, s
             rows.end_row();
         }
     }
-    rows
+    Ok(rows)
 }

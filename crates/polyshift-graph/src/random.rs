@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use crate::limits::{check_entries, check_vertices};
+use crate::memory::{Grow, collected, filled, with_room};
 use crate::{Graph, GraphError};
 
 impl Graph {
@@ -20,7 +21,7 @@ impl Graph {
         // The gaps between successes among the pairs (1, 0), (2, 0), (2, 1), … are geometric.
         let mut rng = Rng::with_seed(seed);
         let log_miss = (-probability).ln_1p();
-        let mut edges = Vec::new();
+        let mut edges = with_room((probability * pairs as f64) as usize)?;
         let (mut row, mut row_start, mut pair) = (1, 0, 0u64);
         while probability > 0.0 && pair < pairs {
             pair = pair.saturating_add(((-rng.f64()).ln_1p() / log_miss) as u64);
@@ -29,7 +30,7 @@ impl Graph {
                     row_start += row;
                     row += 1;
                 }
-                edges.push((row as u32, (pair - row_start) as u32, ()));
+                edges.try_push((row as u32, (pair - row_start) as u32, ()))?;
                 pair += 1;
             }
         }
@@ -50,9 +51,9 @@ impl Graph {
         check_entries(edge_count.saturating_mul(2))?;
 
         let mut rng = Rng::with_seed(seed);
-        let mut edges = Vec::with_capacity(edge_count);
+        let mut edges = with_room(edge_count)?;
         edges.extend((1..=links as u32).map(|leaf| (leaf, 0, ())));
-        let mut last_joined_by = vec![0; vertices];
+        let mut last_joined_by = filled(0, vertices)?;
         for vertex in links as u32 + 1..vertices as u32 {
             let earlier = edges.len();
             // A uniform end of a uniform edge is a vertex in proportion to its degree. There are
@@ -77,5 +78,5 @@ pub fn random_points(count: usize, dimension: usize, seed: u64) -> Result<Vec<f6
     let coordinates = count.saturating_mul(dimension);
     check_entries(coordinates)?;
     let mut rng = Rng::with_seed(seed);
-    Ok((0..coordinates).map(|_| rng.f64()).collect())
+    Ok(collected((0..coordinates).map(|_| rng.f64()))?)
 }

@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::assemble::{Mirror, assemble};
+use crate::memory::check_room;
 use crate::{GraphError, SparseMatrix};
 
 /// The relative difference between mirror entries that counts as rounding. It covers values that
@@ -38,7 +39,7 @@ impl SparseMatrix {
     /// Succeeds if the matrix equals its conjugate transpose exactly, and otherwise names an
     /// unmatched entry. [`to_hermitian`](Self::to_hermitian) forgives rounding.
     pub fn check_hermitian(&self) -> Result<(), GraphError> {
-        if self.is_hermitian() {
+        if self.is_hermitian()? {
             return Ok(());
         }
         self.check_mirrors(|value, mirror| value == mirror.conj())
@@ -47,7 +48,7 @@ impl SparseMatrix {
     /// An exactly Hermitian matrix: this one, or its mean with its conjugate transpose where
     /// mirror entries differ by rounding alone (a relative 10⁻¹²). Larger differences are an error.
     pub fn to_hermitian(&self) -> Result<Self, GraphError> {
-        if self.is_hermitian() {
+        if self.is_hermitian()? {
             return Ok(self.clone());
         }
         let size = |z: Complex64| z.re.abs().max(z.im.abs());
@@ -72,6 +73,8 @@ impl SparseMatrix {
             });
             return Self::from_complex_entries(self.size(), both);
         }
+        // The threads' pieces, which grow by doubling, and the vector that they are joined in.
+        check_room::<(u32, u32, f64)>(3 * self.columns().len())?;
         let combined = (0..self.size())
             .into_par_iter()
             .flat_map_iter(|row| {
@@ -84,9 +87,11 @@ impl SparseMatrix {
         Self::from_real_rows(assemble(self.size(), combined, Mirror::Yes, |_, _, a, _| Ok(a))?)
     }
 
-    fn is_hermitian(&self) -> bool {
+    fn is_hermitian(&self) -> Result<bool, GraphError> {
+        // A cursor for each row.
+        check_room::<u32>(self.size())?;
         let bands = rayon::current_num_threads().min(MAX_BANDS).min(self.size().div_ceil(MIN_BAND_ROWS));
-        self.band_edges(bands).par_windows(2).all(|ends| self.mirrors_its_columns(ends[0]..ends[1]))
+        Ok(self.band_edges(bands).par_windows(2).all(|ends| self.mirrors_its_columns(ends[0]..ends[1])))
     }
 
     /// Cuts the rows into bands of about equal work, judged from a sample. A band's work is its entries left of the

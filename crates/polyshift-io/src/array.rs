@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use num_complex::Complex64;
+use polyshift_graph::memory::{Grow, collected, filled, with_room};
 
 use crate::error::{Result, dimensions, fault};
 use crate::limits::count_values;
@@ -95,10 +96,12 @@ impl Array {
             let mut order = vec![0];
             let mut stride = 1;
             for n in long {
-                order = order.iter().flat_map(|at| (0..n).map(move |i| at + i * stride)).collect();
+                let mut longer = with_room(order.len() * n)?;
+                longer.extend(order.iter().flat_map(|at| (0..n).map(move |i| at + i * stride)));
+                order = longer;
                 stride *= n;
             }
-            array.values = array.values.gather(&order);
+            array.values = array.values.gather(&order)?;
         }
         Ok(array)
     }
@@ -115,22 +118,24 @@ impl Values {
     }
 
     /// Appends a value. The first imaginary part makes all the values complex.
-    pub(crate) fn push(&mut self, real: f64, imaginary: Option<f64>) {
-        if imaginary.is_some() || self.imaginary.is_some() {
-            let parts = self.imaginary.get_or_insert_with(|| vec![0.0; self.real.len()]);
-            parts.push(imaginary.unwrap_or(0.0));
+    pub(crate) fn push(&mut self, real: f64, imaginary: Option<f64>) -> Result<()> {
+        if imaginary.is_some() && self.imaginary.is_none() {
+            self.imaginary = Some(filled(0.0, self.real.len())?);
         }
-        self.real.push(real);
+        if let Some(parts) = &mut self.imaginary {
+            parts.try_push(imaginary.unwrap_or(0.0))?;
+        }
+        Ok(self.real.try_push(real)?)
     }
 
     /// Value i of the result is value `order[i]` of these.
-    pub(crate) fn gather(&self, order: &[usize]) -> Self {
-        self.map(|parts| order.iter().map(|&at| parts[at]).collect())
+    pub(crate) fn gather(&self, order: &[usize]) -> Result<Self> {
+        self.map(|parts| Ok(collected(order.iter().map(|&at| parts[at]))?))
     }
 
     /// Rearranges the real and the imaginary parts alike.
-    pub(crate) fn map(&self, rearrange: impl Fn(&[f64]) -> Vec<f64>) -> Self {
-        Self { real: rearrange(&self.real), imaginary: self.imaginary.as_deref().map(rearrange) }
+    pub(crate) fn map(&self, rearrange: impl Fn(&[f64]) -> Result<Vec<f64>>) -> Result<Self> {
+        Ok(Self { real: rearrange(&self.real)?, imaginary: self.imaginary.as_deref().map(rearrange).transpose()? })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
-use polyshift_graph::GraphError;
+use polyshift_graph::{GraphError, OutOfMemory};
 
 pub(crate) type Result<T> = std::result::Result<T, FileError>;
 
@@ -34,6 +34,8 @@ pub enum ErrorKind {
     BadOption,
     /// A size is beyond a stated limit.
     TooLarge,
+    /// The sizes are within the limits, but the memory is not there.
+    OutOfMemory,
     /// A value is missing, NaN or infinite.
     NotFinite,
     /// The two directions of an edge disagree.
@@ -73,6 +75,7 @@ impl FileError {
     pub(crate) fn graph(error: GraphError) -> Self {
         let kind = match error {
             GraphError::TooManyVertices { .. } | GraphError::TooManyEntries { .. } => ErrorKind::TooLarge,
+            GraphError::OutOfMemory(_) => ErrorKind::OutOfMemory,
             GraphError::NotFinite { .. } => ErrorKind::NotFinite,
             GraphError::InvalidArgument { .. } | GraphError::ComplexMaximum => ErrorKind::BadOption,
             _ => ErrorKind::Malformed,
@@ -93,6 +96,12 @@ impl FileError {
     /// Points at the line that holds this byte. Lines are only ever counted for an error.
     pub(crate) fn at(self, text: impl AsRef<[u8]>, offset: usize) -> Self {
         self.on_line(line_of(text, offset))
+    }
+}
+
+impl From<OutOfMemory> for FileError {
+    fn from(error: OutOfMemory) -> Self {
+        Self::graph(error.into())
     }
 }
 

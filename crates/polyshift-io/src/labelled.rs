@@ -1,12 +1,15 @@
 //! A graph or a Hermitian matrix together with the names of its vertices.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use num_complex::Complex64;
+use polyshift_graph::memory::check_room;
 use polyshift_graph::{Graph, GraphError, SparseMatrix, Symmetrize};
 
+use crate::axis::Axis;
 use crate::error::{FileError, Result, fault};
 use crate::ids::Ids;
+use crate::limits::STRING_BYTES;
 
 /// A Hermitian matrix with a label for each vertex. If its weights are real and non-negative, it
 /// is also a [`Graph`].
@@ -19,14 +22,13 @@ pub struct LabelledGraph {
     matrix: SparseMatrix,
     /// The error says why the matrix is not a graph.
     graph: Result<Graph>,
-    pub(crate) ids: Ids,
-    path: Option<PathBuf>,
+    pub(crate) axis: Axis,
 }
 
 impl LabelledGraph {
     /// The graph, or an error that names a negative or complex weight.
     pub fn graph(&self) -> Result<&Graph> {
-        self.graph.as_ref().map_err(|error| error.clone().in_file(self.path.as_deref()))
+        self.graph.as_ref().map_err(|error| error.clone().in_file(self.axis.path.as_deref()))
     }
 
     /// The matrix, which is exactly Hermitian.
@@ -46,11 +48,11 @@ impl LabelledGraph {
     /// If there is no such vertex.
     pub fn label(&self, vertex: usize) -> String {
         assert!(vertex < self.vertices(), "there is no vertex {vertex}");
-        self.ids.name(vertex)
+        self.axis.ids.name(vertex)
     }
 
     pub(crate) fn new(graph: Graph, ids: Ids) -> Self {
-        Self { matrix: graph.matrix().clone(), graph: Ok(graph), ids, path: None }
+        Self { matrix: graph.matrix().clone(), axis: Axis::new(graph.vertices(), ids), graph: Ok(graph) }
     }
 
     /// Weights are judged before symmetrizing, since a maximum would hide a negative one.
@@ -74,21 +76,21 @@ impl LabelledGraph {
             plain(weight),
             if weight.im == 0.0 { "negative" } else { "complex" }
         );
-        Ok(Self { matrix, graph: Err(refusal), ids, path: None })
+        Ok(Self { axis: Axis::new(matrix.size(), ids), matrix, graph: Err(refusal) })
     }
 
-    pub(crate) fn with_path(self, path: &Path) -> Self {
-        Self { path: Some(path.into()), ..self }
-    }
-
-    /// The graph as a message calls it.
-    pub(crate) fn title(&self) -> String {
-        self.path.as_ref().map_or("the graph".into(), |path| path.display().to_string())
+    pub(crate) fn with_path(mut self, path: &Path) -> Self {
+        self.axis.path = Some(path.into());
+        self
     }
 
     /// Appends vertices that have no edges.
     pub(crate) fn add_isolated(&mut self, added: Vec<String>) -> Result<()> {
+        if added.is_empty() {
+            return Ok(());
+        }
         let (old, size) = (&self.matrix, self.vertices() + added.len());
+        check_room::<u8>(2 * STRING_BYTES * size + size_of::<(u32, f64)>() * old.columns().len())?;
         let matrix = if old.imaginary().is_some() {
             SparseMatrix::from_complex_entries(size, old.entries())
         } else {
@@ -100,8 +102,9 @@ impl LabelledGraph {
         if self.graph.is_ok() {
             self.graph = Ok(Graph::from_matrix(matrix.clone()).map_err(FileError::graph)?);
         }
-        let names = (0..old.size()).map(|vertex| self.ids.name(vertex)).chain(added).collect();
-        self.ids = Ids::Names { names, numeric: self.ids.is_numeric(), ordered: false };
+        let names = (0..old.size()).map(|vertex| self.axis.ids.name(vertex)).chain(added).collect();
+        let ids = Ids::Names { names, numeric: self.axis.ids.is_numeric(), ordered: false };
+        self.axis = Axis { path: self.axis.path.take(), ..Axis::new(size, ids) };
         self.matrix = matrix;
         Ok(())
     }

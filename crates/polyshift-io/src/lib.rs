@@ -30,6 +30,7 @@
 //! ```
 
 mod array;
+mod axis;
 mod binary;
 mod error;
 mod ids;
@@ -37,6 +38,7 @@ mod labelled;
 mod limits;
 mod matching;
 mod options;
+mod pending;
 mod points;
 mod read;
 mod signal;
@@ -50,6 +52,8 @@ pub use error::{ErrorKind, FileError};
 pub use labelled::LabelledGraph;
 pub use limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES, MAX_VALUES};
 pub use options::{Decimal, Delimiter, Encoding, ReadOptions};
+#[doc(hidden)]
+pub use pending::PendingGraph;
 pub use points::Points;
 pub use read::{read_array, read_graph, read_points, read_signal};
 pub use signal::LabelledSignal;

@@ -1,8 +1,11 @@
 //! Size limits, checked before anything is allocated.
 
-use polyshift_graph::MAX_VERTICES;
+use std::io::{self, Read};
 
-use crate::error::{Result, dimensions, fault};
+use polyshift_graph::memory::{recoverable, with_room};
+use polyshift_graph::{MAX_VERTICES, OutOfMemory};
+
+use crate::error::{FileError, Result, dimensions, fault};
 
 /// The largest file that is read: 8 GiB.
 pub const MAX_FILE_BYTES: u64 = 8 << 30;
@@ -16,6 +19,9 @@ pub const MAX_VALUES: usize = 500_000_000;
 
 /// NumPy's own limit.
 pub(crate) const MAX_AXES: usize = 64;
+
+/// What a `String` takes besides its text, with the allocator's own share.
+pub(crate) const STRING_BYTES: usize = 56;
 
 /// Deflate cannot expand data by more than this factor.
 const MAX_EXPANSION: u64 = 1032;
@@ -58,3 +64,20 @@ pub(crate) fn check_expansion(compressed: usize, claimed: u64) -> Result<()> {
     }
     Ok(())
 }
+
+/// All that `source` holds, which should be about `expected` bytes. `failed` words any error but a lack of memory.
+pub(crate) fn read_all(
+    mut source: impl Read,
+    expected: u64,
+    failed: impl Fn(io::Error) -> FileError,
+) -> Result<Vec<u8>> {
+    let mut bytes = with_room(expected as usize)?;
+    match recoverable(|| source.read_to_end(&mut bytes)) {
+        Ok(_) => Ok(bytes),
+        Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Err(OutOfMemory::of::<u8>(bytes.len()).into()),
+        Err(error) => Err(failed(error)),
+    }
+}
+
+/// Judges the shape that a header declares, before the values are expanded.
+pub(crate) type Admit<'a> = &'a dyn Fn(&[usize]) -> Result<()>;

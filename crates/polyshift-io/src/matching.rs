@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::LabelledGraph;
+use crate::axis::Axis;
 use crate::error::{Result, fault, quote};
 use crate::ids::{Ids, counts_from, whole_number};
 
@@ -14,7 +14,9 @@ enum Key<'a> {
 
 /// Which row carries the label of each vertex.
 pub(crate) struct Matching {
-    rows: Vec<Option<usize>>,
+    /// (vertex, row) for each vertex that has one, in order of vertex.
+    rows: Vec<(usize, usize)>,
+    vertices: usize,
     /// The first two rows that share a label.
     repeat: Option<(usize, usize)>,
     /// For a numbered graph, what the labels call its first vertex.
@@ -23,7 +25,7 @@ pub(crate) struct Matching {
 
 impl Matching {
     /// A graph whose vertices have no ids accepts labels that count from 0 or from 1.
-    pub(crate) fn new(graph: &LabelledGraph, labels: &[impl AsRef<str>]) -> Self {
+    pub(crate) fn new(graph: &Axis, labels: &[impl AsRef<str>]) -> Self {
         let numeric = graph.ids.is_numeric();
         let mut row_of = HashMap::default();
         let mut repeat = None;
@@ -35,37 +37,43 @@ impl Matching {
         let find = |key: Key| row_of.get(&key).copied();
         let has = |number: usize| find(Key::Number(number as i128)).is_some();
         let n = graph.vertices();
-        let first = match (&graph.ids, has(0), has(n)) {
+        let first = match (&*graph.ids, has(0), has(n)) {
             (_, true, false) => 0,
             (_, false, true) => 1,
             (&Ids::Numbered { first }, ..) => first,
             _ => 0,
         };
-        let row = |vertex: usize| match &graph.ids {
-            Ids::Numbered { .. } => find(Key::Number((first + vertex) as i128)),
-            Ids::Integers(ids) => find(Key::Number(ids[vertex].into())),
-            Ids::Names { names, .. } => find(key(&names[vertex], numeric)),
+        let found = |(vertex, key)| Some((vertex, find(key)?));
+        let mut rows: Vec<_> = match &*graph.ids {
+            // This goes through the labels, since a size can be declared that is far beyond any file's.
+            Ids::Numbered { .. } => {
+                let numbered = |(key, &row): (&Key, _)| match key {
+                    Key::Number(number) => Some((usize::try_from(*number).ok()?.checked_sub(first)?, row)),
+                    Key::Name(_) => None,
+                };
+                row_of.iter().filter_map(numbered).filter(|pair| pair.0 < n).collect()
+            }
+            Ids::Integers(ids) => ids.iter().map(|&id| Key::Number(id.into())).enumerate().filter_map(found).collect(),
+            Ids::Names { names, .. } => {
+                names.iter().map(|name| key(name, numeric)).enumerate().filter_map(found).collect()
+            }
         };
-        Self { rows: (0..n).map(row).collect(), repeat, first }
+        rows.sort_unstable();
+        Self { rows, vertices: n, repeat, first }
     }
 
     /// The number of vertices that have a row.
     pub(crate) fn found(&self) -> usize {
-        self.rows.iter().flatten().count()
+        self.rows.len()
     }
 
     /// Whether every vertex has exactly one row.
     pub(crate) fn is_complete(&self) -> bool {
-        self.repeat.is_none() && self.found() == self.rows.len()
+        self.repeat.is_none() && self.found() == self.vertices
     }
 
     /// The row of each vertex, followed by the rows that belong to no vertex.
-    pub(crate) fn order(
-        &self,
-        graph: &LabelledGraph,
-        labels: &[impl AsRef<str>],
-        lines: &[usize],
-    ) -> Result<Vec<usize>> {
+    pub(crate) fn order(&self, graph: &Axis, labels: &[impl AsRef<str>], lines: &[usize]) -> Result<Vec<usize>> {
         if let Some((earlier, row)) = self.repeat {
             let label = quote(labels[row].as_ref());
             let before = lines.get(earlier).map_or("before".into(), |line| format!("on line {line}"));
@@ -75,17 +83,18 @@ impl Matching {
             );
             return Err(error.on_line(lines.get(row).copied()));
         }
-        if let Some(vertex) = self.rows.iter().position(Option::is_none) {
+        if self.found() < self.vertices {
+            let vertex = self.rows.iter().zip(0..).take_while(|(pair, vertex)| pair.0 == *vertex).count();
             let numbered = Ids::Numbered { first: self.first };
-            let ids = if graph.ids.is_numbered() { &numbered } else { &graph.ids };
-            let others = match self.rows.len() - self.found() - 1 {
+            let ids = if graph.ids.is_numbered() { &numbered } else { &*graph.ids };
+            let others = match self.vertices - self.found() - 1 {
                 0 => String::new(),
                 count => format!(", nor have {count} more"),
             };
             let name = ids.name(vertex).to_lowercase();
             let remedy = match labels.iter().find(|label| label.as_ref().to_lowercase() == name) {
                 Some(near) => format!("the label {} differs in letter case", quote(near.as_ref())),
-                None if labels.len() == self.rows.len() && counts_from(0, labels) => {
+                None if labels.len() == self.vertices && counts_from(0, labels) => {
                     "if the labels 0, 1, 2, … only count the rows, pass --labels none".into()
                 }
                 None => "add a row for it, or name the right column with --labels".into(),
@@ -93,7 +102,7 @@ impl Matching {
             let (vertex, title) = (ids.show(vertex), graph.title());
             return Err(fault!(Labels, "vertex {vertex} of {title} has no row{others}; {remedy}"));
         }
-        let mut order: Vec<_> = self.rows.iter().flatten().copied().collect();
+        let mut order: Vec<_> = self.rows.iter().map(|pair| pair.1).collect();
         let mut is_spare = vec![true; labels.len()];
         order.iter().for_each(|&row| is_spare[row] = false);
         order.extend((0..labels.len()).filter(|&row| is_spare[row]));

@@ -1,12 +1,15 @@
 //! Point coordinates with their labels.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use polyshift_graph::Graph;
 
+use crate::axis::Axis;
 use crate::error::{FileError, Result, dimensions, fault, quote};
 use crate::ids::{Ids, whole_number};
 use crate::text::names::is_coordinate;
-use crate::{Array, LabelledGraph, ReadOptions};
+use crate::{Array, LabelledGraph, PendingGraph, ReadOptions};
 
 /// Points in the order of their file, with labels if it has them.
 #[derive(Clone, Debug)]
@@ -36,6 +39,13 @@ impl Points {
     pub fn nearest_neighbours(&self, k: usize) -> Result<LabelledGraph> {
         let graph = Graph::nearest_neighbours(self.coordinates(), self.dimension, k);
         self.attach(graph.map_err(|error| FileError::graph(error).in_file(self.array.path.as_deref()))?)
+    }
+
+    /// The same, to be built later.
+    #[doc(hidden)]
+    pub fn pending_neighbours(self: Arc<Self>, k: usize) -> Result<PendingGraph> {
+        let axis = Axis::new(self.coordinates().len() / self.dimension, self.ids.clone());
+        PendingGraph::new(Axis { path: self.array.path.clone(), ..axis }, k, move || self.nearest_neighbours(k))
     }
 
     /// Attaches the labels to any graph that has one vertex for each point.

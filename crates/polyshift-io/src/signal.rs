@@ -2,11 +2,14 @@
 
 use itertools::Itertools;
 use num_complex::Complex64;
+use polyshift_graph::memory::{check_room, collected, filled};
 
+use crate::axis::Axis;
 use crate::error::{FileError, Result, dimensions, fault};
 use crate::ids::counts_from;
+use crate::limits::count_values;
 use crate::matching::Matching;
-use crate::{Array, LabelledGraph, ReadOptions, Values};
+use crate::{Array, ReadOptions, Values};
 
 /// A signal in vertex order: axis k lies on graph k, and the channels run fastest.
 #[derive(Clone, Debug)]
@@ -49,19 +52,20 @@ impl LabelledSignal {
         let mut array = Array::new(&self.array.shape, values)?;
         if let Some(places) = &self.places {
             array.values = array.values.map(|parts| {
-                let mut restored = vec![0.0; parts.len()];
+                let mut restored = filled(0.0, parts.len())?;
                 places.iter().zip(parts).for_each(|(&place, &part)| restored[place] = part);
-                restored
-            });
+                Ok(restored)
+            })?;
         }
         Ok(Array { frame: self.array.frame.clone(), ..array })
     }
 
-    pub(crate) fn fit(mut array: Array, graphs: &mut [LabelledGraph], options: &ReadOptions) -> Result<Self> {
-        let mut shape: Vec<_> = graphs.iter().map(LabelledGraph::vertices).collect();
+    /// The signal, and the labels of the rows that the first graph lacks.
+    pub(crate) fn fit(mut array: Array, graphs: &[Axis], options: &ReadOptions) -> Result<(Self, Vec<String>)> {
+        let mut shape: Vec<_> = graphs.iter().map(Axis::vertices).collect();
         let (rows, width) = array.as_table();
         let (mut row_order, mut column_order) = (None, None);
-        match &*graphs {
+        match graphs {
             _ if options.declines_labels() => {}
             [] => {}
             [graph] if rows == 1 && graph.vertices() > 1 && width == graph.vertices() => {
@@ -80,28 +84,29 @@ impl LabelledSignal {
         if let Some(order) = &row_order {
             shape[0] = order.len();
         }
-        shape.push(count_channels(&array, &shape).ok_or_else(|| misfit(&array, &shape))?);
+        shape.push(count_channels(&array.shape, array.frame.is_some(), &shape).ok_or_else(|| misfit(&array, &shape))?);
 
-        if let (Some(order), Some(labels)) = (&row_order, array.labels()) {
-            let spare = &order[graphs[0].vertices()..];
-            if !spare.is_empty() {
-                graphs[0].add_isolated(spare.iter().map(|&row| labels[row].clone()).collect())?;
+        let spare = match (&row_order, array.labels()) {
+            (Some(order), Some(labels)) => {
+                order[graphs[0].vertices()..].iter().map(|&row| labels[row].clone()).collect()
             }
-        }
+            _ => Vec::new(),
+        };
         let places = (row_order.is_some() || column_order.is_some()).then(|| {
             let rows = row_order.unwrap_or_else(|| (0..rows).collect());
             let columns = column_order.unwrap_or_else(|| (0..width).collect());
-            itertools::iproduct!(rows, &columns).map(|(row, column)| row * width + column).collect_vec()
+            collected(itertools::iproduct!(rows, &columns).map(|(row, column)| row * width + column))
         });
+        let places = places.transpose()?;
         if let Some(places) = &places {
-            array.values = array.values.gather(places);
+            array.values = array.values.gather(places)?;
         }
-        Ok(Self { array, shape, places })
+        Ok((Self { array, shape, places }, spare))
     }
 }
 
 /// The row of each vertex and then the spare rows, or `None` if rows go by position.
-fn match_rows(array: &Array, graph: &LabelledGraph, sizes: &[usize]) -> Result<Option<Vec<usize>>> {
+fn match_rows(array: &Array, graph: &Axis, sizes: &[usize]) -> Result<Option<Vec<usize>>> {
     let (Some(labels), Some(frame)) = (array.labels(), &array.frame) else {
         return need_order(graph);
     };
@@ -110,6 +115,8 @@ fn match_rows(array: &Array, graph: &LabelledGraph, sizes: &[usize]) -> Result<O
     if labels.len() > n && Some(labels.len()) == volume(sizes) && counts_from(0, labels) {
         return need_order(graph);
     }
+    // The table of labels, while it grows.
+    check_room::<[u128; 8]>(labels.len())?;
     let matching = Matching::new(graph, labels);
     if graph.ids.is_numbered() {
         // A matrix has a fixed size, and names that it does not know can only go by position.
@@ -125,7 +132,7 @@ fn match_rows(array: &Array, graph: &LabelledGraph, sizes: &[usize]) -> Result<O
 }
 
 /// The column of each vertex if the header names them, or `None` if columns go by position.
-fn match_columns(array: &Array, graph: &LabelledGraph) -> Result<Option<Vec<usize>>> {
+fn match_columns(array: &Array, graph: &Axis) -> Result<Option<Vec<usize>>> {
     if let Some(names) = array.header().filter(|names| names.len() == graph.vertices()) {
         let matching = Matching::new(graph, &names);
         if matching.is_complete() || (!graph.ids.is_ordered() && matching.found() > 0) {
@@ -136,7 +143,7 @@ fn match_columns(array: &Array, graph: &LabelledGraph) -> Result<Option<Vec<usiz
 }
 
 /// Succeeds if the graph's file fixes the order of its vertices.
-fn need_order(graph: &LabelledGraph) -> Result<Option<Vec<usize>>> {
+fn need_order(graph: &Axis) -> Result<Option<Vec<usize>>> {
     if graph.ids.is_ordered() {
         return Ok(None);
     }
@@ -154,14 +161,23 @@ fn volume(sizes: &[usize]) -> Option<usize> {
     sizes.iter().try_fold(1, |volume: usize, &n| volume.checked_mul(n))
 }
 
-fn count_channels(array: &Array, sizes: &[usize]) -> Option<usize> {
-    let (vertices, count) = (volume(sizes)?, array.values.real.len());
-    let fits = match *array.shape() {
+/// Refuses an array without labels by its shape alone. An empty or oversized one is left to its reader.
+pub(crate) fn check_shape(shape: &[usize], graphs: &[Axis]) -> Result<()> {
+    let sizes = graphs.iter().map(Axis::vertices).collect_vec();
+    if count_values(shape).unwrap_or(0) == 0 || count_channels(shape, false, &sizes).is_some() {
+        return Ok(());
+    }
+    Err(misfit(&Array { shape: shape.to_vec(), values: Values::default(), frame: None, path: None }, &sizes))
+}
+
+fn count_channels(shape: &[usize], is_table: bool, sizes: &[usize]) -> Option<usize> {
+    let (vertices, count) = (volume(sizes)?, volume(shape)?);
+    let fits = match *shape {
         ref shape if shape.starts_with(sizes) => true,
         [rows] | [rows, _] if rows == vertices => true,
         [1, columns] if columns == vertices => true,
         // A table has only two axes, so its columns hold all the others.
-        [rows, _] => array.frame.is_some() && rows == sizes[0] && count.is_multiple_of(vertices),
+        [rows, _] => is_table && rows == sizes[0] && count.is_multiple_of(vertices),
         _ => false,
     };
     fits.then_some(count / vertices)

@@ -8,7 +8,7 @@ use flate2::read::MultiGzDecoder;
 
 use crate::binary::{mat, npy, npz};
 use crate::error::{FileError, Result, fault};
-use crate::limits::{MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES, check_expansion};
+use crate::limits::{Admit, MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES, check_expansion, read_all};
 use crate::options::{ReadOptions, Role};
 use crate::stored::Stored;
 use crate::text::{decode, matrix_market};
@@ -29,7 +29,7 @@ const FOREIGN: [(&[u8], &str); 7] = [
     (b"# Created by Octave", "in Octave's text format; save it with -v7"),
 ];
 
-pub(crate) fn open(path: &Path, options: &ReadOptions, role: Role) -> Result<Contents> {
+pub(crate) fn open(path: &Path, options: &ReadOptions, role: Role, admit: Admit) -> Result<Contents> {
     let (path, variable) = split_variable(path);
     let bytes = read_bytes(path)?;
     if bytes.is_empty() {
@@ -39,11 +39,11 @@ pub(crate) fn open(path: &Path, options: &ReadOptions, role: Role) -> Result<Con
         return Err(fault!(Unsupported, "the file is {what}"));
     }
     let stored = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
-        npz::read(&bytes, variable, role)?
+        npz::read(&bytes, variable, role, admit)?
     } else if mat::is_mat(&bytes) {
-        mat::read(&bytes, variable, role)?
+        mat::read(&bytes, variable, role, admit)?
     } else if bytes.starts_with(npy::MAGIC) && variable.is_none() {
-        Stored::dense(npy::parse(&bytes)?.to_array()?, 0)
+        Stored::dense(npy::parse(&bytes)?.to_array(admit)?, 0)
     } else if has_extension(path, "mat") {
         return Err(fault!(
             Unsupported,
@@ -92,10 +92,9 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     if size > MAX_FILE_BYTES {
         return Err(too_large());
     }
-    let mut bytes = Vec::new();
-    bytes.try_reserve_exact(size as usize).map_err(|error| FileError::io(error.into()))?;
     // A pipe has no size, so the limit applies to the reading as well.
-    if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(FileError::io)? as u64 > MAX_FILE_BYTES {
+    let bytes = read_all(file.take(MAX_FILE_BYTES + 1), size, FileError::io)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(too_large());
     }
     if bytes.starts_with(b"\x1F\x8B") { gunzip(&bytes) } else { Ok(bytes) }
@@ -106,6 +105,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
     let decoder = || MultiGzDecoder::new(bytes).take(MAX_DECOMPRESSED_BYTES + 1);
     let damaged = |error| fault!(Malformed, "the gzip data is damaged or cut short ({error})");
+    let mut size = 0;
     if check_expansion(bytes.len(), MAX_DECOMPRESSED_BYTES).is_ok() {
         let trailer = bytes.last_chunk().map_or(0, |size| u32::from_le_bytes(*size));
         if u64::from(trailer) > MAX_DECOMPRESSED_BYTES {
@@ -115,10 +115,8 @@ fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
                  unless the file is cut short, decompress it first"
             ));
         }
-        let size = std::io::copy(&mut decoder(), &mut std::io::sink()).map_err(damaged)?;
+        size = std::io::copy(&mut decoder(), &mut std::io::sink()).map_err(damaged)?;
         check_expansion(bytes.len(), size)?;
     }
-    let mut expanded = Vec::new();
-    decoder().read_to_end(&mut expanded).map_err(damaged)?;
-    Ok(expanded)
+    read_all(decoder(), size, damaged)
 }

@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 use num_complex::Complex64;
+use polyshift_graph::memory::{collected, filled, with_room};
 use polyshift_graph::{SparseMatrix, Symmetrize};
 
 use crate::error::{Result, dimensions, fault, list, quote};
 use crate::ids::Ids;
 use crate::labelled::{describe, plain};
-use crate::limits::{check_sides, count_values};
+use crate::limits::{Admit, check_sides, count_values};
 use crate::options::{ReadOptions, Role};
 use crate::{Array, LabelledGraph, Values};
 
@@ -38,18 +39,20 @@ impl Stored {
         Self { numbers: Numbers::Sparse(entries), first }
     }
 
-    pub(crate) fn into_graph(self, rule: Option<Symmetrize>) -> Result<LabelledGraph> {
+    /// The number of vertices, if this is to be a graph.
+    pub(crate) fn side(&self) -> Result<usize> {
         let shape = match &self.numbers {
             Numbers::Dense(array) => array.shape(),
             Numbers::Sparse(entries) => &entries.shape,
         };
-        let size = match *shape {
-            [rows, columns] if rows == columns => rows,
-            _ => {
-                let shape = dimensions(shape);
-                return Err(fault!(Shape, "a graph needs a square matrix, but this is {shape}"));
-            }
-        };
+        match *shape {
+            [rows, columns] if rows == columns => Ok(rows),
+            _ => Err(fault!(Shape, "a graph needs a square matrix, but this is {}", dimensions(shape))),
+        }
+    }
+
+    pub(crate) fn into_graph(self, rule: Option<Symmetrize>) -> Result<LabelledGraph> {
+        let size = self.side()?;
         let matrix = match &self.numbers {
             Numbers::Dense(array) => {
                 let stored = (0..size * size).filter(|&at| array.values.get(at) != Complex64::ZERO);
@@ -65,10 +68,10 @@ impl Stored {
         LabelledGraph::from_matrix(matrix.map_err(|error| describe(error, &ids))?, ids, rule)
     }
 
-    pub(crate) fn into_array(self, options: &ReadOptions, role: Role) -> Result<Array> {
+    pub(crate) fn into_array(self, options: &ReadOptions, role: Role, admit: Admit) -> Result<Array> {
         let mut array = match self.numbers {
             Numbers::Dense(array) => array,
-            Numbers::Sparse(entries) => entries.to_dense()?,
+            Numbers::Sparse(entries) => entries.to_dense(admit)?,
         };
         if array.values.real.is_empty() {
             return Err(fault!(Shape, "the array is empty: its shape is {}", dimensions(&array.shape)));
@@ -128,8 +131,8 @@ fn select(array: &Array, columns: &[String], role: Role) -> Result<Array> {
         })
     };
     let chosen = columns.iter().map(index).collect::<Result<Vec<_>>>()?;
-    let order: Vec<_> = itertools::iproduct!(0..rows, &chosen).map(|(i, j)| i * width + j).collect();
-    Array::new(&[rows, chosen.len()], array.values.gather(&order))
+    let order = collected(itertools::iproduct!(0..rows, &chosen).map(|(i, j)| i * width + j))?;
+    Array::new(&[rows, chosen.len()], array.values.gather(&order)?)
 }
 
 impl Entries {
@@ -153,7 +156,7 @@ impl Entries {
             let claimed = starts[outer];
             return Err(fault!(Malformed, "the matrix claims {claimed} entries but holds {held}"));
         }
-        let mut positions = Vec::with_capacity(starts[outer] as usize);
+        let mut positions = with_room(starts[outer] as usize)?;
         for (major, ends) in (0..).zip(starts.windows(2)) {
             for &minor in &indices[ends[0] as usize..ends[1] as usize] {
                 let minor = checked_index(minor, inner)?;
@@ -165,16 +168,17 @@ impl Entries {
         Ok(Self { shape, positions, values })
     }
 
-    fn to_dense(&self) -> Result<Array> {
+    fn to_dense(&self, admit: Admit) -> Result<Array> {
         let count = count_values(&self.shape)?;
+        admit(&self.shape)?;
         let spread = |parts: &[f64]| {
-            let mut dense = vec![0.0; count];
+            let mut dense = filled(0.0, count)?;
             for (&(row, column), part) in self.positions.iter().zip(parts) {
                 dense[row as usize * self.shape[1] + column as usize] += part;
             }
-            dense
+            Ok(dense)
         };
-        Array::new(&self.shape, self.values.map(spread))
+        Array::new(&self.shape, self.values.map(spread)?)
     }
 }
 

@@ -7,6 +7,7 @@ mod denoise;
 mod dense;
 mod formats;
 mod manners;
+mod memory;
 mod methods;
 mod public_data;
 

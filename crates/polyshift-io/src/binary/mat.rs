@@ -9,7 +9,7 @@ use flate2::read::ZlibDecoder;
 
 use super::scalar::Scalar;
 use crate::error::{FileError, Result, fault};
-use crate::limits::{MAX_AXES, check_expansion, check_sides, count_values};
+use crate::limits::{Admit, MAX_AXES, check_expansion, check_sides, count_values, read_all};
 use crate::options::Role;
 use crate::stored::{Entries, Stored, Variable, choose};
 use crate::{Array, Values};
@@ -34,7 +34,7 @@ pub(crate) fn is_mat(bytes: &[u8]) -> bool {
         || bytes.starts_with(b"MATLAB 7.3 MAT-file")
 }
 
-pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role) -> Result<Stored> {
+pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role, admit: Admit) -> Result<Stored> {
     let big_endian = match bytes.get(124..FILE_HEADER) {
         Some(b"\0\x01IM") => false,
         Some(b"\x01\0MI") => true,
@@ -58,7 +58,9 @@ pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role) -> Result<Sto
             elements.push(element);
         }
     }
-    let contents = file.contents(elements[choose(&variables, wanted, role)?], None)?;
+    let chosen = choose(&variables, wanted, role)?;
+    variables[chosen].shape.as_deref().map_or(Ok(()), admit)?;
+    let contents = file.contents(elements[chosen], None)?;
     Elements { bytes: &contents, big_endian }.variable()
 }
 
@@ -82,8 +84,8 @@ impl<'a> Elements<'a> {
         let Head { flags, shape, .. } = self.head()?;
         if flags & 0xFF != SPARSE_CLASS {
             count_values(&shape)?;
-            let array = Array::from_column_major(&shape, self.values(flags)?);
-            return Ok(Stored::dense(array.map_err(|error| damaged(&error.to_string()))?, 1));
+            let array = Array::new(&shape, self.values(flags)?).map_err(|error| damaged(&error.to_string()))?;
+            return Ok(Stored::dense(Array::from_column_major(&shape, array.values)?, 1));
         }
         let &[rows, columns] = shape.as_slice() else {
             return Err(damaged("a sparse variable does not have two axes"));
@@ -94,7 +96,7 @@ impl<'a> Elements<'a> {
         let is_logical = flags & LOGICAL_FLAG != 0;
         let mut ahead = Self { ..self };
         let values = match ahead.next()? {
-            (_, bytes) if is_logical && bytes.len() <= indices.len() => Scalar::U8.unpack(bytes, false).into(),
+            (_, bytes) if is_logical && bytes.len() <= indices.len() => Scalar::U8.unpack(bytes, false)?.into(),
             _ => self.values(flags)?,
         };
         let entries = Entries::from_compressed([rows, columns], true, &starts, &indices, values)?;
@@ -137,7 +139,7 @@ impl<'a> Elements<'a> {
             _ => return Err(damaged(&format!("type {code} stands where numbers belong"))),
         };
         count_values(&[bytes.len() / scalar.size()])?;
-        Ok(scalar.unpack(bytes, self.big_endian))
+        scalar.unpack(bytes, self.big_endian)
     }
 
     /// The elements inside a variable: all of them, or those in its first `limit` bytes.
@@ -156,8 +158,7 @@ impl<'a> Elements<'a> {
             check_expansion(bytes.len(), size)?;
         }
         // Asking for one byte more reaches the end, where the checksum is verified.
-        let mut contents = Vec::new();
-        stream.take(limit.unwrap_or(size + 1)).read_to_end(&mut contents).map_err(broken)?;
+        let contents = read_all(stream.take(limit.unwrap_or(size + 1)), limit.unwrap_or(size), broken)?;
         if limit.is_none() && contents.len() as u64 > size {
             return Err(damaged("a variable is longer than its header says"));
         }

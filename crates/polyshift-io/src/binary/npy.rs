@@ -5,9 +5,11 @@
 
 use std::io::{self, Write};
 
+use polyshift_graph::memory::collected;
+
 use super::scalar::Scalar;
 use crate::error::{Result, dimensions, fault, quote};
-use crate::limits::count_values;
+use crate::limits::{Admit, count_values};
 use crate::{Array, Values};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -78,13 +80,14 @@ impl Npy<'_> {
         Err(fault!(Malformed, "the shape {shape} needs {needed} bytes but there are {held}: the file {cause}"))
     }
 
-    pub(crate) fn to_array(&self) -> Result<Array> {
+    pub(crate) fn to_array(&self, admit: Admit) -> Result<Array> {
         self.check_length(self.data.len() as u64)?;
+        admit(&self.shape)?;
         let dtype = self.dtype()?;
-        let mut values = Values::from(dtype.scalar.unpack(self.data, dtype.big_endian));
+        let mut values = Values::from(dtype.scalar.unpack(self.data, dtype.big_endian)?);
         if dtype.parts == 2 {
-            let (real, imaginary) = values.real.chunks_exact(2).map(|z| (z[0], z[1])).unzip();
-            values = Values { real, imaginary: Some(imaginary) };
+            let part = |k: usize| collected(values.real.chunks_exact(2).map(|z| z[k]));
+            values = Values { real: part(0)?, imaginary: Some(part(1)?) };
         }
         if self.fortran_order { Array::from_column_major(&self.shape, values) } else { Array::new(&self.shape, values) }
     }

@@ -3,23 +3,24 @@
 use std::fmt::Display;
 use std::io::{Cursor, Read};
 
+use polyshift_graph::memory::{collected, with_room};
 use zip::ZipArchive;
 
 use super::npy;
 use crate::Array;
 use crate::error::{FileError, Result, fault, quote};
-use crate::limits::{check_expansion, check_sides};
+use crate::limits::{Admit, check_expansion, check_sides, read_all};
 use crate::options::Role;
 use crate::stored::{Entries, Stored, Variable, checked_index, choose};
 
 /// Enough for the header of any numeric array.
 const HEAD_BYTES: u64 = 4096;
 
-pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role) -> Result<Stored> {
+pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role, admit: Admit) -> Result<Stored> {
     let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut archive = Archive { zip, length: bytes.len() };
     if archive.has("format") && archive.has("shape") && wanted.is_none() {
-        return Ok(Stored::sparse(archive.sparse()?, 0));
+        return Ok(Stored::sparse(archive.sparse(admit)?, 0));
     }
     let mut variables = Vec::new();
     for index in 0..archive.zip.len() {
@@ -38,7 +39,7 @@ pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role) -> Result<Sto
         ));
     }
     let chosen = &variables[choose(&variables, wanted, role)?];
-    Ok(Stored::dense(archive.array(&chosen.name)?, 0))
+    Ok(Stored::dense(archive.admitted(&chosen.name, admit)?, 0))
 }
 
 struct Archive<'a> {
@@ -47,12 +48,13 @@ struct Archive<'a> {
 }
 
 impl Archive<'_> {
-    fn sparse(&mut self) -> Result<Entries> {
+    fn sparse(&mut self, admit: Admit) -> Result<Entries> {
         let shape = match *self.array("shape")?.real()? {
             [rows, columns] if rows >= 0.0 && columns >= 0.0 => [rows as usize, columns as usize],
             _ => return Err(fault!(Unsupported, "the sparse array does not have two axes")),
         };
         check_sides(shape[0], shape[1])?;
+        admit(&shape)?;
         // The name is stored as bytes or as UTF-32.
         let head = self.bytes("format", HEAD_BYTES)?.0;
         let letters = npy::parse(&head)?.data.iter().filter(|&&byte| byte != 0);
@@ -74,7 +76,7 @@ impl Archive<'_> {
     fn coordinates(&mut self, shape: [usize; 2]) -> Result<Entries> {
         let (rows, columns) = if self.has("coords") {
             let mut rows = self.array("coords")?.values.real;
-            let columns = rows.split_off(rows.len() / 2);
+            let columns = collected(rows.drain(rows.len() / 2..))?;
             (rows, columns)
         } else {
             (self.array("row")?.values.real, self.array("col")?.values.real)
@@ -83,8 +85,10 @@ impl Archive<'_> {
         if rows.len() != values.real.len() || columns.len() != values.real.len() {
             return Err(damaged("its rows, columns and values differ in number"));
         }
-        let position = |(row, column)| Ok((checked_index(row, shape[0])?, checked_index(column, shape[1])?));
-        let positions = rows.into_iter().zip(columns).map(position).collect::<Result<_>>()?;
+        let mut positions = with_room(rows.len())?;
+        for (row, column) in rows.into_iter().zip(columns) {
+            positions.push((checked_index(row, shape[0])?, checked_index(column, shape[1])?));
+        }
         Ok(Entries { shape, positions, values })
     }
 
@@ -92,23 +96,27 @@ impl Archive<'_> {
         self.zip.index_for_name(&format!("{name}.npy")).is_some()
     }
 
-    /// Checks the array's header against the archive's directory before expanding the rest.
     fn array(&mut self, name: &str) -> Result<Array> {
+        self.admitted(name, &|_| Ok(()))
+    }
+
+    /// Checks the array's header against the archive's directory before expanding the rest.
+    fn admitted(&mut self, name: &str, admit: Admit) -> Result<Array> {
         let (head, size) = self.bytes(name, HEAD_BYTES)?;
         let header = npy::parse(&head)?;
         header.check_length(size.saturating_sub((head.len() - header.data.len()) as u64))?;
         check_expansion(self.length, size)?;
+        admit(&header.shape)?;
         // Asking for one byte more reaches the end, where the checksum is verified.
-        npy::parse(&self.bytes(name, size + 1)?.0)?.to_array()
+        npy::parse(&self.bytes(name, size + 1)?.0)?.to_array(admit)
     }
 
     /// Up to `limit` bytes of a member, and the size that the directory gives for it.
     fn bytes(&mut self, name: &str, limit: u64) -> Result<(Vec<u8>, u64)> {
         let member = self.zip.by_name(&format!("{name}.npy"));
         let member = member.map_err(|error| damaged(format!("{}: {error}", quote(name))))?;
-        let (size, mut bytes) = (member.size(), Vec::new());
-        member.take(limit).read_to_end(&mut bytes).map_err(damaged)?;
-        Ok((bytes, size))
+        let size = member.size();
+        Ok((read_all(member.take(limit), size.min(limit), damaged)?, size))
     }
 }
 

@@ -1,5 +1,9 @@
 //! Packed numbers of any width and byte order.
 
+use polyshift_graph::memory::collected;
+
+use crate::error::Result;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scalar {
     I8,
@@ -26,7 +30,7 @@ impl Scalar {
     }
 
     /// Every whole number in `bytes`, converted to `f64`.
-    pub(crate) fn unpack(self, bytes: &[u8], big_endian: bool) -> Vec<f64> {
+    pub(crate) fn unpack(self, bytes: &[u8], big_endian: bool) -> Result<Vec<f64>> {
         match self {
             Self::I8 => unpack(bytes, big_endian, |b| i8::from_le_bytes(b).into()),
             Self::I16 => unpack(bytes, big_endian, |b| i16::from_le_bytes(b).into()),
@@ -43,14 +47,14 @@ impl Scalar {
     }
 }
 
-fn unpack<const N: usize>(bytes: &[u8], big_endian: bool, convert: impl Fn([u8; N]) -> f64) -> Vec<f64> {
+fn unpack<const N: usize>(bytes: &[u8], big_endian: bool, convert: impl Fn([u8; N]) -> f64) -> Result<Vec<f64>> {
     let number = |mut packed: [u8; N]| {
         if big_endian {
             packed.reverse();
         }
         convert(packed)
     };
-    bytes.as_chunks().0.iter().copied().map(number).collect()
+    Ok(collected(bytes.as_chunks().0.iter().copied().map(number))?)
 }
 
 /// IEEE 754 binary16: a sign, 5 bits of exponent with bias 15, and 10 bits of fraction.

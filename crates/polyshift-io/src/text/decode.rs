@@ -1,6 +1,7 @@
 //! Bytes into text: the one place that knows about encodings and line ends.
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use polyshift_graph::memory::check_room;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::Encoding;
@@ -37,7 +38,11 @@ pub(crate) fn decode(mut bytes: Vec<u8>, fallback: Option<Encoding>) -> Result<S
     };
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1A').len());
-    Ok(if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() })
+    if text.is_ascii() || is_nfc(&text) {
+        return Ok(text);
+    }
+    check_room::<u8>(2 * text.len())?;
+    Ok(text.nfc().collect())
 }
 
 /// In UTF-16, digits and separators leave every other byte zero.
@@ -51,6 +56,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static encoding_rs::Encoding, usize
 fn transcode(bytes: &[u8], encoding: &'static encoding_rs::Encoding) -> Result<String> {
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let capacity = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+    check_room::<u8>(capacity.unwrap_or_default())?;
     let mut text = String::with_capacity(capacity.unwrap_or_default());
     if decoder.decode_to_string_without_replacement(bytes, &mut text, true).0 == DecoderResult::InputEmpty {
         return Ok(text);

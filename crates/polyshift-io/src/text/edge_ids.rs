@@ -4,12 +4,14 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 use itertools::Itertools;
+use polyshift_graph::OutOfMemory;
+use polyshift_graph::memory::{Grow, check_room, collected, filled, recoverable, with_room};
 use rayon::prelude::*;
 
 use super::number::is_number;
 use crate::error::{FileError, Result, fault, quote};
 use crate::ids::{Ids, whole_number};
-use crate::limits::check_sides;
+use crate::limits::{STRING_BYTES, check_sides};
 
 /// The ends of every edge, in the order of the file.
 pub(super) type Pairs = Vec<[u32; 2]>;
@@ -28,20 +30,22 @@ pub(super) fn number_integers(pieces: &[Vec<[i64; 2]>]) -> Result<(Ids, usize, P
     let edges: usize = pieces.iter().map(Vec::len).sum();
     let (ids, pairs) = if greatest.abs_diff(least) < 4 * edges as u64 {
         let place = |id: i64| id.abs_diff(least) as usize;
-        let mut is_used = vec![false; place(greatest) + 1];
+        let mut is_used = filled(false, place(greatest) + 1)?;
         all().for_each(|id| is_used[place(id)] = true);
-        let ids = (least..=greatest).filter(|&id| is_used[place(id)]).collect_vec();
-        let mut vertex_of = vec![0; is_used.len()];
+        let ids = collected((least..=greatest).filter(|&id| is_used[place(id)]))?;
+        let mut vertex_of = filled(0, is_used.len())?;
         ids.iter().zip(0..).for_each(|(&id, vertex)| vertex_of[place(id)] = vertex);
-        let pairs = renumber(pieces, |_, id| vertex_of[place(id)]);
+        let pairs = renumber(pieces, |_, id| vertex_of[place(id)])?;
         (ids, pairs)
     } else {
-        let mut ids = all().collect_vec();
+        let mut ids = with_room(2 * edges)?;
+        ids.extend(all());
         ids.par_sort_unstable();
         ids.dedup();
         ids.shrink_to_fit();
+        check_room::<(i64, u32)>(3 * ids.len())?;
         let vertex_of: HashMap<i64, u32> = ids.iter().copied().zip(0..).collect();
-        let pairs = renumber(pieces, |_, id| vertex_of[&id]);
+        let pairs = renumber(pieces, |_, id| vertex_of[&id])?;
         (ids, pairs)
     };
     let count = ids.len();
@@ -67,14 +71,23 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn push(&mut self, name: Cow<'a, str>) {
+    pub(super) fn push(&mut self, name: Cow<'a, str>) -> Result<()> {
         self.waiting.push(name);
-        if self.waiting.len() == BATCH {
-            self.look_up();
-        }
+        if self.waiting.len() == BATCH { self.look_up() } else { Ok(()) }
     }
 
-    fn look_up(&mut self) {
+    fn make_room(&mut self) -> Result<()> {
+        let (count, bytes) = (self.waiting.len(), self.waiting.iter().map(|name| name.len()).sum());
+        self.numbers.make_room(count)?;
+        self.ends.make_room(count)?;
+        let reserve =
+            || self.short.try_reserve(count).and(self.long.try_reserve(count)).and(self.spellings.try_reserve(bytes));
+        Ok(recoverable(reserve)
+            .map_err(|_| OutOfMemory::of::<u8>(self.spellings.len() + STRING_BYTES * self.ends.len()))?)
+    }
+
+    fn look_up(&mut self) -> Result<()> {
+        self.make_room()?;
         let keys = self.waiting.iter().map(|name| padded(name)).collect_vec();
         let known = keys.iter().map(|key| self.short.get(key).copied()).collect_vec();
         for (name, key, known) in itertools::izip!(self.waiting.drain(..), keys, known) {
@@ -90,6 +103,7 @@ impl<'a> Names<'a> {
             }
             self.numbers.push(number);
         }
+        Ok(())
     }
 
     fn distinct(&self) -> impl Iterator<Item = &str> {
@@ -111,11 +125,11 @@ pub(super) fn number_names(
     as_text: bool,
     locate: impl Fn(FileError, &str) -> FileError,
 ) -> Result<(Ids, usize, Pairs)> {
-    tables.iter_mut().for_each(Names::look_up);
+    tables.iter_mut().try_for_each(Names::look_up)?;
     let met = tables.iter().enumerate().flat_map(|(piece, table)| {
         table.distinct().zip(0..).map(move |(name, number): (_, u32)| (0, name, piece, number))
     });
-    let mut met = met.collect_vec();
+    let mut met = collected(met)?;
     let numeric = !as_text && met.iter().all(|entry| whole_number(entry.1).is_some());
     // The start of a name settles most comparisons.
     let start = |name| i128::from(u64::from_be_bytes(padded(name)));
@@ -133,6 +147,7 @@ pub(super) fn number_names(
         return Err(locate(error, stray));
     }
 
+    check_room::<u8>(met.iter().map(|entry| 2 * STRING_BYTES + entry.1.len()).sum())?;
     let mut vertex_of = tables.iter().map(|table| vec![0; table.ends.len()]).collect_vec();
     let mut names = Vec::new();
     for same in met.chunk_by(|a, b| a.0 == b.0 && (numeric || a.1 == b.1)) {
@@ -153,7 +168,7 @@ pub(super) fn number_names(
     let count = names.len();
     check_sides(count, count)?;
     let pieces = tables.iter().map(|table| table.numbers.as_chunks().0).collect_vec();
-    let pairs = renumber(&pieces, |piece, number| vertex_of[piece][number as usize]);
+    let pairs = renumber(&pieces, |piece, number| vertex_of[piece][number as usize])?;
     Ok((Ids::Names { names, numeric, ordered: numeric }, count, pairs))
 }
 
@@ -167,11 +182,11 @@ fn is_padded(id: &str) -> bool {
     matches!(id.as_bytes(), [b'0', b'0'..=b'9', ..])
 }
 
-fn renumber<T: Copy + Sync>(pieces: &[impl AsRef<[[T; 2]]>], vertex: impl Fn(usize, T) -> u32 + Sync) -> Pairs {
+fn renumber<T: Copy + Sync>(pieces: &[impl AsRef<[[T; 2]]>], vertex: impl Fn(usize, T) -> u32 + Sync) -> Result<Pairs> {
     let pieces = pieces.iter().map(AsRef::as_ref);
-    let mut pairs = Vec::with_capacity(pieces.clone().map(<[_]>::len).sum());
+    let mut pairs = with_room(pieces.clone().map(<[_]>::len).sum())?;
     for (index, piece) in pieces.enumerate() {
         pairs.par_extend(piece.par_iter().with_min_len(1 << 14).map(|ends| ends.map(|id| vertex(index, id))));
     }
-    pairs
+    Ok(pairs)
 }

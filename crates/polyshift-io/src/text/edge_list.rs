@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
+use polyshift_graph::memory::{Grow, check_room, collected, with_room};
 use polyshift_graph::{Graph, GraphError, SparseMatrix, Symmetrize};
 use rayon::prelude::*;
 
@@ -46,15 +47,12 @@ impl<'a> EdgeList<'a> {
     /// Plain integer ids need no table of names, so they are tried first.
     fn edges(&self, numbers: &mut Numbers) -> Result<Edges> {
         let as_text = self.layout.file.options.text_ids;
-        let as_integer = |(): &mut (), id: Cow<str>| plain_integer(&id).filter(|_| !as_text);
+        let as_integer = |(): &mut (), id: Cow<str>| Ok(plain_integer(&id).filter(|_| !as_text));
         let ((ids, vertices, pairs), weights) = match self.scan(None, numbers, as_integer)? {
             Some((ends, weights, _)) => (number_integers(&ends)?, weights),
             None => {
                 let threads = Some(rayon::current_num_threads());
-                let named = self.scan(threads, numbers, |names: &mut Names, id| {
-                    names.push(id);
-                    Some(())
-                })?;
+                let named = self.scan(threads, numbers, |names: &mut Names, id| names.push(id).map(Some))?;
                 let (_, weights, tables) = named.unwrap_or_default();
                 (number_names(tables, as_text, |error, id| self.locate(error, id))?, weights)
             }
@@ -75,7 +73,7 @@ impl<'a> EdgeList<'a> {
         &self,
         pieces: Option<usize>,
         numbers: &mut Numbers,
-        id: impl Fn(&mut S, Cow<'a, str>) -> Option<T> + Sync,
+        id: impl Fn(&mut S, Cow<'a, str>) -> Result<Option<T>> + Sync,
     ) -> Result<Option<(Vec<Vec<[T; 2]>>, Vec<f64>, Vec<S>)>> {
         let pieces = self.layout.records(self.columns.start).split(pieces).into_par_iter();
         let pieces: Vec<_> = pieces.map(|records| self.scan_piece(records, numbers.clone(), &id)).collect();
@@ -83,7 +81,7 @@ impl<'a> EdgeList<'a> {
         for piece in pieces {
             let Some(piece) = piece? else { return Ok(None) };
             ends.push(piece.0);
-            weights.extend(piece.1);
+            weights.try_extend(piece.1)?;
             tables.push(piece.2);
             numbers.merge(piece.3);
         }
@@ -94,7 +92,7 @@ impl<'a> EdgeList<'a> {
         &self,
         mut records: Records<'a>,
         mut numbers: Numbers,
-        id: impl Fn(&mut S, Cow<'a, str>) -> Option<T>,
+        id: impl Fn(&mut S, Cow<'a, str>) -> Result<Option<T>>,
     ) -> Result<Option<Piece<T, S>>> {
         let text = self.layout.file.text;
         let (mut ends, mut weights, mut table) = (Vec::new(), Vec::new(), S::default());
@@ -111,12 +109,12 @@ impl<'a> EdgeList<'a> {
             }
             if let Some(column) = self.columns.weight {
                 let weight = read_weight(&record.cells[column], record.at, &mut numbers);
-                weights.push(weight.map_err(|error| error.at(text, record.at))?);
+                weights.try_push(weight.map_err(|error| error.at(text, record.at))?)?;
             }
-            let (Some(from), Some(to)) = (id(&mut table, from), id(&mut table, to)) else {
+            let (Some(from), Some(to)) = (id(&mut table, from)?, id(&mut table, to)?) else {
                 return Ok(None);
             };
-            ends.push([from, to]);
+            ends.try_push([from, to])?;
         }
         Ok(Some((ends, weights, table, numbers)))
     }
@@ -182,9 +180,10 @@ impl<'a> EdgeList<'a> {
             None if from > to => (to, from, weight),
             _ => (from, to, weight),
         };
-        let mut arcs = weighted.map(orient).collect_vec();
+        let mut arcs = collected(weighted.map(orient))?;
+        check_room::<(usize, usize, f64)>(arcs.len())?;
         arcs.par_sort_by_key(|arc| (arc.0, arc.1));
-        let mut entries = Vec::with_capacity(arcs.len());
+        let mut entries = with_room(arcs.len())?;
         for repeats in arcs.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let ((from, to, first), weights) = (repeats[0], repeats.iter().map(|arc| arc.2));
             let weight = match rule {
@@ -194,8 +193,8 @@ impl<'a> EdgeList<'a> {
                 None if weights.clone().all_equal() => first,
                 None => return Err(self.conflict(&edges, from, to)),
             };
-            entries.push((from, to, weight));
-            entries.extend((rule.is_none() && from != to).then_some((to, from, weight)));
+            entries.try_push((from, to, weight))?;
+            entries.try_extend((rule.is_none() && from != to).then_some((to, from, weight)))?;
         }
         let matrix = SparseMatrix::from_entries(*vertices, entries).map_err(explain)?;
         LabelledGraph::from_matrix(matrix, edges.ids, rule)

@@ -7,10 +7,11 @@ use super::dialect::Sample;
 use super::names::{is_leading_vertex, names_the_ends};
 use super::number::{is_number, is_word};
 use super::records::{Kind, Record, Records, is_spreadsheet_error};
+use crate::Delimiter;
+use crate::axis::Axis;
 use crate::error::{FileError, Result, fault, list, quote};
 use crate::ids::counts_from;
 use crate::options::Role;
-use crate::{Delimiter, LabelledGraph};
 
 /// The most rows of titles and notes above a table.
 const MAX_PREAMBLE: usize = 32;
@@ -30,7 +31,7 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     /// `graphs` are those that the rows will be checked against.
-    pub(super) fn detect(file: Text<'a>, graphs: &[LabelledGraph]) -> Result<Self> {
+    pub(super) fn detect(file: Text<'a>, graphs: &[Axis]) -> Result<Self> {
         let expects_pairs = matches!(graphs, [_, second] if second.vertices() == 2);
         let start = file.text.split_inclusive('\n').take(file.options.skip).map(str::len).sum();
         let Sample { delimiter, rows, width } = Sample::detect(file, start, expects_pairs)?;

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 use itertools::Itertools;
+use polyshift_graph::memory::{Grow, check_room, collected};
 use rayon::prelude::*;
 
 use super::records::{Kind, Record, Records};
@@ -58,9 +59,9 @@ pub(crate) fn read(text: &str, banner: usize, keeps_gaps: bool) -> Result<Stored
     let mut entries = header.no_entries();
     for piece in pieces {
         let Entries { positions, values, .. } = piece?;
-        entries.positions.extend(positions);
-        entries.values.real.extend(values.real);
-        entries.values.imaginary.iter_mut().zip(values.imaginary).for_each(|(all, parts)| all.extend(parts));
+        entries.positions.try_extend(positions)?;
+        entries.values.real.try_extend(values.real)?;
+        entries.values.imaginary.iter_mut().zip(values.imaginary).try_for_each(|(all, parts)| all.try_extend(parts))?;
     }
     let found = entries.values.real.len();
     if found != promised {
@@ -74,7 +75,7 @@ pub(crate) fn read(text: &str, banner: usize, keeps_gaps: bool) -> Result<Stored
             return Ok(Stored::dense(Array::from_column_major(&header.shape, entries.values)?, 1));
         }
         let (n, offset) = (header.shape[0] as u32, u32::from(header.symmetry == Symmetry::Skew));
-        entries.positions = (0..n).flat_map(|column| (column + offset..n).map(move |row| (row, column))).collect();
+        entries.positions = collected((0..n).flat_map(|column| (column + offset..n).map(move |row| (row, column))))?;
     }
     if header.parts == 0 {
         // A pattern says where entries are, so a repeat adds nothing.
@@ -82,7 +83,7 @@ pub(crate) fn read(text: &str, banner: usize, keeps_gaps: bool) -> Result<Stored
         entries.positions.dedup();
         entries.values.real.truncate(entries.positions.len());
     }
-    header.add_mirrors(&mut entries);
+    header.add_mirrors(&mut entries)?;
     Ok(Stored::sparse(entries, 1))
 }
 
@@ -179,11 +180,10 @@ impl<'a> Header<'a> {
                     "the position {place} is not in a {rows} × {columns} matrix, whose indices count from 1"
                 ));
             };
-            entries.positions.push((i - 1, j - 1));
+            entries.positions.try_push((i - 1, j - 1))?;
         }
         let part = |index: usize| value.get(index).map(|cell| self.number(cell)).transpose();
-        entries.values.push(part(0)?.unwrap_or(1.0), part(1)?);
-        Ok(())
+        entries.values.push(part(0)?.unwrap_or(1.0), part(1)?)
     }
 
     fn number(&self, cell: &str) -> Result<f64> {
@@ -196,22 +196,25 @@ impl<'a> Header<'a> {
     }
 
     /// Adds the triangle that the file leaves out. A mirror image that is listed is not doubled.
-    fn add_mirrors(&self, entries: &mut Entries) {
+    fn add_mirrors(&self, entries: &mut Entries) -> Result<()> {
         let (real_sign, imaginary_sign) = match self.symmetry {
-            Symmetry::General => return,
+            Symmetry::General => return Ok(()),
             Symmetry::Symmetric => (1.0, 1.0),
             Symmetry::Skew => (-1.0, -1.0),
             Symmetry::Hermitian => (1.0, -1.0),
         };
         let Entries { positions, values, .. } = entries;
         let has_both = positions.iter().any(|p| p.0 < p.1) && positions.iter().any(|p| p.0 > p.1);
-        let listed: HashSet<_> = positions.iter().copied().take(if has_both { usize::MAX } else { 0 }).collect();
+        let doubtful = if has_both { &positions[..] } else { &[] };
+        check_room::<(u32, u32)>(3 * doubtful.len())?;
+        let listed: HashSet<_> = doubtful.iter().copied().collect();
         for at in 0..positions.len() {
             let ((row, column), value) = (positions[at], values.get(at));
             if row != column && !listed.contains(&(column, row)) {
-                positions.push((column, row));
-                values.push(real_sign * value.re, (self.parts == 2).then_some(imaginary_sign * value.im));
+                positions.try_push((column, row))?;
+                values.push(real_sign * value.re, (self.parts == 2).then_some(imaginary_sign * value.im))?;
             }
         }
+        Ok(())
     }
 }

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use memchr::{memchr, memchr2};
+use polyshift_graph::memory::Grow;
 
 use crate::Delimiter;
 use crate::error::{Result, fault};
@@ -129,7 +130,7 @@ impl<'a> Records<'a> {
                 [b'"', ..] => self.quoted()?,
                 _ => self.take(self.cell_end()),
             };
-            cells.push(unguard(cell));
+            cells.try_push(unguard(cell))?;
             if matches!(self.rest(), [] | [b'\n', ..]) {
                 return Ok(());
             }

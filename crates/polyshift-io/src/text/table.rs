@@ -1,5 +1,7 @@
 //! Tables of numbers: signals and points.
 
+use polyshift_graph::memory::check_room;
+
 use super::Text;
 use super::layout::Layout;
 use super::names::is_total;
@@ -8,13 +10,15 @@ use super::table_columns::Columns;
 use super::table_header::has_header;
 use super::table_rows::Rows;
 use crate::array::Frame;
+use crate::axis::Axis;
 use crate::error::{FileError, Result, fault, quote};
+use crate::limits::STRING_BYTES;
 use crate::matching::Matching;
 use crate::stored::not_finite_remedy;
-use crate::{Array, LabelledGraph, Values};
+use crate::{Array, Values};
 
 /// Reads a table. The graphs that it is meant for, if known, settle some doubts.
-pub(crate) fn read(file: Text<'_>, graphs: &[LabelledGraph]) -> Result<Array> {
+pub(crate) fn read(file: Text<'_>, graphs: &[Axis]) -> Result<Array> {
     let layout = Layout::detect(file, graphs)?;
     let has_header = has_header(&layout, graphs)?;
     let mut rows = Rows::read(&layout, has_header)?;
@@ -33,13 +37,15 @@ pub(crate) fn read(file: Text<'_>, graphs: &[LabelledGraph]) -> Result<Array> {
             let value = numbers.value(cell, at);
             let allowed = |x: f64| x.is_finite() || (x.is_nan() && file.options.gaps);
             match value {
-                Some((re, im)) if allowed(re) && im.is_none_or(allowed) => values.push(re, im),
+                Some((re, im)) if allowed(re) && im.is_none_or(allowed) => values.push(re, im)?,
                 _ => return Err(bad_cell(file, cell, &title(column), value, row).at(file.text, at)),
             }
         }
         Ok(values)
     })?;
 
+    let texts = || columns.kept.iter().filter(|kept| kept.1).flat_map(|kept| rows.column(kept.0));
+    check_room::<u8>(texts().map(|cell| STRING_BYTES + cell.len()).sum())?;
     let text = |column| (0..rows.len()).map(|row| rows.cell(row, column).to_owned()).collect();
     let frame = Frame {
         columns: columns.kept.iter().map(|&(column, is_text)| is_text.then(|| text(column))).collect(),
@@ -53,7 +59,7 @@ pub(crate) fn read(file: Text<'_>, graphs: &[LabelledGraph]) -> Result<Array> {
 }
 
 /// Refuses rows that would otherwise become vertices by accident.
-fn check_labels(rows: &Rows, column: usize, graph: Option<&LabelledGraph>) -> Result<()> {
+fn check_labels(rows: &Rows, column: usize, graph: Option<&Axis>) -> Result<()> {
     if let Some(row) = rows.column(column).position(str::is_empty) {
         let error = fault!(Labels, "the row has no label in column {}; give it one, or delete the row", column + 1);
         return Err(error.at(rows.text, rows.offset(row)));

@@ -6,7 +6,7 @@ use super::layout::Layout;
 use super::names::{is_coordinate, is_index, is_leading_vertex, is_vertex};
 use super::number::{is_number, is_quantity, is_word};
 use super::table_rows::Rows;
-use crate::LabelledGraph;
+use crate::axis::Axis;
 use crate::error::{Result, fault, quote};
 use crate::ids::{counts_from, whole_number};
 use crate::matching::Matching;
@@ -28,7 +28,7 @@ struct Chooser<'a> {
     layout: &'a Layout<'a>,
     rows: &'a Rows<'a>,
     has_header: bool,
-    graphs: &'a [LabelledGraph],
+    graphs: &'a [Axis],
 }
 
 impl Columns {
@@ -36,7 +36,7 @@ impl Columns {
         layout: &'a Layout<'a>,
         rows: &'a Rows<'a>,
         has_header: bool,
-        graphs: &'a [LabelledGraph],
+        graphs: &'a [Axis],
     ) -> Result<Self> {
         let (file, width) = (layout.file, rows.width());
         let chooser = Chooser { layout, rows, has_header, graphs };

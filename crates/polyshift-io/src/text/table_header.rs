@@ -9,12 +9,12 @@ use super::layout::Layout;
 use super::names::{is_index, is_leading_vertex};
 use super::number::{is_number, is_quantity, is_word};
 use super::records::Record;
-use crate::LabelledGraph;
+use crate::axis::Axis;
 use crate::error::{FileError, Result, fault, quote};
 use crate::ids::counts_from;
 use crate::matching::Matching;
 
-pub(super) fn has_header(layout: &Layout, graphs: &[LabelledGraph]) -> Result<bool> {
+pub(super) fn has_header(layout: &Layout, graphs: &[Axis]) -> Result<bool> {
     let (first, body) = (&layout.rows[0], &layout.rows[1..]);
     let cells = &first.cells[..layout.width];
     if let Some(declared) = layout.file.options.header {

@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
+use polyshift_graph::memory::{Grow, check_room};
+
 use super::Text;
 use super::layout::Layout;
 use super::records::{Kind, Record};
-use crate::LabelledGraph;
+use crate::axis::Axis;
 use crate::error::{Result, fault};
 
 /// The cells below the header.
@@ -31,11 +33,11 @@ impl<'a> Rows<'a> {
                 Kind::Cells if record.at < first.at => {}
                 Kind::Cells => {
                     layout.check_width(&record)?;
-                    rows.rows.push((record.at, Some(rows.cells.len())));
-                    rows.cells.extend(record.cells.drain(..width));
+                    rows.rows.try_push((record.at, Some(rows.cells.len())))?;
+                    rows.cells.try_extend(record.cells.drain(..width))?;
                 }
-                Kind::Separators => rows.empty.push(record.at),
-                Kind::Blank if width == 1 => rows.empty.push(record.at),
+                Kind::Separators => rows.empty.try_push(record.at)?,
+                Kind::Blank if width == 1 => rows.empty.try_push(record.at)?,
                 Kind::Tagged if !layout.numeric[0] && record.has_width(width) && !layout.is_heading(&record) => {
                     return Err(layout.tagged(&record));
                 }
@@ -45,12 +47,14 @@ impl<'a> Rows<'a> {
         if rows.rows.is_empty() {
             return Err(fault!(Malformed, "there is a header but no data").at(text, first.at));
         }
+        // For the lists of rows and of columns that are made while the labels are chosen.
+        check_room::<[usize; 4]>(rows.len() + width)?;
         Ok(rows)
     }
 
     /// Decides whether the empty rows of a table without labels are missing readings. They are if
     /// the graphs need them to make up the count.
-    pub(super) fn settle_empty(&mut self, file: Text<'_>, graphs: &[LabelledGraph]) -> Result<()> {
+    pub(super) fn settle_empty(&mut self, file: Text<'_>, graphs: &[Axis]) -> Result<()> {
         let (first, last) = (self.offset(0), self.offset(self.len() - 1));
         let inner = self.empty.partition_point(|&at| at < last);
         if graphs.is_empty() && file.options.gaps && inner > 0 {
@@ -58,15 +62,15 @@ impl<'a> Rows<'a> {
                 fault!(Ambiguous, "this empty row may be spacing or a missing reading; delete it, or write NaN in it");
             return Err(error.at(self.text, self.empty[0]));
         }
-        let mut counts = [graphs.first().map_or(0, LabelledGraph::vertices); 2];
+        let mut counts = [graphs.first().map_or(0, Axis::vertices); 2];
         counts[1] = graphs.iter().fold(1, |count: usize, graph| count.saturating_mul(graph.vertices()));
         // A blank line at either end is weak evidence, so it counts only where gaps are expected.
         let is_inside = |&at: &usize| first < at && at < last;
         let most = if file.options.gaps || self.empty.iter().any(is_inside) { self.empty.len() } else { 0 };
         let mut lacking = counts.iter().filter_map(|count| count.checked_sub(self.len()));
         if let Some(lacking) = lacking.find(|&lacking| lacking == 0 || (inner..=most).contains(&lacking)) {
-            self.rows.extend(self.empty[..lacking].iter().map(|&at| (at, None)));
-            self.rows.sort();
+            self.rows.try_extend(self.empty[..lacking].iter().map(|&at| (at, None)))?;
+            self.rows.sort_unstable();
         }
         Ok(())
     }

@@ -1,0 +1,53 @@
+//! Graphs whose vertices are known and whose edges are yet to be built.
+
+use polyshift_graph::{Graph, GraphError, MAX_ENTRIES, MAX_VERTICES};
+
+use crate::LabelledGraph;
+use crate::axis::Axis;
+use crate::error::{FileError, Result};
+use crate::ids::Ids;
+
+/// A graph of up to this many vertices and entries is built at once, so that its own faults are the first reported.
+const SMALL: usize = 1 << 20;
+
+/// A graph that [`read_signal_first`](crate::ReadOptions::read_signal_first) builds once the signal is seen to fit it.
+/// A few bytes can describe a graph that fills the memory.
+pub struct PendingGraph {
+    pub(crate) axis: Axis,
+    build: Box<dyn FnOnce() -> Result<LabelledGraph>>,
+}
+
+impl PendingGraph {
+    /// A graph on `vertices` vertices, with about `degree` neighbours each, that `generate` will build.
+    pub fn generated(
+        vertices: usize,
+        degree: usize,
+        generate: impl FnOnce() -> std::result::Result<Graph, GraphError> + 'static,
+    ) -> Result<Self> {
+        let build = || generate().map(LabelledGraph::from).map_err(FileError::graph);
+        Self::new(Axis::new(vertices, Ids::Numbered { first: 0 }), degree, build)
+    }
+
+    pub(crate) fn new(
+        axis: Axis,
+        degree: usize,
+        build: impl FnOnce() -> Result<LabelledGraph> + 'static,
+    ) -> Result<Self> {
+        let entries = axis.vertices().saturating_mul(degree.max(1));
+        // Beyond the limits, building is a quick refusal.
+        if entries <= SMALL || entries > MAX_ENTRIES || axis.vertices() > MAX_VERTICES {
+            return build().map(Self::from);
+        }
+        Ok(Self { axis, build: Box::new(build) })
+    }
+
+    pub(crate) fn build(self) -> Result<LabelledGraph> {
+        (self.build)()
+    }
+}
+
+impl From<LabelledGraph> for PendingGraph {
+    fn from(graph: LabelledGraph) -> Self {
+        Self { axis: graph.axis.clone(), build: Box::new(|| Ok(graph)) }
+    }
+}
