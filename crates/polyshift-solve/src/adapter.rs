@@ -1,3 +1,4 @@
+use std::cell::Cell;
 use std::sync::{Mutex, PoisonError};
 
 use faer::dyn_stack::{MemStack, StackReq};
@@ -6,7 +7,8 @@ use faer::traits::ComplexField;
 use faer::{MatMut, MatRef, Par};
 use num_complex::Complex64;
 use polyshift_shift::machine::Format;
-use polyshift_shift::{Signal, Value};
+use polyshift_shift::{Shifts, Signal, Value};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Filter, Inverse, SolveError};
 
@@ -14,9 +16,15 @@ use crate::{Filter, Inverse, SolveError};
 ///
 /// faer's traits cannot fail. If an application does, say on a vector that holds NaN, the output is filled with NaN and
 /// [`check`](Self::check) returns the cause.
+///
+/// An application uses no more threads than faer's [`Par`] allows, unless the operator is [`threaded`](Self::threaded).
+///
+/// Filters of a random-walk Laplacian are **not symmetric**, so faer's conjugate gradients and eigensolvers for
+/// self-adjoint operators do not apply to them. [`self_adjoint`](Self::self_adjoint) checks for that.
 #[derive(Debug)]
 pub struct FaerOperator<const D: usize> {
     action: Action<D>,
+    threaded: bool,
     error: Mutex<Option<SolveError>>,
 }
 
@@ -27,9 +35,9 @@ enum Action<const D: usize> {
 }
 
 impl<const D: usize> Filter<D> {
-    /// H, for faer's matrix-free solvers.
+    /// H, for faer's matrix-free solvers. Those that assume symmetry need [`FaerOperator::self_adjoint`].
     pub fn faer_operator(&self) -> FaerOperator<D> {
-        FaerOperator { action: Action::Filter(Box::new(self.clone())), error: Mutex::default() }
+        FaerOperator { action: Action::Filter(Box::new(self.clone())), threaded: false, error: Mutex::default() }
     }
 }
 
@@ -43,7 +51,7 @@ impl<const D: usize> Inverse<D> {
                 self.method()
             )));
         }
-        Ok(FaerOperator { action: Action::Inverse(Box::new(self.clone())), error: Mutex::default() })
+        Ok(FaerOperator { action: Action::Inverse(Box::new(self.clone())), threaded: false, error: Mutex::default() })
     }
 }
 
@@ -53,15 +61,36 @@ impl<const D: usize> FaerOperator<D> {
         self.error.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
     }
 
-    fn vertices(&self) -> usize {
+    /// The same operator if it is symmetric or Hermitian, and otherwise an error.
+    pub fn self_adjoint(self) -> Result<Self, SolveError> {
+        if self.shifts().spectrum().distortion() > 1.0 {
+            return Err(SolveError::Refused(
+                "a filter of a random-walk Laplacian is not symmetric; use the normalized Laplacian, or a solver for \
+                 general matrices such as faer's BiCGSTAB"
+                    .into(),
+            ));
+        }
+        Ok(self)
+    }
+
+    /// Uses all threads whatever faer's [`Par`] says. Without its `rayon` feature, faer can only say `Par::Seq`.
+    pub fn threaded(self) -> Self {
+        Self { threaded: true, ..self }
+    }
+
+    fn shifts(&self) -> &Shifts<D> {
         match &self.action {
-            Action::Filter(filter) => filter.shifts().vertices(),
-            Action::Inverse(inverse) => inverse.filter().shifts().vertices(),
+            Action::Filter(filter) => filter.shifts(),
+            Action::Inverse(inverse) => inverse.filter().shifts(),
         }
     }
 
+    fn vertices(&self) -> usize {
+        self.shifts().vertices()
+    }
+
     /// The conjugate of a matrix acts as conj ∘ matrix ∘ conj.
-    fn run<T: Value>(&self, mut out: MatMut<'_, T>, rhs: MatRef<'_, T>, conjugate: bool) {
+    fn run<T: Value>(&self, mut out: MatMut<'_, T>, rhs: MatRef<'_, T>, conjugate: bool, par: Par) {
         let flip = |value: T| if conjugate { T::from_complex(value.to_complex().conj()) } else { value };
         let apply = || {
             if out.shape() != rhs.shape() {
@@ -81,7 +110,7 @@ impl<const D: usize> FaerOperator<D> {
                 }
             }
         };
-        let result = apply();
+        let result = if self.threaded { apply() } else { on_threads(par.degree(), apply) };
         if let Err(error) = &result {
             self.error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(|| error.clone());
         }
@@ -90,6 +119,22 @@ impl<const D: usize> FaerOperator<D> {
             out[(i, j)] = result.as_ref().map_or(nan, |values| flip(values[i * columns + j]));
         }
     }
+}
+
+/// Runs `job` on at most `threads` threads. Each caller keeps a pool of its own, so that callers do not queue.
+fn on_threads<R: Send>(threads: usize, job: impl FnOnce() -> Result<R, SolveError> + Send) -> Result<R, SolveError> {
+    thread_local! {
+        static POOL: Cell<Option<ThreadPool>> = const { Cell::new(None) };
+    }
+    if threads >= rayon::current_num_threads() {
+        return job();
+    }
+    let kept = POOL.take().filter(|pool| pool.current_num_threads() == threads);
+    let pool = kept.map_or_else(|| ThreadPoolBuilder::new().num_threads(threads).build(), Ok);
+    let pool = pool.map_err(|error| SolveError::Refused(format!("cannot start {threads} threads: {error}")))?;
+    let result = pool.install(job);
+    POOL.set(Some(pool));
+    result
 }
 
 impl<const D: usize, T: Value + ComplexField> LinOp<T> for FaerOperator<D> {
@@ -105,12 +150,12 @@ impl<const D: usize, T: Value + ComplexField> LinOp<T> for FaerOperator<D> {
         self.vertices()
     }
 
-    fn apply(&self, out: MatMut<'_, T>, rhs: MatRef<'_, T>, _: Par, _: &mut MemStack) {
-        self.run(out, rhs, false);
+    fn apply(&self, out: MatMut<'_, T>, rhs: MatRef<'_, T>, par: Par, _: &mut MemStack) {
+        self.run(out, rhs, false, par);
     }
 
-    fn conj_apply(&self, out: MatMut<'_, T>, rhs: MatRef<'_, T>, _: Par, _: &mut MemStack) {
-        self.run(out, rhs, true);
+    fn conj_apply(&self, out: MatMut<'_, T>, rhs: MatRef<'_, T>, par: Par, _: &mut MemStack) {
+        self.run(out, rhs, true, par);
     }
 }
 

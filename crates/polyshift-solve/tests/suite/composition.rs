@@ -115,6 +115,40 @@ fn faer_solves_with_our_operator_and_faster_with_our_preconditioner() {
 }
 
 #[test]
+fn faer_is_told_what_is_not_symmetric() {
+    let operator = |graph: Graph| graph.random_walk_laplacian().filter(polynomial("1 + t")).faer_operator();
+    let refusal = operator(Graph::path(4).unwrap()).self_adjoint().unwrap_err();
+    assert!(refusal.to_string().contains("not symmetric"), "{refusal}");
+    // On a regular graph the walk is symmetric.
+    operator(Graph::cycle(4).unwrap()).self_adjoint().unwrap();
+}
+
+#[test]
+fn faer_decides_the_number_of_threads() {
+    /// Multiplies by the number of threads that it may use.
+    struct Threads;
+
+    impl polyshift_shift::Operator for Threads {
+        fn vertices(&self) -> usize {
+            1
+        }
+
+        fn apply(&self, x: &[f64], out: &mut [f64]) {
+            out[0] = x[0] * rayon::current_num_threads() as f64;
+        }
+    }
+
+    let h = polyshift_shift::Shift::from_operator(Threads, 0.0, 4.0).unwrap().filter(polynomial("t"));
+    let threads = |operator: FaerOperator<1>| {
+        let mut out = Mat::<f64>::zeros(1, 1);
+        operator.apply(out.as_mut(), Mat::ones(1, 1).as_ref(), Par::Seq, MemStack::new(&mut []));
+        out[(0, 0)].round()
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    assert_eq!(pool.install(|| [h.faer_operator(), h.faer_operator().threaded()].map(threads)), [1.0, 3.0]);
+}
+
+#[test]
 fn numbers_are_multiples_of_the_identity() {
     let (edge, x) = (Graph::path(2).unwrap().laplacian(), [1.0, -1.0]);
     // x is an eigenvector, on which h is 3.

@@ -124,7 +124,7 @@ fn the_chapter() -> Result<(), Box<dyn std::error::Error>> {
     use polyshift::faer::matrix_free::conjugate_gradient as cg;
     use polyshift::faer::{Mat, Par};
 
-    let (a, g) = (h.faer_operator(), inverse.faer_preconditioner()?);
+    let (a, g) = (h.faer_operator().self_adjoint()?, inverse.faer_preconditioner()?);
     let (b, mut x) = (Mat::from_fn(2000, 1, |i, _| y[i]), Mat::zeros(2000, 1));
     let params = cg::CgParams { rel_tolerance: 1e-8, max_iters: 100, ..Default::default() };
     let mut memory = MemBuffer::new(cg::conjugate_gradient_scratch::<f64>(&g, &a, 1, Par::Seq));
