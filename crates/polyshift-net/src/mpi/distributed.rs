@@ -9,12 +9,13 @@ use polyshift_poly::Cube;
 use polyshift_shift::machine::{Family, Footprint, Format, Machine, Precision, diagonal_block, metric_unit};
 use polyshift_shift::{Provenance, ShiftError, ShiftKind, Shifts, Spectrum, Value};
 
-use super::MpiError;
 use super::degree_bounds::DegreeBounds;
 use super::halo::Halo;
 use super::machine::RankMachine;
 use super::rows::OwnRows;
+use super::share::Share;
 use super::world::World;
+use super::{MpiError, Traffic};
 
 /// `D` commuting shifts of which this rank holds only its own rows. Filters and solvers take it as they take `Shifts`,
 /// with this rank's part of the signal going in and coming out; a rank without vertices passes an empty one.
@@ -24,22 +25,6 @@ use super::world::World;
 pub struct Distributed<const D: usize = 1> {
     pub(super) share: Rc<Share<D>>,
     pub(super) spectrum: Spectrum<D>,
-}
-
-/// What one rank holds.
-pub(super) struct Share<const D: usize> {
-    pub(super) world: Rc<World>,
-    pub(super) owned: Range<usize>,
-    /// The shifts without the entries that cross to other ranks; `None` on a rank without vertices.
-    pub(super) block: Option<Shifts<D>>,
-    /// Those entries, for each shift that acts along the divided axis.
-    pub(super) halos: [Option<Rc<Halo>>; D],
-    /// The number of indices on the axes before the divided one, and on those after it.
-    pub(super) around: [usize; 2],
-    pub(super) footprint: Footprint<D>,
-    pub(super) complex: bool,
-    /// Brings this rank's self-adjoint inner product to the scale that all ranks share.
-    pub(super) metric_scale: f64,
 }
 
 impl Distributed<1> {
@@ -184,30 +169,5 @@ impl<const D: usize> fmt::Debug for Distributed<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Share { world, owned, .. } = &*self.share;
         write!(f, "Distributed(rows {owned:?} on rank {} of {}, {})", world.rank, world.size, self.spectrum)
-    }
-}
-
-/// The communication of one rank.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Traffic {
-    pub(super) messages: u64,
-    pub(super) bytes: u64,
-    pub(super) reductions: u64,
-}
-
-impl Traffic {
-    /// Messages sent to neighbouring ranks.
-    pub fn messages(&self) -> u64 {
-        self.messages
-    }
-
-    /// The bytes in those messages.
-    pub fn bytes(&self) -> u64 {
-        self.bytes
-    }
-
-    /// Reductions over all ranks, those that only agree on sizes and errors included.
-    pub fn reductions(&self) -> u64 {
-        self.reductions
     }
 }

@@ -6,7 +6,7 @@ use polyshift_poly::Cube;
 use polyshift_shift::machine::{Family, Footprint, weights_of};
 use polyshift_shift::{Provenance, Shift, ShiftError, Shifts, Spectrum, product};
 
-use super::distributed::Share;
+use super::share::Share;
 use super::{Distributed, MpiError};
 use crate::arithmetic::mix;
 

@@ -1,11 +1,18 @@
 //! The values that neighbouring ranks hold for one another, and the entries of a shift that act on them.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use mpi::traits::{Communicator, Destination, Source};
 use num_complex::Complex64;
+use polyshift_graph::memory::check_room;
+use polyshift_shift::ShiftError;
 
 use super::rows::{Crossing, OwnRows};
 use super::world::World;
 use crate::arithmetic::add_multiple;
+
+/// MPI counts the values of a message in an `i32`, and one of them is the signature.
+const LONGEST_MESSAGE: usize = i32::MAX as usize - 1;
 
 /// The pattern is symmetric, so a rank knows without asking which of its vertices each peer needs. Both list them in
 /// ascending order.
@@ -54,6 +61,19 @@ impl Halo {
         };
         let ghosts = rows.crossings.iter().map(ghost).collect();
         Self { peers, ghosts }
+    }
+
+    /// Checks that `width` reals at each vertex fit in one message to and from each peer, and in memory.
+    pub(super) fn check_width(&self, width: usize) -> Result<(), ShiftError> {
+        let lengths = self.peers.iter().flat_map(|peer| [peer.sends.len(), peer.receives]);
+        let lengths = lengths.map(|vertices| vertices.saturating_mul(width));
+        if let Some(length) = lengths.clone().find(|&length| length > LONGEST_MESSAGE) {
+            let (what, remedy) =
+                ("the number of values in a message between two ranks", "solve fewer channels at a time");
+            return Err(ShiftError::too_large(what, length, LONGEST_MESSAGE, remedy));
+        }
+        // The messages, the sums that are made of them, and the lists of their vertices.
+        check_room::<f64>(3 * lengths.sum::<usize>()).map_err(|error| ShiftError::Graph(error.into()))
     }
 
     /// Buffers for `width` reals at each vertex, and `extra` more in each message.
@@ -117,7 +137,8 @@ pub(super) fn exchange<'a, R>(
             pending.push(peer.immediate_receive_into(scope, &mut incoming[..]));
             pending.push(peer.immediate_send(scope, &outgoing[..]));
         }
-        let result = meanwhile();
+        // Unwinding past a pending request kills this process alone, without a word to the others.
+        let result = catch_unwind(AssertUnwindSafe(meanwhile)).unwrap_or_else(|_| world.abort_for_panic());
         pending.into_iter().for_each(|request| request.wait_without_status());
         result
     })

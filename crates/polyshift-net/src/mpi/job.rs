@@ -18,7 +18,7 @@ const GRACE: Duration = Duration::from_secs(2);
 /// If `job` fails on this rank and the others have not ended within two seconds, they are taken to be waiting for it:
 /// the error is printed and the whole job is aborted with exit code 1. A panic aborts it at once.
 pub fn run<R, E: Display + From<MpiError>>(job: impl FnOnce(&SimpleCommunicator) -> Result<R, E>) -> Result<R, E> {
-    // The kernels have threads of their own, which never call MPI.
+    // The kernels have threads of their own, which never call MPI. `World` keeps to the level that is granted.
     let (universe, _) = mpi::initialize_with_threading(Threading::Funneled).ok_or(MpiError::AlreadyInitialised)?;
     let world = World::new(&universe.world());
     let result = job(&universe.world());

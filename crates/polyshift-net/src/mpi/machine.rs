@@ -5,8 +5,8 @@ use polyshift_shift::machine::{
 use smallvec::SmallVec;
 
 use super::MpiError;
-use super::distributed::Share;
 use super::halo::{Halo, Mailbox, exchange};
+use super::share::Share;
 
 /// Planning may round differently on different processors, and by much less than this.
 const SIGNATURE_ROUNDING: f64 = 1e-7;
@@ -42,13 +42,15 @@ struct Border<'a> {
 
 impl<'a, const D: usize> RankMachine<'a, D> {
     pub(super) fn new(share: &'a Share<D>, format: &Format) -> Result<Self, MpiError> {
-        let local = share.block.as_ref().map(|block| LocalMachine::new(block.core(), format)).transpose()?;
         let ([outer, inner], own) = (share.around, share.owned.len());
+        let width = outer.saturating_mul(inner).saturating_mul(format.lanes());
+        share.halos.iter().flatten().try_for_each(|halo| halo.check_width(width))?;
+        let local = share.block.as_ref().map(|block| LocalMachine::new(block.core(), format)).transpose()?;
         let slab =
             move |row: usize| (0..outer).flat_map(move |at| (at * own + row) * inner..(at * own + row + 1) * inner);
         let slabs = |rows: &[usize]| rows.iter().copied().flat_map(slab).collect::<Vec<_>>();
         let border = |(shift, halo): (usize, &'a Halo)| {
-            let (width, vertices) = (outer * inner * format.lanes(), slabs(&halo.border()));
+            let vertices = slabs(&halo.border());
             let sends = halo.peers.iter().map(|peer| slabs(&peer.sends)).collect();
             let sums = vec![0.0; vertices.len() * format.lanes()];
             Border { shift, halo, width, mailboxes: halo.mailboxes(width, 1), sends, vertices, sums }

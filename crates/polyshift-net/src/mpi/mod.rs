@@ -5,7 +5,8 @@
 //! never leaves the others waiting.
 //!
 //! Whatever communicates is collective: every rank makes the same calls in the same order, from the thread that
-//! initialised MPI, each with its own part of the signal.
+//! initialised MPI, each with its own part of the signal. If MPI was initialised without thread support, that
+//! thread runs the kernels alone.
 
 mod degree_bounds;
 mod distributed;
@@ -16,10 +17,12 @@ mod job;
 mod machine;
 mod partition;
 mod rows;
+mod share;
 mod split;
+mod traffic;
 mod world;
 
-pub use distributed::{Distributed, Traffic};
+pub use distributed::Distributed;
 pub use error::MpiError;
 pub use families::Factor;
 pub use job::run;
@@ -28,3 +31,4 @@ pub use mpi as rsmpi;
 pub use mpi::traits::Communicator;
 pub use partition::Partition;
 pub use split::Split;
+pub use traffic::Traffic;

@@ -2,6 +2,7 @@ use std::cell::Cell;
 use std::fmt::Display;
 use std::mem::ManuallyDrop;
 
+use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
@@ -22,6 +23,7 @@ pub(super) struct World {
 
 impl World {
     pub(super) fn new(communicator: &impl Communicator) -> Self {
+        respect_thread_level();
         let (rank, size) = (communicator.rank() as usize, communicator.size() as usize);
         Self { communicator: communicator.duplicate(), rank, size, traffic: Cell::default() }
     }
@@ -73,10 +75,23 @@ impl World {
         self.communicator.process_at_rank(root as i32).broadcast_into(values);
     }
 
+    pub(super) fn abort_for_panic(&self) -> ! {
+        self.communicator.abort(PANICKED)
+    }
+
     pub(super) fn count(&self, change: impl FnOnce(&mut Traffic)) {
         let mut traffic = self.traffic.get();
         change(&mut traffic);
         self.traffic.set(traffic);
+    }
+}
+
+/// At `MPI_THREAD_SINGLE` a process may have just one thread. The caller then becomes the only worker of a pool of its
+/// own, so that parallel loops run on it and start no other.
+fn respect_thread_level() {
+    if mpi::environment::threading_support() == Threading::Single && rayon::current_thread_index().is_none() {
+        // The thread stays in the pool for the rest of its life.
+        std::mem::forget(rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());
     }
 }
 
@@ -87,7 +102,7 @@ impl Drop for World {
             let _ = ManuallyDrop::new(std::mem::replace(&mut self.communicator, SimpleCommunicator::world()));
         } else if std::thread::panicking() {
             // Unwinding would go on to finalise MPI, which waits for ranks that are waiting for this one.
-            self.communicator.abort(PANICKED);
+            self.abort_for_panic();
         }
     }
 }

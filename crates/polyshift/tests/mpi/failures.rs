@@ -4,8 +4,9 @@ use std::fmt::{Debug, Display};
 use std::process::Command;
 
 use polyshift::net::mpi::{MpiError, Split};
-use polyshift::shift::ShiftError;
+use polyshift::shift::{Operator, ShiftError};
 use polyshift::solve::SolveError;
+use polyshift_shift::machine::{Family, Format};
 
 use super::*;
 
@@ -112,6 +113,65 @@ fn another_filter_on_one_rank_ends_the_job() {
 fn a_panic_ends_the_job() {
     let errors = ends_the_job(|_| panic!("a fault in the user's code"));
     errors.inspect(|errors| assert!(errors.contains("a fault in the user's code"), "{errors}"));
+}
+
+/// Applies no shift, and panics instead if it is told to.
+struct Faulty(bool);
+
+impl Operator for Faulty {
+    fn vertices(&self) -> usize {
+        2
+    }
+
+    fn apply(&self, _: &[f64], _: &mut [f64]) {
+        assert!(!self.0, "a fault in the user's shift");
+    }
+}
+
+#[test]
+fn a_panic_while_messages_travel_aborts_through_mpi() {
+    if launch::is_rank() {
+        let job = |world: &World| -> Result {
+            let space = own_rows(world, &Graph::path(6)?, ShiftKind::Combinatorial)?;
+            let faulty = Shift::from_operator(Faulty(world.rank() == 1), 0.0, 1.0)?;
+            let [s, t] = variables();
+            Ok(Distributed::product([space.into(), faulty.into()])?.filter(s + t).apply(&[1.0; 6]).map(drop)?)
+        };
+        return mpi::run(job).unwrap();
+    }
+    // The launcher passes on the code given to MPI_Abort; for a signal it would report 128 and more.
+    let output = launch::mpirun_test(2, &test_name()).output().unwrap();
+    assert_eq!(output.status.code(), Some(101), "{output:?}");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("a fault in the user's shift"));
+}
+
+#[test]
+fn a_message_too_long_for_mpi_is_refused_before_it_is_allocated() {
+    on_ranks(&[2], |world| {
+        let rungs = Graph::from_edges(4096, (0..2048).map(|v| (v, v + 2048)))?;
+        let shift = own_rows(world, &rungs, ShiftKind::Adjacency)?;
+        assert_says(shift.run(&Format::new::<f64>(vec![1.0; 1 << 20]), |_| ()), "two ranks is 2147483648");
+        Ok(())
+    });
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn without_thread_support_no_thread_is_started() {
+    if !launch::is_rank() {
+        let output = launch::mpirun_test(2, &test_name()).env("RAYON_NUM_THREADS", "3").output().unwrap();
+        return assert!(output.status.success(), "{output:?}");
+    }
+    let (universe, granted) = mpi::rsmpi::initialize_with_threading(mpi::rsmpi::Threading::Single).unwrap();
+    assert_eq!(granted, mpi::rsmpi::Threading::Single);
+    let threads = || std::fs::read_dir("/proc/self/task").unwrap().count();
+    let (world, before, n) = (universe.world(), threads(), 200_000);
+    let ring = |v: usize| [1, n - 1].map(|step| ((v + step) % n, 1.0));
+    let shift = Distributed::from_rows(&world, ShiftKind::Combinatorial, even_share(&world, n), ring).unwrap();
+    let [t] = variables();
+    let x = shift.filter(2.0 + t).solve(&vec![1.0_f64; n / 2]).unwrap();
+    assert!(x.iter().all(|x| (x - 0.5).abs() < 1e-6));
+    assert_eq!(threads(), before);
 }
 
 #[test]
