@@ -21,6 +21,7 @@ mod args;
 mod denoise;
 #[cfg(feature = "mpi")]
 mod distributed;
+mod exhaustion;
 mod failure;
 mod formula;
 mod input;
@@ -48,6 +49,7 @@ fn main() -> ExitCode {
         }
         Err(error) => error.exit(),
     };
+    exhaustion::prepare(cli.common.json);
     run(&cli).unwrap_or_else(Summary::from).print(cli.common.json)
 }
 

@@ -25,6 +25,15 @@ struct Storage {
     columns: Vec<u32>,
     values: Option<Vec<f64>>,
     imaginary: Option<Vec<f64>>,
+    has_diagonal: bool,
+}
+
+impl Storage {
+    fn new(offsets: Vec<usize>, columns: Vec<u32>, values: Option<Vec<f64>>, imaginary: Option<Vec<f64>>) -> Arc<Self> {
+        let mut rows = offsets.windows(2).zip(0..);
+        let has_diagonal = rows.any(|(ends, row)| columns[ends[0]..ends[1]].contains(&row));
+        Arc::new(Self { offsets, columns, values, imaginary, has_diagonal })
+    }
 }
 
 impl SparseMatrix {
@@ -120,6 +129,30 @@ impl SparseMatrix {
             .flat_map(move |row| self.span(row).map(move |at| (row, self.0.columns[at] as usize, self.stored(at))))
     }
 
+    /// Whether any entry is stored on the diagonal.
+    #[doc(hidden)]
+    pub fn has_diagonal(&self) -> bool {
+        self.0.has_diagonal
+    }
+
+    /// The real parts off the diagonal; `None` if the diagonal is empty already.
+    #[doc(hidden)]
+    pub fn off_diagonal(&self) -> Option<Self> {
+        self.0.has_diagonal.then(|| {
+            let stored = self.columns().len();
+            let (mut offsets, mut columns) = (vec![0], Vec::with_capacity(stored));
+            let mut values = self.values().map(|_| Vec::with_capacity(stored));
+            for row in 0..self.size() {
+                for (column, value) in self.row(row).filter(|entry| entry.0 != row && entry.1 != 0.0) {
+                    columns.push(column as u32);
+                    values.iter_mut().for_each(|values| values.push(value));
+                }
+                offsets.push(columns.len());
+            }
+            Self(Storage::new(offsets, columns, values.filter(|values| values.iter().any(|&v| v != 1.0)), None))
+        })
+    }
+
     #[inline]
     pub(crate) fn span(&self, row: usize) -> Range<usize> {
         self.0.offsets[row]..self.0.offsets[row + 1]
@@ -149,7 +182,7 @@ impl SparseMatrix {
 
     /// The caller guarantees sorted, distinct columns that are in range.
     pub(crate) fn from_pattern(offsets: Vec<usize>, columns: Vec<u32>) -> Self {
-        Self(Arc::new(Storage { offsets, columns, values: None, imaginary: None }))
+        Self(Storage::new(offsets, columns, None, None))
     }
 
     pub(crate) fn from_real_rows(mut rows: Rows<f64>) -> Result<Self, GraphError> {
@@ -165,7 +198,7 @@ impl SparseMatrix {
     ) -> Result<Self, GraphError> {
         let imaginary = imaginary.filter(|parts| parts.iter().any(|&part| part != 0.0));
         let values = Some(values).filter(|v| imaginary.is_some() || v.iter().any(|&v| v != 1.0));
-        let matrix = Self(Arc::new(Storage { offsets, columns, values, imaginary }));
+        let matrix = Self(Storage::new(offsets, columns, values, imaginary));
         for parts in [matrix.values(), matrix.imaginary()].into_iter().flatten() {
             if let Some(at) = parts.iter().position(|part| !part.is_finite()) {
                 let (row, column) = matrix.locate(at);

@@ -1,5 +1,7 @@
 use std::sync::Arc;
 
+use polyshift_graph::OutOfMemory;
+
 /// Why a machine could not take a signal or a step. Users meet these as the `ShiftError`s of the same names, which add
 /// the remedies.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -25,6 +27,9 @@ pub enum MachineError {
 
     #[error("{0}")]
     Misuse(&'static str),
+
+    #[error(transparent)]
+    OutOfMemory(#[from] OutOfMemory),
 
     /// The failure of a machine that is defined in another crate, in that crate's terms.
     #[error(transparent)]

@@ -9,17 +9,22 @@
 //! Every coefficient is real. A complex signal is a real one with twice the values, on which a Hermitian shift is a
 //! symmetric one, so the same steps serve `f32`, `f64` and complex signals.
 
+mod degree;
 mod error;
 mod local;
 #[allow(unsafe_code)]
 mod loops;
 mod machine;
 mod operator;
+mod stored;
 mod value;
 
+pub use degree::Degree;
 pub use error::MachineError;
 pub use local::{Arrangement, Core, LocalMachine, Operators};
 pub use loops::plain::add_shift;
+pub use loops::process::{LastResort, keeping_signal_actions};
 pub use machine::{Engine, Format, Idle, Machine, Metric, Recurrence, Step, Sum, Vector, Work};
-pub use operator::{Action, Operator, ShiftKind, Stored};
+pub use operator::{Action, Operator};
+pub use stored::{ShiftKind, Stored};
 pub use value::{Precision, Reals, Values, ValuesMut};

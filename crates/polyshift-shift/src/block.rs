@@ -1,7 +1,7 @@
 //! The parts of a shift that the ranks of a cluster hold.
 
-use polyshift_graph::{Graph, SparseMatrix};
-use polyshift_kernel::Stored;
+use polyshift_graph::SparseMatrix;
+use polyshift_kernel::{Degree, Stored};
 use polyshift_poly::Interval;
 
 use crate::{Shift, ShiftError, ShiftKind};
@@ -13,28 +13,24 @@ use crate::{Shift, ShiftError, ShiftKind};
 pub fn diagonal_block(
     weights: SparseMatrix,
     kind: ShiftKind,
-    degrees: Vec<f64>,
+    degrees: &[Degree],
     bounds: Interval,
 ) -> Result<Shift, ShiftError> {
-    if kind == ShiftKind::Adjacency {
-        weights.check_hermitian()?;
-        return Ok(Shift::block(Stored::new(weights, kind, Vec::new()), bounds));
-    }
-    let own = Graph::from_matrix(weights)?;
-    let covers = |(whole, own): (&f64, f64)| whole.is_finite() && *whole >= own * (1.0 - 1e-9);
-    if degrees.len() != own.vertices() || !degrees.iter().zip(own.degrees()).all(covers) {
+    weights.check_hermitian()?;
+    if degrees.len() != weights.size() {
         return Err(ShiftError::Misuse("a block needs each vertex's degree in the whole graph"));
     }
-    Ok(Shift::block(Stored::new(own.matrix().clone(), kind, degrees), bounds))
+    Ok(Shift::block(Stored::with_degrees(weights, kind, |row| degrees[row]), bounds))
 }
 
 /// The matrix that a shift was made from, and how; `None` if it is matrix-free.
 pub fn weights_of(shift: &Shift) -> Option<(&SparseMatrix, ShiftKind)> {
-    shift.factors[0].action.stored().map(|stored| (&stored.matrix, stored.kind))
+    shift.factors[0].action.stored().map(|stored| (&stored.weights, stored.kind))
 }
 
-/// What a [`LocalMachine`](polyshift_kernel::LocalMachine) divides this shift's weights by in its self-adjoint inner product, to keep them near 1.
-/// The sums of several blocks can be added once each is multiplied by its own.
-pub fn metric_unit(shift: &Shift) -> f64 {
-    shift.factors[0].action.metric().and_then(|weights| weights.first().copied()).unwrap_or(1.0)
+/// The square root of the degree that has the weight 1 in a local machine's self-adjoint inner product; `None` if any
+/// weights will do. The sums of several blocks can be added once each is multiplied by the square of its own.
+pub fn metric_unit(shift: &Shift) -> Option<f64> {
+    let roots = shift.factors[0].action.stored().filter(|stored| stored.kind == ShiftKind::RandomWalk)?.roots();
+    roots.clone().next()?.or_else(|| roots.flatten().reduce(f64::max))
 }

@@ -1,4 +1,4 @@
-use polyshift_graph::GraphError;
+use polyshift_graph::{GraphError, OutOfMemory};
 use polyshift_kernel::MachineError;
 use polyshift_poly::{Interval, PolyError};
 
@@ -99,6 +99,16 @@ pub enum ShiftError {
     #[non_exhaustive]
     Unsupported { operation: &'static str },
 
+    #[error(
+        "the eigenvalues of shift {shift} may reach 4e307 or more, where floating point can no longer bound them; \
+         divide the weights by a common factor, or use the normalized Laplacian"
+    )]
+    #[non_exhaustive]
+    Unbounded { shift: usize },
+
+    #[error(transparent)]
+    OutOfMemory(#[from] OutOfMemory),
+
     #[error("a solver used the machine wrongly: {0}")]
     Misuse(&'static str),
 
@@ -125,6 +135,7 @@ impl From<MachineError> for ShiftError {
             MachineError::NeedsComplexSignal => Self::NeedsComplexSignal,
             MachineError::Overflow => Self::Overflow,
             MachineError::Unsupported { operation } => Self::Unsupported { operation },
+            MachineError::OutOfMemory(error) => Self::OutOfMemory(error),
             MachineError::Misuse(how) => Self::Misuse(how),
             MachineError::Foreign(error) => error.downcast_ref::<Self>().cloned().unwrap_or(Self::Transport(error)),
         }

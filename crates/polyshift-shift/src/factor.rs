@@ -1,3 +1,4 @@
+use itertools::Itertools;
 use polyshift_graph::{Graph, SparseMatrix};
 use polyshift_kernel::{Action, ShiftKind, Stored};
 use polyshift_poly::Interval;
@@ -16,16 +17,14 @@ pub(crate) struct Factor {
 
 impl Factor {
     pub(crate) fn of_graph(graph: &Graph, kind: ShiftKind) -> Self {
-        let degrees = if kind == ShiftKind::Adjacency { Vec::new() } else { graph.degrees() };
-        // On a regular graph the two are the same matrix, and the symmetric one needs no special care.
-        let regular = || degrees.windows(2).all(|pair| pair[0] == pair[1]);
-        let kind = if kind == ShiftKind::RandomWalk && regular() { ShiftKind::Normalized } else { kind };
-        Self::of_stored(Stored::new(graph.matrix().clone(), kind, degrees), ClosedForm::of_graph(graph, kind))
+        let stored = Stored::new(graph.matrix().clone(), kind);
+        let closed_form = ClosedForm::of_graph(graph, stored.kind);
+        Self::of_stored(stored, closed_form)
     }
 
     pub(crate) fn of_matrix(matrix: SparseMatrix) -> Self {
         let closed_form = ClosedForm::recognise(&matrix, ShiftKind::Adjacency);
-        Self::of_stored(Stored::new(matrix, ShiftKind::Adjacency, Vec::new()), closed_form)
+        Self::of_stored(Stored::new(matrix, ShiftKind::Adjacency), closed_form)
     }
 
     fn of_stored(stored: Stored, closed_form: Option<ClosedForm>) -> Self {
@@ -44,10 +43,8 @@ impl Factor {
 
     /// The condition number of the diagonal similarity that makes the shift symmetric.
     pub(crate) fn distortion(&self) -> f64 {
-        self.action.metric().map_or(1.0, |weights| {
-            let least = weights.iter().copied().fold(f64::INFINITY, f64::min);
-            let largest = weights.iter().copied().fold(0.0, f64::max);
-            (largest.sqrt() / least.sqrt() * (1.0 + (self.longest_row + 4) as f64 * f64::EPSILON)).max(1.0)
-        })
+        let walk = self.action.stored().filter(|stored| stored.kind == ShiftKind::RandomWalk);
+        let ends = walk.and_then(|walk| walk.roots().flatten().minmax().into_option());
+        ends.map_or(1.0, |(least, largest)| largest / least * (1.0 + (self.longest_row + 8) as f64 * f64::EPSILON))
     }
 }

@@ -99,7 +99,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
     /// G·y: the first iterate, without the cost of its residual.
     pub(crate) fn approximate<T: Value>(&self, y: &[T]) -> Result<Vec<T>, SolveError> {
         let format = self.filter.shifts().survey(y, None)?;
-        let mut x = Format::output(y.len());
+        let mut x = Format::try_output(y.len())?;
         let (h, method) = (&self.h, &*self.plan.method);
         self.filter.shifts().run(&format, |machine| {
             let mut system = System::new(machine, h, Some(&format), false)?;
@@ -137,7 +137,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             values: y.len(),
         };
         let (h, distorted) = (&self.h, shifts.spectrum().distortion() > 1.0);
-        let mut x = Format::output(y.len());
+        let mut x = Format::try_output(y.len())?;
         let (report, cause, stored) = shifts.run(&format, |machine| {
             let mut system = System::new(machine, h, Some(&format), distorted)?;
             system.may_narrow = true;

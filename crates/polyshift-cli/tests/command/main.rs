@@ -10,6 +10,7 @@ mod manners;
 mod memory;
 mod methods;
 mod public_data;
+mod weights;
 
 use std::fs;
 use std::process::Command;

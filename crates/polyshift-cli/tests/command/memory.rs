@@ -59,3 +59,13 @@ fn what_fits_its_graph_but_not_the_memory_is_an_error() {
     run("--graph knn:20000:points.csv --signal y.csv", "points.csv: out of memory");
     run(&format!("--graph circulant:4000000:{} --signal long.mtx", (1..20).join(",")), "out of memory");
 }
+
+#[test]
+fn memory_that_runs_out_while_filtering_is_an_error() {
+    // From the shift's tables, which are made by calls that cannot fail, down to the work vectors.
+    for vertices in [11_000_000, 9_000_000, 7_000_000] {
+        let folder = Folder::new().with("y.mtx", format!("{MATRIX}\n{vertices} 1 1\n1 1 1\n"));
+        let line = format!("solve --filter 1+t --out x.npy --threads 1 --graph path:{vertices} --signal y.mtx");
+        fails_when_capped(&folder, &format!("{line} --shift normalized"), "out of memory");
+    }
+}

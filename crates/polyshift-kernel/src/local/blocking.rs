@@ -145,7 +145,7 @@ mod tests {
         let signal = &(0..shifts.vertices() * channels * T::PARTS).map(|i| (i as f64).cos()).collect_vec();
         let format = Format::survey::<T>(bytemuck::cast_slice(signal), None, shifts.vertices()).unwrap();
         let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let scheme = pool(1).install(|| core.scheme(format.lanes(), true));
+        let scheme = pool(1).install(|| core.scheme(format.lanes(), true).unwrap());
         assert!(scheme.blocking.depth > 2, "{:?} on {shifts:?}", scheme.blocking);
 
         let stepwise = recurrence::<D>(&mut LocalMachine::new(&core, &format).unwrap(), signal).unwrap();
@@ -154,7 +154,7 @@ mod tests {
                 pool(threads).install(|| LocalMachine::run(&core, &format, |machine| recurrence::<D>(machine, signal)));
             assert!(blocked.unwrap().unwrap() == stepwise, "{threads} threads on {shifts:?}");
         }
-        assert!(Arc::ptr_eq(&scheme, &core.scheme(format.lanes(), true)));
+        assert!(Arc::ptr_eq(&scheme, &core.scheme(format.lanes(), true).unwrap()));
     }
 
     #[test]
@@ -175,6 +175,6 @@ mod tests {
         check::<1, f64>(normalized(Graph::from_edges(100_000, edges())), 17);
         let phases = edges().flat_map(|(i, j)| [(i, j, Complex::new(0.1, 0.2)), (j, i, Complex::new(0.1, -0.2))]);
         let magnetic = SparseMatrix::from_complex_entries(100_000, phases).unwrap();
-        check::<1, Complex<f64>>(single(Stored::new(magnetic, ShiftKind::Adjacency, Vec::new())), 8);
+        check::<1, Complex<f64>>(single(Stored::new(magnetic, ShiftKind::Adjacency)), 8);
     }
 }

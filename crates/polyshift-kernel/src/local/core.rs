@@ -1,6 +1,8 @@
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use polyshift_graph::OutOfMemory;
+
 use super::Operators;
 use super::scheme::Scheme;
 use super::vectors::Slot;
@@ -23,15 +25,15 @@ impl Core {
     }
 
     /// No lock is held while a scheme is built, because building uses the thread pool.
-    pub(super) fn scheme(&self, lanes: usize, reorder: bool) -> Arc<Scheme> {
+    pub(super) fn scheme(&self, lanes: usize, reorder: bool) -> Result<Arc<Scheme>, OutOfMemory> {
         if let Some(known) = lock(&self.schemes).iter().find(|scheme| scheme.key == (lanes, reorder)) {
-            return known.clone();
+            return Ok(known.clone());
         }
-        let scheme = Arc::new(Scheme::new(self, lanes, reorder));
+        let scheme = Arc::new(Scheme::new(self, lanes, reorder)?);
         let mut schemes = lock(&self.schemes);
         schemes.truncate(KEPT_SCHEMES - 1);
         schemes.insert(0, scheme.clone());
-        scheme
+        Ok(scheme)
     }
 
     pub(super) fn swap_idle(&self, vectors: Vec<Slot>) -> Vec<Slot> {

@@ -11,7 +11,7 @@ pub(super) fn single(shift: Stored) -> Operators {
 
 pub(super) fn normalized(graph: Result<Graph, GraphError>) -> Operators {
     let graph = graph.unwrap();
-    single(Stored::new(graph.matrix().clone(), ShiftKind::Normalized, graph.degrees()))
+    single(Stored::new(graph.matrix().clone(), ShiftKind::Normalized))
 }
 
 pub(super) fn product(first: &Operators, second: &Operators) -> Operators {

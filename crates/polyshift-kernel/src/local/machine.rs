@@ -43,7 +43,7 @@ impl LocalMachine {
             return Err(MachineError::SignalLength { values: 0, vertices: core.vertices() });
         }
         let core = core.clone();
-        let scheme = core.scheme(format.lanes(), format.expected_rounds() >= ROUNDS_TO_REORDER);
+        let scheme = core.scheme(format.lanes(), format.expected_rounds() >= ROUNDS_TO_REORDER)?;
         let mut idle = core.swap_idle(Vec::new());
         idle.retain(|slot| either!(slot, buffer => buffer.len()) == scheme.layout.len);
         let (channels, parts) = (format.channels(), format.lanes() / format.channels());
@@ -154,6 +154,7 @@ impl LocalMachine {
                 return self.plain(out, weights, source);
             }
         } else if source != out
+            && (double(source) || weights.iter().all(|&weight| suits_single(weight)))
             && others.clone().count() <= 2
             && others.all(|term| double(term.1) == double(source))
             && double(source) >= double(out)
@@ -187,13 +188,18 @@ impl LocalMachine {
     }
 }
 
+/// A weight far from 1 goes with entries that are as far the other way, and `f32` may hold neither.
+fn suits_single(weight: f64) -> bool {
+    weight == 0.0 || (1e-25..1e25).contains(&weight.abs())
+}
+
 impl Machine for LocalMachine {
     fn allocate(&mut self, precision: Precision) -> Result<Vector, MachineError> {
         let (single, len) = (precision == Precision::Single, self.scheme.layout.len);
         let slot = match self.idle.iter().position(|slot| matches!(slot, Slot::Single(_)) == single) {
             Some(at) => self.idle.remove(at),
-            None if single => Slot::Single(Buffer::zeros(len)),
-            None => Slot::Double(Buffer::zeros(len)),
+            None if single => Slot::Single(Buffer::try_zeros(len)?),
+            None => Slot::Double(Buffer::try_zeros(len)?),
         };
         self.vectors.push(slot);
         Ok(Vector::new(self.vectors.len() - 1))

@@ -77,7 +77,7 @@ impl Operators {
     /// Whether both have equal matrices, or share their matrix-free code.
     pub fn has_same_shifts(&self, other: &Self) -> bool {
         let same = |pair: (&Action, &Action)| match pair {
-            (Action::Stored(a), Action::Stored(b)) => a.kind == b.kind && a.matrix == b.matrix,
+            (Action::Stored(a), Action::Stored(b)) => a.kind == b.kind && a.weights == b.weights,
             (Action::MatrixFree { operator: a, .. }, Action::MatrixFree { operator: b, .. }) => Arc::ptr_eq(a, b),
             _ => false,
         };

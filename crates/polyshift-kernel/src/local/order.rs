@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use crate::Stored;
 use crate::loops::zeros;
-use crate::operator::Stored;
 
 /// A neighbour further away in memory than this has probably left the core's own caches.
 const NEAR_BYTES: usize = 256 << 10;

@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use polyshift_graph::OutOfMemory;
+use polyshift_graph::memory::check_room;
 use rayon::prelude::*;
 
 use super::Operators;
@@ -11,9 +13,9 @@ use super::layout::Layout;
 use super::order::{breadth_first, clustered, is_scattered, sort_windows};
 use super::transfer::Transfer;
 use crate::ShiftKind;
+use crate::Stored;
 use crate::loops::{Band, Buffer, Lines, Link, Sliced, zeros};
 use crate::machine::Metric;
-use crate::operator::Stored;
 
 /// With this many lanes, the channels of one vertex already fill the registers.
 const WIDE_LANES: usize = 16;
@@ -41,7 +43,7 @@ pub(super) struct Scheme {
 }
 
 impl Scheme {
-    pub(super) fn new(operators: &Operators, lanes: usize, reorder: bool) -> Self {
+    pub(super) fn new(operators: &Operators, lanes: usize, reorder: bool) -> Result<Self, OutOfMemory> {
         let scheme = |layout, kernel, similarity| Self {
             key: (lanes, reorder),
             blocking: Blocking::new(&layout, &kernel),
@@ -52,17 +54,20 @@ impl Scheme {
         };
         let shifts: Vec<&Stored> = operators.actions.iter().filter_map(|action| action.stored()).collect();
         if !operators.is_tuned() || operators.vertices() == 0 {
-            return scheme(Layout::packed(operators, lanes), Kernel::Plain, Vec::new());
+            return Ok(scheme(Layout::packed(operators, lanes), Kernel::Plain, Vec::new()));
         }
         let stencils = (lanes < WIDE_LANES).then(|| stencils(operators, &shifts, lanes)).flatten();
         if let (None, ..=SLICED_LANES, &[shift]) = (&stencils, lanes, &shifts[..])
             && !shift.is_complex()
         {
+            check_tables(&shifts, if shift.matrix.values().is_some() { 16 } else { 4 })?;
             let (layout, kernel, similarity) = sliced(operators, shift, lanes, reorder);
-            return scheme(layout, Kernel::Sliced(kernel), similarity);
+            return Ok(scheme(layout, Kernel::Sliced(kernel), similarity));
         }
+        let is_linked = |k: &usize| stencils.as_ref().is_none_or(|stencils| stencils.0 != operators.axis_of(*k));
+        check_tables(&Vec::from_iter((0..shifts.len()).filter(is_linked).map(|k| shifts[k])), 24)?;
         let (layout, kernel) = lines(operators, &shifts, lanes, stencils, reorder);
-        scheme(layout, Kernel::Lines(Box::new(kernel)), Vec::new())
+        Ok(scheme(layout, Kernel::Lines(Box::new(kernel)), Vec::new()))
     }
 
     pub(super) fn transfer<'a>(&'a self, scales: &'a [f64]) -> Transfer<'a> {
@@ -95,6 +100,11 @@ impl Scheme {
         }
         Some(weights)
     }
+}
+
+/// Checks that there is room for a kernel's copy of these shifts, with `bytes` for each entry, and for their order.
+fn check_tables(shifts: &[&Stored], bytes: usize) -> Result<(), OutOfMemory> {
+    check_room::<u8>(shifts.iter().map(|shift| bytes * shift.matrix.columns().len() + 24 * shift.size()).sum())
 }
 
 /// An axis whose shifts are all stencils. The last is preferred, since it needs no transposing, unless it is too short
@@ -177,7 +187,7 @@ mod tests {
     use crate::local::fixtures::{normalized, product};
 
     fn chosen(shifts: &Operators, lanes: usize) -> String {
-        match Scheme::new(shifts, lanes, true).kernel {
+        match Scheme::new(shifts, lanes, true).unwrap().kernel {
             Kernel::Plain => "plain".into(),
             Kernel::Sliced(_) => "sliced".into(),
             Kernel::Lines(lines) => format!("{} outer, {} stencil", lines.outer.len(), lines.bands.len()),

@@ -4,6 +4,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bytemuck::Pod;
+use polyshift_graph::OutOfMemory;
+use polyshift_graph::memory::recoverable;
 
 use super::cache::CACHE_LINE;
 use super::{BLOCK, Real};
@@ -18,11 +20,23 @@ pub(crate) struct Buffer<T> {
 
 impl<T: Real> Buffer<T> {
     pub(crate) fn zeros(len: usize) -> Self {
+        Self::within(zeros(Self::padded(len)), len)
+    }
+
+    pub(crate) fn try_zeros(len: usize) -> Result<Self, OutOfMemory> {
+        Ok(Self::within(try_zeros(Self::padded(len))?, len))
+    }
+
+    fn padded(len: usize) -> usize {
         // Large allocations share their offset in a page, and the streams of one pass would evict each other.
         static STAGGER: AtomicUsize = AtomicUsize::new(0);
         let line = CACHE_LINE / size_of::<T>();
         let stagger = if len > 1 << 14 { STAGGER.fetch_add(9, Ordering::Relaxed) % 64 * line } else { 0 };
-        let storage: Vec<T> = zeros(len + 2 * BLOCK + line + stagger);
+        len + 2 * BLOCK + line + stagger
+    }
+
+    fn within(storage: Vec<T>, len: usize) -> Self {
+        let stagger = storage.len() - len - 2 * BLOCK - CACHE_LINE / size_of::<T>();
         let start = BLOCK + stagger + storage.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
         Self { storage, start, len }
     }
@@ -75,6 +89,13 @@ pub(crate) fn zeros<T: Pod>(len: usize) -> Vec<T> {
     let mut values = bytemuck::zeroed_vec(len);
     ask_for_huge_pages(&mut values);
     values
+}
+
+/// The same, for what grows with the signal.
+pub(crate) fn try_zeros<T: Pod>(len: usize) -> Result<Vec<T>, OutOfMemory> {
+    let mut values = recoverable(|| bytemuck::try_zeroed_vec(len)).map_err(|()| OutOfMemory::of::<T>(len))?;
+    ask_for_huge_pages(&mut values);
+    Ok(values)
 }
 
 #[cfg(target_os = "linux")]

@@ -12,12 +12,13 @@ mod lines;
 mod pass;
 pub(crate) mod plain;
 mod pointwise;
+pub(crate) mod process;
 mod real;
 mod simd;
 mod sliced;
 
 pub(crate) use band::Band;
-pub(crate) use buffer::{Buffer, Table, zeros};
+pub(crate) use buffer::{Buffer, Table, try_zeros, zeros};
 pub(crate) use cache::{prefetch, read_ahead};
 pub(crate) use chunks::Chunks;
 pub(crate) use lines::{Lines, Link};

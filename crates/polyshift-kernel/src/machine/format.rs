@@ -1,7 +1,8 @@
 //! The shape, type and scale of the signals in one run.
 
-use crate::loops::{Real, magnitudes, zeros};
+use crate::loops::{Real, magnitudes, try_zeros, zeros};
 use crate::{MachineError, Precision, Reals, Values};
+use polyshift_graph::memory::check_room;
 
 /// What a machine needs to know about the signals of one run.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +30,8 @@ impl Format {
             return Err(MachineError::SignalLength { values: values.len(), vertices });
         }
         let (channels, parts) = (values.len() / vertices, T::PARTS);
+        // Tables with an entry for each lane, here and in a machine, are as long as the signal on a small graph.
+        check_room::<[f64; 4]>(channels * parts)?;
         let by_lane = match T::reals(values) {
             Values::Single(reals) => finite_magnitudes(reals, channels, parts),
             Values::Double(reals) => finite_magnitudes(reals, channels, parts),
@@ -76,6 +79,11 @@ impl Format {
     /// Room for a result of `len` values. Large ones ask for huge pages, which halves the time to fill them.
     pub fn output<T: Reals>(len: usize) -> Vec<T> {
         zeros(len)
+    }
+
+    /// The same, or an error if the memory is refused.
+    pub fn try_output<T: Reals>(len: usize) -> Result<Vec<T>, MachineError> {
+        Ok(try_zeros(len)?)
     }
 
     /// The rounds given to [`expecting_rounds`](Self::expecting_rounds), or `usize::MAX` if they are not known.

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use polyshift_poly::Interval;
 use polyshift_shift::ShiftKind;
-use polyshift_shift::machine::Discs;
+use polyshift_shift::machine::{Degree, Discs};
 
 use super::halo::Halo;
 use super::rows::OwnRows;
@@ -16,11 +16,14 @@ pub(super) struct DegreeBounds<'a> {
 }
 
 impl DegreeBounds<'_> {
-    pub(super) fn of(&self, kind: ShiftKind, degrees: &[f64], longest_row: usize) -> Interval {
+    pub(super) fn of(&self, kind: ShiftKind, degrees: &[Degree], longest_row: usize) -> Interval {
         let radii = matches!(kind, ShiftKind::Adjacency | ShiftKind::Combinatorial)
             .then(|| self.halo.extended(self.world, self.rows().map(|row| row.2.map(|entry| entry.1).sum()).collect()));
-        let discs = Discs::new(kind, longest_row, radii.as_deref().unwrap_or(degrees));
-        let ends = self.rows().map(|(row, centre, others)| discs.ends(row, centre, others));
+        let discs = Discs::new(kind, longest_row, radii.as_deref().unwrap_or_default());
+        let ends = self.rows().map(|(row, weight, others)| {
+            let centre = if radii.is_some() { weight } else { degrees[row].share_of_links() };
+            discs.ends(row, centre, others)
+        });
         Discs::interval(self.world.largest(ends.fold(Discs::NO_ROWS, Discs::union)))
     }
 

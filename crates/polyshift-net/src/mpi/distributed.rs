@@ -6,7 +6,7 @@ use mpi::collective::SystemOperation;
 use mpi::traits::Communicator;
 use num_complex::Complex64;
 use polyshift_poly::Cube;
-use polyshift_shift::machine::{Family, Footprint, Format, Machine, Precision, diagonal_block, metric_unit};
+use polyshift_shift::machine::{Degree, Family, Footprint, Format, Machine, Precision, diagonal_block, metric_unit};
 use polyshift_shift::{Provenance, ShiftError, ShiftKind, Shifts, Spectrum, Value};
 
 use super::degree_bounds::DegreeBounds;
@@ -47,30 +47,35 @@ impl Distributed<1> {
 
     fn from_checked_rows(rows: OwnRows, kind: ShiftKind, world: Rc<World>) -> Result<Self, MpiError> {
         let (mut halo, own) = (Halo::new(&rows), rows.owned.len());
-        let (entries, longest) = rows.rows().map(Iterator::count).fold((0, 0), |(all, most), n| (all + n, n.max(most)));
+        // The loops of a Laplacian are no entries of their own.
+        let is_entry = |row: usize, column: usize| kind == ShiftKind::Adjacency || column != row;
+        let lengths =
+            rows.rows().enumerate().map(|(row, entries)| entries.filter(|entry| is_entry(row, entry.0)).count());
+        let (entries, longest) = lengths.fold((0, 0), |(all, most), n| (all + n, n.max(most)));
         let ([entries], [longest]) = (world.reduced([entries], SystemOperation::sum()), world.largest([longest]));
         let complex = world.any(rows.rows().flatten().any(|entry| entry.1.im != 0.0));
 
-        let degrees = rows.rows().map(|row| row.fold(0.0, |sum, entry| sum + entry.1.re)).collect();
-        let mut degrees = halo.extended(&world, degrees);
+        let weights = rows.rows().map(|row| row.map(|(column, weight)| (column, weight.re)));
+        let degrees: Vec<_> = weights.enumerate().map(|(row, weights)| Degree::of(row, weights)).collect();
+        let inverse_roots = halo.extended(&world, degrees.iter().map(|degree| degree.inverse_root()).collect());
         let (kind, distortion) = match kind {
-            ShiftKind::RandomWalk => random_walk(&world, &degrees, longest),
+            ShiftKind::RandomWalk => random_walk(&world, &inverse_roots, longest),
             other => (other, 1.0),
         };
         let bounds = DegreeBounds { world: &world, rows: &rows, halo: &halo }.of(kind, &degrees, longest);
         halo.map_entries(|row, crossing, weight| match kind {
             ShiftKind::Adjacency => weight,
             ShiftKind::Combinatorial => -weight,
-            ShiftKind::RandomWalk => -weight / degrees[row],
-            _ => -weight / degrees[row].sqrt() / degrees[own + crossing].sqrt(),
+            ShiftKind::RandomWalk => degrees[row].share(-weight.re).into(),
+            _ => Degree::normalized(-weight.re, inverse_roots[row], inverse_roots[own + crossing]).into(),
         });
-        degrees.truncate(own);
 
         let footprint = Footprint::new(rows.vertices(), [entries as f64 / rows.vertices() as f64], longest);
-        let block = rows.block.map(|weights| diagonal_block(weights, kind, degrees, bounds)).transpose();
+        let block = rows.block.map(|weights| diagonal_block(weights, kind, &degrees, bounds)).transpose();
         let block = world.agree(block.map_err(MpiError::from))?;
-        let unit = block.as_ref().map_or(0.0, metric_unit);
-        let metric_scale = unit / world.largest([unit])[0];
+        let unit = block.as_ref().and_then(metric_unit);
+        let [largest] = world.largest([unit.unwrap_or(0.0)]);
+        let metric_scale = unit.map_or(1.0, |unit| (unit / largest).powi(2));
 
         let spectrum = Spectrum::new(Cube::from([bounds]), Provenance::Proven);
         let (owned, halos) = (rows.owned, [Some(Rc::new(halo))]);
@@ -82,13 +87,13 @@ impl Distributed<1> {
 }
 
 /// The kind and distortion of a random-walk Laplacian. On a regular graph it is the normalized one.
-fn random_walk(world: &World, degrees: &[f64], longest_row: usize) -> (ShiftKind, f64) {
-    let positive = || degrees.iter().copied().filter(|&degree| degree > 0.0);
+fn random_walk(world: &World, inverse_roots: &[f64], longest_row: usize) -> (ShiftKind, f64) {
+    let positive = || inverse_roots.iter().copied().filter(|&root| root > 0.0);
     let [largest, least] = world.largest([positive().fold(0.0, f64::max), -positive().fold(f64::INFINITY, f64::min)]);
-    if !world.any(degrees.iter().any(|&degree| degree != largest)) {
+    if !world.any(inverse_roots.iter().any(|&root| root != largest)) {
         return (ShiftKind::Normalized, 1.0);
     }
-    (ShiftKind::RandomWalk, largest.sqrt() / (-least).sqrt() * (1.0 + (longest_row + 4) as f64 * f64::EPSILON))
+    (ShiftKind::RandomWalk, largest / -least * (1.0 + (longest_row + 8) as f64 * f64::EPSILON))
 }
 
 impl<const D: usize> Distributed<D> {

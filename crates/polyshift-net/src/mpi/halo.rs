@@ -73,7 +73,7 @@ impl Halo {
             return Err(ShiftError::too_large(what, length, LONGEST_MESSAGE, remedy));
         }
         // The messages, the sums that are made of them, and the lists of their vertices.
-        check_room::<f64>(3 * lengths.sum::<usize>()).map_err(|error| ShiftError::Graph(error.into()))
+        check_room::<f64>(3 * lengths.sum::<usize>()).map_err(ShiftError::from)
     }
 
     /// Buffers for `width` reals at each vertex, and `extra` more in each message.

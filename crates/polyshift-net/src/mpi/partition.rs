@@ -4,6 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use metis::Idx;
 use polyshift_graph::{Graph, SparseMatrix};
+use polyshift_shift::machine::keeping_signal_actions;
 
 use super::MpiError;
 
@@ -29,6 +30,9 @@ pub struct Partition {
 
 impl Partition {
     /// Divides a graph, whatever the order of its vertices. With more parts than vertices, some are empty.
+    ///
+    /// While METIS runs, it takes over SIGABRT and SIGTERM to report its errors, so your handlers do not see a signal
+    /// that arrives then. They are put back afterwards, on Linux with their flags and masks.
     pub fn new(graph: &Graph, parts: usize) -> Result<Self, MpiError> {
         Ok(Self::from_labels(graph.matrix(), &labels(graph.matrix(), parts)?, parts))
     }
@@ -102,7 +106,9 @@ pub(super) fn labels(matrix: &SparseMatrix, parts: usize) -> Result<Vec<Idx>, Mp
     if !neighbours.is_empty() {
         let graph = metis::Graph::new(1, parts as Idx, &offsets, &neighbours).map_err(|error| failure(&error))?;
         let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
-        let cut = if parts <= BISECT_UP_TO { graph.part_recursive(&mut labels) } else { graph.part_kway(&mut labels) };
+        let cut = keeping_signal_actions(|| {
+            if parts <= BISECT_UP_TO { graph.part_recursive(&mut labels) } else { graph.part_kway(&mut labels) }
+        });
         cut.map_err(|error| failure(&error))?;
     }
     Ok(labels)

@@ -28,6 +28,8 @@ pub struct Split<const D: usize> {
 
 impl<const D: usize> Split<D> {
     /// Partitions on rank 0, and keeps each rank's own rows. The shifts must be the same on all, which is checked.
+    ///
+    /// See [`Partition::new`] for what METIS does to signal handlers.
     pub fn new(communicator: &impl Communicator, whole: &Shifts<D>) -> Result<Self, MpiError> {
         let (world, factors, shape) = (World::new(communicator), whole.factors(), whole.shape());
         world.same(Some(factors.iter().map(fingerprint).fold(shape.len() as u64, mix)), "their graphs")?;

@@ -11,16 +11,11 @@ const ROWS_PER_TASK: usize = 1 << 14;
 pub(crate) fn degree_bounds(shift: &Stored, longest_row: usize) -> Interval {
     let rows = || (0..shift.size()).into_par_iter().with_min_len(ROWS_PER_TASK);
     if let ShiftKind::Normalized | ShiftKind::RandomWalk = shift.kind {
-        let discs = Discs::new(shift.kind, longest_row, &shift.degrees);
-        let mut ends = Discs::NO_ROWS;
-        for row in 0..shift.size() {
-            ends = Discs::union(ends, discs.ends(row, 0.0, shift.matrix.row(row).filter(|entry| entry.0 != row)));
-            // Any row without a loop gives 2, which no other can exceed.
-            if Discs::interval(ends).upper() >= 2.0 {
-                break;
-            }
-        }
-        return Discs::interval(ends);
+        let discs = Discs::new(shift.kind, longest_row, &[]);
+        // A row with edges and no loop has the diagonal 1, which no other can exceed.
+        let diagonal = || (0..shift.size()).map(|row| shift.diagonal(row));
+        let largest = diagonal().find(|&entry| entry == 1.0).unwrap_or_else(|| diagonal().fold(0.0, f64::max));
+        return Discs::interval(discs.ends(0, largest, std::iter::empty()));
     }
     let radii: Vec<f64> = rows().map(|row| off_diagonal(shift, row).map(|entry| entry.1).sum()).collect();
     let discs = Discs::new(shift.kind, longest_row, &radii);

@@ -20,17 +20,16 @@ impl<'a> Discs<'a> {
     /// What [`union`](Self::union) starts from.
     pub const NO_ROWS: Ends = [f64::NEG_INFINITY; 6];
 
-    /// `sizes` are the degrees for a normalized or random-walk Laplacian. Otherwise they are the radii of the discs,
-    /// for every row and column.
+    /// `sizes` are the radii of the discs, for every row and column. The two normalized kinds need none.
     pub fn new(kind: ShiftKind, longest_row: usize, sizes: &'a [f64]) -> Self {
         Self { kind, rounding: 2.0 * (longest_row + 4) as f64 * f64::EPSILON, sizes }
     }
 
-    /// From a row of the weights: its diagonal entry, and the columns and magnitudes of the others.
+    /// From a row of the shift: its diagonal entry, and the columns and magnitudes of the others.
     pub fn ends(&self, row: usize, centre: f64, others: impl Iterator<Item = (usize, f64)>) -> Ends {
-        let (own, widened) = (self.sizes[row], 1.0 + self.rounding);
+        let (own, widened) = (self.sizes.get(row).copied().unwrap_or(0.0), 1.0 + self.rounding);
         let from_zero = |[first, second]: [f64; 2]| [0.0, 0.0, 0.0, first, second, f64::INFINITY];
-        match self.kind {
+        let ends = match self.kind {
             // The discs, plain and after scaling by the radii and by their square roots. On a star with n leaves the
             // plain discs give n, and the square roots give the exact √n.
             ShiftKind::Adjacency => {
@@ -41,8 +40,7 @@ impl<'a> Discs<'a> {
                 std::array::from_fn(|k| {
                     let (signed, radius) = (if k < 3 { -centre } else { centre }, scaled[k % 3]);
                     let slack = if radius == 0.0 { 0.0 } else { self.rounding * (centre.abs() + radius) };
-                    let end = signed + radius + slack;
-                    if end.is_nan() { f64::INFINITY } else { end }
+                    signed + radius + slack
                 })
             }
             // dᵢ + dⱼ over edges (Anderson and Morley), and dᵢ + mᵢ with mᵢ the weighted mean degree of the neighbours
@@ -54,12 +52,10 @@ impl<'a> Discs<'a> {
                 from_zero(neighbours.map(|degree| (own + degree) * widened))
             }
             // The discs of I − D⁻¹W end at 2(1 − wᵢᵢ/dᵢ).
-            ShiftKind::Normalized | ShiftKind::RandomWalk => {
-                let links: f64 = others.map(|entry| entry.1).sum();
-                from_zero([if links > 0.0 { 2.0 * (links / own) * widened } else { 0.0 }, 2.0])
-            }
-            kind => unreachable!("{kind:?} has no bounds of its own"),
-        }
+            _ => from_zero([2.0 * centre * widened, 2.0]),
+        };
+        // An end that overflowed proves nothing, and a maximum would pass over NaN.
+        ends.map(|end| if end.is_nan() { f64::INFINITY } else { end })
     }
 
     /// The ends for the rows of both.

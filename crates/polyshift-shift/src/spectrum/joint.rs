@@ -22,13 +22,15 @@ impl<const D: usize> Shifts<D> {
     /// Paths, grids, circulant and Cayley graphs use closed forms. Any other graph is diagonalized as a dense matrix,
     /// one factor of a product at a time, and the result is verified by its residual.
     pub fn with_joint_spectrum(&self) -> Result<Self, ShiftError> {
+        self.spectrum.check_bounded()?;
         let vertices = self.vertices();
         within("the number of joint eigenvalues", vertices, MAX_SPECTRUM_POINTS)?;
         let factors = &self.factors;
         let per_axis = if self.core.arrangement() == Arrangement::Product { 1 } else { D };
         let axes: Vec<_> =
             factors.chunks(per_axis).enumerate().map(|(axis, shifts)| eigenvalues(shifts, axis + 1)).try_collect()?;
-        let radius = axes.iter().map(|axis| axis.1).fold(0.0, f64::max);
+        let radii = axes.iter().map(|axis| axis.1).collect_vec();
+        let radius = radii.iter().copied().fold(0.0, f64::max);
         let lists = axes.into_iter().flat_map(|axis| axis.0).collect_vec();
 
         let steps: [usize; D] = std::array::from_fn(|k| self.core.vertex_step(self.core.axis_of(k)));
@@ -37,6 +39,8 @@ impl<const D: usize> Shifts<D> {
         let cube = std::array::from_fn(|k| {
             let (least, greatest) = lists[k].iter().copied().minmax().into_option().unwrap_or_default();
             let floor = if factors[k].is_laplacian() { 0.0 } else { f64::NEG_INFINITY };
+            // The factors of a product may differ in scale by any amount.
+            let radius = radii[k / per_axis];
             interval((least - radius).max(floor), greatest + radius)
         });
         // Diagonalizing takes symmetry and commutation on trust where the user declared them.
@@ -79,7 +83,7 @@ fn diagonalize(shifts: &[Factor], lanes: usize) -> Option<(Vec<Vec<f64>>, f64)> 
     let mut random = fastrand::Rng::with_seed(0xe1_6e2);
     let identity = Mat::<f64>::identity(size, size);
     let combination = shifts.iter().fold(Mat::<f64>::zeros(size, size), |sum, shift| {
-        let weight = (1.0 + random.f64()) / shift.bounds.magnitude().max(1e-300);
+        let weight = (1.0 + random.f64()) / shift.bounds.magnitude().max(f64::MIN_POSITIVE);
         sum + times(shift, &identity) * faer::Scale(weight)
     });
     let vectors = combination.self_adjoint_eigen(Side::Lower).ok()?.U().to_owned();

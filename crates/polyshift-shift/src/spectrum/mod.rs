@@ -11,10 +11,17 @@ use std::sync::Arc;
 
 use polyshift_poly::{Cube, Interval};
 
+use crate::ShiftError;
+
 pub(crate) use closed_form::ClosedForm;
 pub(crate) use degree_bounds::degree_bounds;
 pub use discs::Discs;
 pub use joint::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS};
+
+/// Ends are kept below this, so that widths and centres are finite.
+const HUGE: f64 = f64::MAX / 4.0;
+/// The least magnitude of bounds other than [0, 0]. It covers rounding among subnormal numbers, and has a reciprocal.
+const TINY: f64 = 4.0 * f64::MIN_POSITIVE;
 
 /// A cube that holds the joint spectrum of a family, and where that knowledge came from.
 #[derive(Clone, Debug)]
@@ -53,7 +60,14 @@ impl<const D: usize> Spectrum<D> {
 
     /// Where the cube came from.
     pub fn provenance(&self) -> Provenance {
-        self.provenance
+        if self.check_bounded().is_ok() { self.provenance } else { self.provenance.weaker(Provenance::Estimated) }
+    }
+
+    /// Fails if the bounds overflowed, so that the cube may not hold the spectrum. Whatever relies on the cube asks first.
+    #[doc(hidden)]
+    pub fn check_bounded(&self) -> Result<(), ShiftError> {
+        let overflowed = self.cube.axes().iter().position(|axis| axis.magnitude() >= HUGE);
+        overflowed.map_or(Ok(()), |k| Err(ShiftError::Unbounded { shift: k + 1 }))
     }
 
     /// The factor κ in ‖p(S)‖₂ ≤ κ·sup |p|: 1 for Hermitian shifts, √(d_max/d_min) for a random-walk Laplacian.
@@ -86,7 +100,7 @@ impl<const D: usize> fmt::Display for Spectrum<D> {
             let rounded = |end: f64| format!("{end:.6e}").parse::<f64>().unwrap_or(end);
             write!(f, "{}[{}, {}]", if k > 0 { " × " } else { "" }, rounded(axis.lower()), rounded(axis.upper()))?;
         }
-        write!(f, " ({})", self.provenance)
+        write!(f, " ({})", self.provenance())
     }
 }
 
@@ -129,9 +143,11 @@ impl fmt::Display for Provenance {
     }
 }
 
-/// Ends that overflowed are pulled in to a huge finite value; applying such a shift then reports the overflow.
-fn interval(lower: f64, upper: f64) -> Interval {
-    const HUGE: f64 = f64::MAX / 4.0;
+/// Ends that overflowed are pulled in to `HUGE`, which is how [`Spectrum::check_bounded`] knows them.
+fn interval(mut lower: f64, mut upper: f64) -> Interval {
+    if lower.abs() < TINY && upper.abs() < TINY {
+        (lower, upper) = (if lower < 0.0 { -TINY } else { 0.0 }, if upper > 0.0 { TINY } else { 0.0 });
+    }
     let lower = if lower >= -HUGE { lower.min(HUGE) } else { -HUGE };
     let upper = if upper <= HUGE { upper.max(lower) } else { HUGE };
     Interval::new(lower, upper).expect("the ends are finite and in order")

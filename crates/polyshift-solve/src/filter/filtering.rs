@@ -31,7 +31,7 @@ pub trait Filtering<const D: usize>: Family<D> {
         forms.iter().try_for_each(|form| check_covers(form.cube(), self.spectrum().cube()))?;
         let values = x.values();
         let format = self.survey(&values, x.rows())?;
-        let mut results = forms.iter().map(|_| Format::output(values.len())).collect_vec();
+        let mut results: Vec<_> = forms.iter().map(|_| Format::try_output(values.len())).try_collect()?;
         self.run(&format, |machine| {
             let mut engine = Engine::new(machine);
             let input = engine.acquire(format.precision())?;

@@ -94,6 +94,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         lanes: usize,
         precision: Precision,
     ) -> Result<Inverse<D, F>, SolveError> {
+        self.shifts.spectrum().check_bounded()?;
         let expected = Expected { tolerance: self.tolerance_for(precision)?, lanes, precision };
         let problem = Problem::new(&self.shifts, &self.symbol, cube, expected)?;
         if problem.is_singular() {
@@ -115,7 +116,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         let h = self.symbol.recurrence()?;
         let rounds = if repeated { usize::MAX } else { h.work().rounds() };
         let format = self.shifts.survey(x, rows)?.expecting_rounds(rounds);
-        let mut result = Format::output(x.len());
+        let mut result = Format::try_output(x.len())?;
         self.shifts.run(&format, |machine| {
             let mut engine = Engine::new(machine);
             let (input, out) = (engine.acquire(format.precision())?, engine.acquire(format.precision())?);
@@ -128,7 +129,9 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
 
     /// A Chebyshev form means nothing outside its cube.
     fn check_cube(&self) -> Result<(), SolveError> {
-        self.symbol.chebyshev().map_or(Ok(()), |form| check_covers(form.cube(), self.shifts.spectrum().cube()))
+        let Some(form) = self.symbol.chebyshev() else { return Ok(()) };
+        self.shifts.spectrum().check_bounded()?;
+        check_covers(form.cube(), self.shifts.spectrum().cube())
     }
 }
 

@@ -117,3 +117,13 @@ fn a_diverged_run_leaves_nothing_behind_in_the_work_vectors() {
     assert!(h.inverse_unchecked(polyshift_solve::Arma::new()).unwrap().iterate(&y, 2000).is_err());
     assert_eq!(h.solve(&y).unwrap().into_signal(), before);
 }
+
+#[test]
+fn single_precision_signals_meet_weights_beyond_their_range() {
+    for (weight, h) in [(1e-60, "1e60*t"), (1e60, "1e-60*t")] {
+        let graph =
+            polyshift_graph::Graph::from_weighted_edges(3, [(0, 1, weight), (1, 2, weight), (1, 1, 1e99)]).unwrap();
+        let image = graph.laplacian().filter(polynomial(h)).apply(&[1.0_f32, 0.0, 2.0]).unwrap();
+        assert_close(&image, &[1.0, -3.0, 2.0], 1e-6);
+    }
+}

@@ -17,8 +17,39 @@ fn one_to_four_ranks_agree_with_one_process() {
         products(world)?;
         other_values(world)?;
         shifts_on_one_axis(world)?;
+        heavy_loops_and_extreme_weights(world)?;
         more_ranks_than_vertices(world)
     });
+}
+
+/// On the path of three vertices, with the answers worked by hand.
+fn heavy_loops_and_extreme_weights(world: &World) -> Result {
+    let ([t], own) = (variables(), even_share(world, 3));
+    let check = |loops: f64, edges: f64, kind, gain: f64, x: [f64; 3]| -> Result {
+        let graph =
+            Graph::from_weighted_edges(3, [(0, 0, loops), (1, 1, loops), (2, 2, loops), (0, 1, edges), (1, 2, edges)])?;
+        let h = own_rows(world, &graph, kind)?.filter(1.0 + gain * t).tolerance(1e-12);
+        assert_close(
+            &h.inverse(ConjugateGradients::new())?.solve(&[24.0, 0.0, 0.0][own.clone()])?,
+            &x[own.clone()],
+            1e-9,
+        );
+        Ok(())
+    };
+    check(1e8, 1e-8, ShiftKind::Combinatorial, 1e8, [15.0, 6.0, 3.0])?;
+    check(1e8, 1e-8, ShiftKind::Normalized, 1e16, [15.0, 6.0, 3.0])?;
+    check(1e8, 1e-8, ShiftKind::RandomWalk, 1e16, [15.0, 6.0, 3.0])?;
+    for weight in [1e308, 1e-320] {
+        check(0.0, weight, ShiftKind::RandomWalk, 1.0, [14.0, 4.0, 2.0])?;
+        check(0.0, weight, ShiftKind::Normalized, 1.0, [14.0, 32_f64.sqrt(), 2.0])?;
+    }
+    assert!(
+        check(0.0, 1e308, ShiftKind::Combinatorial, 1e-308, [0.0; 3])
+            .unwrap_err()
+            .to_string()
+            .contains("divide the weights")
+    );
+    Ok(())
 }
 
 #[track_caller]

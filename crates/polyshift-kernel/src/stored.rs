@@ -1,0 +1,186 @@
+//! The entries of a shift, from the weights of a graph.
+
+use std::sync::Arc;
+
+use polyshift_graph::SparseMatrix;
+use rayon::prelude::*;
+
+use crate::degree::{Degree, SHRINK};
+use crate::loops::prefetch;
+
+/// Which matrix of a graph with weights W and degrees D serves as its shift.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub enum ShiftKind {
+    /// W.
+    Adjacency,
+    /// D − W.
+    Combinatorial,
+    /// I − D^(−½) W D^(−½), with 0 on the diagonal at an isolated vertex.
+    Normalized,
+    /// I − D⁻¹W, with 0 on the diagonal at an isolated vertex.
+    RandomWalk,
+}
+
+/// A shift as its graph's own matrix and a rule, so that taking a Laplacian copies no edges.
+#[derive(Clone)]
+pub struct Stored {
+    /// The weights as they were given.
+    pub weights: SparseMatrix,
+    /// The weights that give the [`entries`](Self::entries). The loops of a Laplacian are left out.
+    pub matrix: SparseMatrix,
+    /// The rule.
+    pub kind: ShiftKind,
+    /// Empty for an adjacency matrix. Loops count for the two normalized kinds only. A degree may be infinite.
+    pub degrees: Arc<[f64]>,
+    /// d^(−½) at each vertex, for the two normalized kinds.
+    inverse_roots: Arc<[f64]>,
+    /// The diagonal of the two normalized kinds; empty if it is 1 wherever there is an edge.
+    diagonal: Arc<[f64]>,
+    /// Whether each degree is the length of its row, which spares a walk in scattered order one cache miss a row.
+    degrees_are_lengths: bool,
+}
+
+impl Stored {
+    /// A shift of a whole graph. On a regular one, a random-walk Laplacian becomes the normalized one, which is the same
+    /// matrix and needs no special care.
+    pub fn new(weights: SparseMatrix, kind: ShiftKind) -> Self {
+        let stored = Self::with_degrees(weights.clone(), kind, |row| match weights.values() {
+            None if !weights.has_diagonal() => Degree::counted(weights.row(row).len()),
+            _ => Degree::of(row, weights.row(row)),
+        });
+        let is_constant = |values: &[f64]| values.iter().all(|&value| value == values[0]);
+        if kind == ShiftKind::RandomWalk && is_constant(&stored.degrees) && is_constant(&stored.inverse_roots) {
+            return stored.as_kind(ShiftKind::Normalized);
+        }
+        stored
+    }
+
+    /// Rows and columns of a shift, given each row's degree in the whole graph.
+    pub fn with_degrees(weights: SparseMatrix, kind: ShiftKind, degree: impl Fn(usize) -> Degree + Sync) -> Self {
+        let table = |entry: &(dyn Fn(usize) -> f64 + Sync)| -> Arc<[f64]> {
+            Vec::from_par_iter((0..weights.size()).into_par_iter().with_min_len(1 << 14).map(entry)).into()
+        };
+        let links = if kind == ShiftKind::Adjacency { None } else { weights.off_diagonal() };
+        let (mut degrees, mut inverse_roots, mut diagonal) = (Arc::default(), Arc::default(), Arc::default());
+        match kind {
+            ShiftKind::Adjacency => {}
+            ShiftKind::Combinatorial => degrees = table(&|row| degree(row).links()),
+            ShiftKind::Normalized | ShiftKind::RandomWalk => {
+                degrees = table(&|row| degree(row).whole());
+                let root = |row: usize| Some(degrees[row]).filter(|d| d.is_normal()).map(f64::sqrt);
+                inverse_roots = table(&|row| root(row).map_or_else(|| degree(row).inverse_root(), f64::recip));
+                if links.is_some() {
+                    diagonal = table(&|row| degree(row).share_of_links());
+                }
+            }
+        }
+        let matrix = links.unwrap_or_else(|| weights.clone());
+        let lengths = matrix.offsets().windows(2).map(|ends| (ends[1] - ends[0]) as f64);
+        let degrees_are_lengths = lengths.eq(degrees.iter().copied());
+        Self { weights, matrix, kind, degrees, inverse_roots, diagonal, degrees_are_lengths }
+    }
+
+    /// Only between the two normalized kinds, which keep the same tables.
+    pub(crate) fn as_kind(&self, kind: ShiftKind) -> Self {
+        Self { kind, ..self.clone() }
+    }
+
+    /// The number of vertices.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.matrix.size()
+    }
+
+    /// Whether it has complex entries.
+    pub fn is_complex(&self) -> bool {
+        self.matrix.imaginary().is_some()
+    }
+
+    /// Where a row lies among the entries of the matrix.
+    #[inline]
+    pub fn span(&self, row: usize) -> std::ops::Range<usize> {
+        let offsets = self.matrix.offsets();
+        offsets[row]..offsets[row + 1]
+    }
+
+    #[inline]
+    fn degree(&self, row: usize) -> f64 {
+        if self.degrees_are_lengths { self.span(row).len() as f64 } else { self.degrees[row] }
+    }
+
+    /// For a walk through `rows` in an order of its own: starts to load the rows that follow the one at `at`.
+    #[inline]
+    pub(crate) fn read_ahead(&self, rows: &[u32], at: usize) {
+        if let Some(&later) = rows.get(at + 32) {
+            prefetch(self.matrix.offsets().as_ptr().wrapping_add(later as usize));
+            if !self.degrees_are_lengths {
+                prefetch(self.degrees.as_ptr().wrapping_add(later as usize));
+            }
+        }
+        if let Some(&sooner) = rows.get(at + 16) {
+            let span = self.span(sooner as usize);
+            prefetch(self.matrix.columns().as_ptr().wrapping_add(span.start));
+            prefetch(self.matrix.columns().as_ptr().wrapping_add(span.end));
+        }
+    }
+
+    /// The part of the diagonal that does not come from a stored entry.
+    #[inline]
+    pub fn diagonal(&self, row: usize) -> f64 {
+        match self.kind {
+            ShiftKind::Adjacency => 0.0,
+            ShiftKind::Combinatorial => self.degree(row),
+            ShiftKind::Normalized | ShiftKind::RandomWalk => {
+                self.diagonal.get(row).copied().unwrap_or_else(|| f64::from(self.degree(row) > 0.0))
+            }
+        }
+    }
+
+    /// Columns and real parts of a row, to which `diagonal` is added.
+    #[inline]
+    pub fn entries(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
+        let (columns, weights) = (self.matrix.columns(), self.matrix.values());
+        self.span(row).map(move |entry| {
+            let column = columns[entry] as usize;
+            let weight = weights.map_or(1.0, |weights| weights[entry]);
+            let value = match self.kind {
+                ShiftKind::Adjacency => weight,
+                ShiftKind::Combinatorial => -weight,
+                ShiftKind::Normalized => {
+                    -Degree::normalized(weight, self.inverse_roots[row], self.inverse_roots[column])
+                }
+                ShiftKind::RandomWalk if self.degree(row).is_finite() => -weight / self.degree(row),
+                ShiftKind::RandomWalk => -weight * self.inverse_roots[row] * self.inverse_roots[row],
+            };
+            (column, value)
+        })
+    }
+
+    /// Imaginary parts of a row, in the order of `entries`; empty for a real matrix.
+    pub fn imaginary(&self, row: usize) -> &[f64] {
+        self.matrix.imaginary().map_or(&[], |parts| &parts[self.span(row)])
+    }
+
+    /// √d at the vertices that have an edge, for the two normalized kinds.
+    pub fn roots(&self) -> impl Iterator<Item = Option<f64>> + Clone + '_ {
+        self.inverse_roots.iter().map(|&inverse| (inverse > 0.0).then(|| inverse.recip()))
+    }
+
+    /// A positive multiple of the degrees. An isolated vertex is coupled to nothing, so any weight will do there; the
+    /// largest keeps the range narrow.
+    pub fn positive_degrees(&self) -> Vec<f64> {
+        let mut degrees = self.degrees.to_vec();
+        if degrees.contains(&f64::INFINITY) {
+            let shrunk = |root: f64| (SHRINK * root * root).max(f64::MIN_POSITIVE);
+            degrees = self.roots().map(|root| root.map_or(0.0, shrunk)).collect();
+        }
+        let largest = degrees.iter().copied().reduce(f64::max).filter(|&largest| largest > 0.0).unwrap_or(1.0);
+        degrees.into_iter().map(|degree| if degree > 0.0 { degree } else { largest }).collect()
+    }
+
+    /// The most stored entries in a row.
+    pub fn longest_row(&self) -> usize {
+        self.matrix.offsets().windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
+    }
+}
