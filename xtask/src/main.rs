@@ -2,6 +2,7 @@
 
 mod bench;
 mod book;
+mod compat;
 mod generated;
 mod layers;
 #[path = "../../crates/polyshift/tests/paper/tables.rs"]
@@ -28,7 +29,9 @@ enum Command {
     DenoisingFigure(pictures::denoising::Options),
     /// Draw all the book's pictures
     Figures(generated::Options),
-    /// Check the dependencies between crates, and that only the kernel uses `unsafe`
+    /// Compile the examples, listings and extensions of each release against today's crates
+    Compat(compat::Options),
+    /// Check the imports between crates and between files, and that only the kernel uses `unsafe`
     Layers,
     /// Package the latest commit, then use and install it from outside the checkout
     Release,
@@ -41,6 +44,7 @@ fn main() -> anyhow::Result<()> {
         Command::Tables(options) => tables::run(&options),
         Command::DenoisingFigure(options) => pictures::denoising::run(&options),
         Command::Figures(options) => pictures::run(&options),
+        Command::Compat(options) => compat::run(&options),
         Command::Layers => layers::run(),
         Command::Release => release::run(),
     }

@@ -1,6 +1,7 @@
 //! What cargo knows of a workspace's crates.
 
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -54,4 +55,18 @@ pub(crate) fn output(command: &mut Command) -> Result<String> {
     let text = String::from_utf8_lossy(&output.stdout).into_owned();
     ensure!(output.status.success(), "{command:?} ended with {}\n{text}", output.status);
     Ok(text)
+}
+
+/// Adds the Rust files under a folder, but for those in build folders.
+pub(crate) fn find_sources(folder: &Path, sources: &mut Vec<PathBuf>) -> Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let path = entry.path();
+        if entry.file_type()?.is_dir() && !path.join("CACHEDIR.TAG").exists() {
+            find_sources(&path, sources)?;
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            sources.push(path);
+        }
+    }
+    Ok(())
 }

@@ -1,7 +1,9 @@
-//! The arrows between crates, and the one home of `unsafe`.
+//! The arrows between crates and between files, the one home of `unsafe`, and what the tasks may call.
+
+mod cycles;
+mod hidden;
 
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
 use proc_macro2::{TokenStream, TokenTree};
@@ -26,6 +28,7 @@ const LAYERS: &[(&str, &[&str])] = &[
 ];
 
 const KERNEL: &str = "crates/polyshift-kernel/src/loops";
+const TASKS: &str = "crates/polyshift-tasks/src";
 
 pub(crate) fn run() -> Result<()> {
     let (root, mut faults) = (crate::root(), Vec::new());
@@ -36,14 +39,21 @@ pub(crate) fn run() -> Result<()> {
     let mut sources = Vec::new();
     ["crates", "examples", "xtask"]
         .into_iter()
-        .try_for_each(|folder| find_sources(&root.join(folder), &mut sources))?;
+        .try_for_each(|folder| workspace::find_sources(&root.join(folder), &mut sources))?;
+    let mut files = Vec::new();
     for path in &sources {
         let name = path.strip_prefix(root)?;
-        let tokens = fs::read_to_string(path)?.parse().map_err(|error| anyhow!("{}: {error}", name.display()))?;
-        if has_unsafe(tokens) && !name.starts_with(KERNEL) {
+        let tokens: TokenStream =
+            fs::read_to_string(path)?.parse().map_err(|error| anyhow!("{}: {error}", name.display()))?;
+        if has_unsafe(tokens.clone()) && !name.starts_with(KERNEL) {
             faults.push(format!("{} uses `unsafe`, which belongs in {KERNEL}", name.display()));
         }
+        if name.components().any(|part| part.as_os_str() == "src") {
+            files.push((name, tokens));
+        }
     }
+    faults.extend(cycles::find(&files));
+    faults.extend(hidden::used_in(TASKS, &files));
     ensure!(faults.is_empty(), "{}", faults.join("\n"));
     println!(
         "{} crates keep to their layers; of {} files, only the kernel's use `unsafe`",
@@ -72,19 +82,6 @@ fn has_unsafe(tokens: TokenStream) -> bool {
         TokenTree::Group(group) => has_unsafe(group.stream()),
         TokenTree::Punct(_) | TokenTree::Literal(_) => false,
     })
-}
-
-fn find_sources(folder: &Path, sources: &mut Vec<PathBuf>) -> Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let path = entry.path();
-        if entry.file_type()?.is_dir() && !path.join("CACHEDIR.TAG").exists() {
-            find_sources(&path, sources)?;
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
-            sources.push(path);
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]
