@@ -1,9 +1,12 @@
 //! A k-d tree with exact, reproducible answers.
 //!
-//! It is written here because the graphs need two things that the usual crates do not offer
-//! together: a dimension chosen at run time, and ties broken by index at no extra cost. Points are
-//! split by (coordinate, index) and each node knows its least index, so a search stays fast on a
-//! lattice and among any number of coincident points.
+//! Points are split by (coordinate, index) and each node knows its least index, so ties go to the
+//! lower index, and a search stays fast on a lattice and among any number of coincident points.
+//!
+//! kiddo 6.3 does not give the same graphs. On one thread it was 1.1 to 1.7 times as fast on
+//! distinct points, in 2 and 10 dimensions. But it breaks ties in no stated order, which changed
+//! the 6 nearest of 56% of a lattice's points; it took about 100 times as long on 40,000 points in
+//! four places; and its dimension is fixed at compile time.
 //!
 //! The distance to a box is summed in the same order as the distance to a point. Rounding is
 //! monotone, so pruning never changes the answer that comparing all pairs would give.
