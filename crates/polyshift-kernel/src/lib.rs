@@ -6,7 +6,7 @@
 //! A solver is written once, against an [`Engine`]. The engine hands [`Step`]s to a [`Machine`], which may be the
 //! [`LocalMachine`], one rank of a cluster, or a recorder that writes a program for vertex agents.
 //!
-//! Every coefficient is real. A complex signal is a real one with twice the values, on which a Hermitian shift is a
+//! Every coefficient of a step is real. A complex signal is a real one with twice the values, on which a Hermitian shift is a
 //! symmetric one, so the same steps serve `f32`, `f64` and complex signals.
 
 mod degree;

@@ -37,6 +37,7 @@ pub(crate) mod sealed {
         const NOUGHT: Self;
         const UNIT: Self;
         const HAS_IMAGINARY_PART: bool;
+        const LEAST_NORMAL: f64;
         fn to_c64(self) -> Complex<f64>;
         /// Rounds to this type; a real type ignores the imaginary part.
         fn from_c64(value: Complex<f64>) -> Self;
@@ -71,6 +72,7 @@ macro_rules! coefficients {
             const NOUGHT: Self = 0.0;
             const UNIT: Self = 1.0;
             const HAS_IMAGINARY_PART: bool = false;
+            const LEAST_NORMAL: f64 = <$real>::MIN_POSITIVE as f64;
             fn to_c64(self) -> Complex<f64> {
                 Complex::new(self.into(), 0.0)
             }
@@ -93,6 +95,7 @@ macro_rules! coefficients {
             const NOUGHT: Self = Complex::new(0.0, 0.0);
             const UNIT: Self = Complex::new(1.0, 0.0);
             const HAS_IMAGINARY_PART: bool = true;
+            const LEAST_NORMAL: f64 = <$real>::MIN_POSITIVE as f64;
             fn to_c64(self) -> Complex<f64> {
                 Complex::new(self.re.into(), self.im.into())
             }

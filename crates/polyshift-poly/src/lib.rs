@@ -19,16 +19,21 @@
 //! ```
 
 mod chebyshev;
+mod circuit;
 mod coefficient;
 mod cube;
 mod enclosure;
 mod error;
+mod formula;
 pub mod limits;
 mod parse;
 mod polynomial;
 mod rounding;
+mod terms;
 
 pub use chebyshev::Chebyshev;
+#[doc(hidden)]
+pub use circuit::{Circuit, Growth, Stage, chebyshev_grid};
 pub use coefficient::Coefficient;
 pub use cube::{Cube, Interval};
 pub use enclosure::Enclosure;

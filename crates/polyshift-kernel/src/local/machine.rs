@@ -290,6 +290,18 @@ impl Machine for LocalMachine {
         Ok(())
     }
 
+    fn times_i(&mut self, vector: Vector) -> Result<(), MachineError> {
+        if self.scheme.layout.lanes == self.channels {
+            return Err(MachineError::NeedsComplexSignal);
+        }
+        self.catch_up();
+        let chunks = self.scheme.layout.chunks;
+        either!(self.vectors.get_mut(vector.index()).ok_or(UNKNOWN)?, buffer => chunks.for_each(buffer, |_, chunk| {
+            chunk.as_chunks_mut::<2>().0.iter_mut().for_each(|value| *value = [-value[1], value[0]]);
+        }));
+        Ok(())
+    }
+
     fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), MachineError> {
         self.check_length(entries.len())?;
         self.catch_up();

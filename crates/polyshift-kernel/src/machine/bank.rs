@@ -2,7 +2,7 @@
 
 use polyshift_poly::{Chebyshev, Interval};
 
-use super::recurrence::{nonzero_terms, unit_variable};
+use super::nested::{nonzero_terms, unit_variable};
 use super::{Engine, Sum, Vector};
 use crate::MachineError;
 

@@ -56,6 +56,10 @@ impl Machine for Idle {
     fn execute(&mut self, _: &Step<'_>) -> Result<(), MachineError> {
         Ok(())
     }
+
+    fn times_i(&mut self, _: Vector) -> Result<(), MachineError> {
+        Ok(())
+    }
 }
 
 impl<'m> Engine<'m> {
@@ -181,6 +185,11 @@ impl<'m> Engine<'m> {
     /// Makes the machine's own copy of a vector current, before it is read by other means than this engine.
     pub fn settle(&mut self, vector: Vector) -> Result<(), MachineError> {
         if self.slot(vector)?.zero { self.machine.execute(&Step::new(vector, None, &[])) } else { Ok(()) }
+    }
+
+    /// See [`Machine::times_i`].
+    pub fn times_i(&mut self, vector: Vector) -> Result<(), MachineError> {
+        if self.slot(vector)?.zero { Ok(()) } else { self.machine.times_i(vector) }
     }
 
     /// See [`Machine::load_diagonal`].

@@ -44,6 +44,11 @@ impl Format {
         Self { expected_rounds, ..self }
     }
 
+    /// Has the signals held in `f64`, whatever their own type.
+    pub fn widened(self) -> Self {
+        Self { precision: Precision::Double, ..self }
+    }
+
     /// The number of channels.
     pub fn channels(&self) -> usize {
         self.magnitudes.len()

@@ -39,6 +39,11 @@ pub trait Machine {
         Err(MachineError::Unsupported { operation: "take a whole vector from a preconditioner" })
     }
 
+    /// Multiplies a complex vector by the imaginary unit.
+    fn times_i(&mut self, _vector: Vector) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "apply complex coefficients" })
+    }
+
     /// Fills a vector with the entries of a diagonal matrix, one for each real value of a signal.
     fn load_diagonal(&mut self, _out: Vector, _entries: &[f64]) -> Result<(), MachineError> {
         Err(MachineError::Unsupported { operation: "hold a diagonal matrix" })

@@ -4,6 +4,7 @@ mod bank;
 mod engine;
 mod format;
 mod interface;
+mod nested;
 mod recurrence;
 mod sum;
 

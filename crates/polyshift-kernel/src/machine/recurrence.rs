@@ -1,87 +1,79 @@
-//! Polynomials of the shifts, by Horner's and Clenshaw's recurrences nested one variable inside another.
+//! Polynomials of the shifts, stage by stage as their formulas were written.
 
-use polyshift_poly::{Chebyshev, Interval, Polynomial};
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use polyshift_poly::{Chebyshev, Circuit, Polynomial, Stage};
 use smallvec::{SmallVec, smallvec};
 
+use super::nested::{Nested, nonzero_terms};
 use super::{Engine, Idle, Sum, Vector, Work};
 use crate::{MachineError, Precision};
 
-type Weights = SmallVec<[f64; 8]>;
-
-/// A polynomial arranged for applying to vectors. Zero coefficients cost nothing, and a part of degree one is a
-/// single step however many shifts it has.
+/// A polynomial arranged for applying to vectors. Zero coefficients cost nothing, a part of degree one is a single step
+/// however many shifts it has, and products and powers are applied factor by factor.
 #[derive(Clone, Debug)]
 pub struct Recurrence {
-    root: Node,
-    shifts: usize,
-    /// The cube of a Chebyshev form; `None` for monomials.
-    cube: Option<Vec<Interval>>,
+    pieces: Arc<[Piece]>,
+    /// Each with the register that it writes. Here sources and addends are registers too, and register 0 is the input.
+    stages: Arc<[(usize, Stage)]>,
+    registers: usize,
 }
 
-#[derive(Clone, Debug)]
-enum Node {
-    Constant(f64),
-    /// c + Σ wₖtₖ.
-    Affine {
-        constant: f64,
-        weights: Weights,
-    },
-    /// Σⱼ pⱼ·φⱼ(t_axis), where the parts pⱼ are polynomials in the later variables.
-    Series {
-        axis: usize,
-        parts: Vec<Node>,
-    },
+#[derive(Debug)]
+struct Piece {
+    re: Nested,
+    im: Option<Nested>,
 }
 
-/// A monomial is applied as the user wrote it, so that residuals do not depend on any bounds.
+/// A formula is applied as the user wrote it, so that residuals do not depend on any bounds.
 impl<const D: usize> From<&Polynomial<D>> for Recurrence {
     fn from(polynomial: &Polynomial<D>) -> Self {
-        Self::new(polynomial.terms().collect(), None)
+        let unusable = Self { pieces: Arc::default(), stages: Arc::default(), registers: 0 };
+        Circuit::new(polynomial).map_or(unusable, |circuit| Self::of_circuit(&circuit))
     }
 }
 
 impl<const D: usize> From<&Chebyshev<D>> for Recurrence {
     fn from(form: &Chebyshev<D>) -> Self {
-        Self::new(nonzero_terms(form).collect(), Some(form.cube().axes().to_vec()))
+        let re = Nested::new(nonzero_terms(form).collect(), Some(form.cube().axes().to_vec()));
+        let whole = Stage { piece: 0, source: 0, addend: None };
+        Self { pieces: [Piece { re, im: None }].into(), stages: [(0, whole)].into(), registers: 1 }
     }
-}
-
-pub(super) fn nonzero_terms<const D: usize>(form: &Chebyshev<D>) -> impl Iterator<Item = ([usize; D], f64)> + '_ {
-    form.terms().filter(|term| term.1 != 0.0)
 }
 
 impl Recurrence {
-    fn new<const D: usize>(mut terms: Vec<([usize; D], f64)>, cube: Option<Vec<Interval>>) -> Self {
-        terms.sort_by_key(|term| term.0);
-        let mut recurrence = Self { root: Node::Constant(0.0), shifts: D, cube };
-        recurrence.root = recurrence.node(&terms, 0);
-        recurrence
-    }
-
-    /// The polynomial in the variables from `axis` on. The terms are sorted, and agree in the earlier ones.
-    fn node<const D: usize>(&self, terms: &[([usize; D], f64)], axis: usize) -> Node {
-        let degree = terms.iter().map(|term| term.0[axis..].iter().sum()).max().unwrap_or(0_usize);
-        if degree <= 1 {
-            let (mut constant, mut weights): (f64, Weights) = (0.0, smallvec![0.0; D]);
-            for (index, coefficient) in terms {
-                let variable = (axis..D).find(|&k| index[k] == 1);
-                let (gain, offset) = variable.map_or((0.0, 1.0), |k| self.variable(k));
-                constant += coefficient * offset;
-                variable.into_iter().for_each(|k| weights[k] = coefficient * gain);
-            }
-            return if degree == 0 { Node::Constant(constant) } else { Node::Affine { constant, weights } };
+    /// Gives each value of the circuit a register until its last use.
+    #[doc(hidden)]
+    pub fn of_circuit<const D: usize>(circuit: &Circuit<D>) -> Self {
+        let piece = |terms: &[([usize; D], Complex64)]| {
+            let part = |of: fn(&Complex64) -> f64| {
+                Nested::new(
+                    terms.iter().map(|(powers, c)| (*powers, of(c))).filter(|term| term.1 != 0.0).collect(),
+                    None,
+                )
+            };
+            Piece { re: part(|c| c.re), im: terms.iter().any(|term| term.1.im != 0.0).then(|| part(|c| c.im)) }
+        };
+        let inputs = |stage: &Stage| [Some(stage.source), stage.addend.filter(|&addend| addend != stage.source)];
+        let mut last_use = vec![0; circuit.stages().len()];
+        for (at, stage) in circuit.stages().iter().enumerate() {
+            inputs(stage).into_iter().flatten().for_each(|value| last_use[value] = at);
         }
-        let mut parts = Vec::new();
-        for group in terms.chunk_by(|a, b| a.0[axis] == b.0[axis]) {
-            parts.resize(group[0].0[axis], Node::Constant(0.0));
-            parts.push(self.node(group, axis + 1));
+        let (mut homes, mut free, mut stages, mut registers) = (vec![0], Vec::new(), Vec::new(), 1);
+        for (at, stage) in circuit.stages().iter().enumerate() {
+            let is_last = at + 1 == circuit.stages().len();
+            let home = free.pop().or(is_last.then_some(0)).unwrap_or(registers);
+            registers = registers.max(home + 1);
+            homes.push(home);
+            stages.push((
+                home,
+                Stage { source: homes[stage.source], addend: stage.addend.map(|at| homes[at]), ..*stage },
+            ));
+            let spent = inputs(stage).into_iter().flatten().filter(|&value| value > 0 && last_use[value] == at);
+            free.extend(spent.map(|value| homes[value]));
         }
-        if parts.len() == 1 { parts.remove(0) } else { Node::Series { axis, parts } }
-    }
-
-    /// The gain and offset that take t to the variable of the basis.
-    fn variable(&self, axis: usize) -> (f64, f64) {
-        self.cube.as_ref().map_or((1.0, 0.0), |cube| unit_variable(cube[axis]))
+        Self { pieces: circuit.pieces().map(piece).collect(), stages: stages.into(), registers }
     }
 
     /// The work of one application.
@@ -92,10 +84,18 @@ impl Recurrence {
         let applied = engine.input(Precision::Double).and_then(|x| engine.filter(x, 1.0, self, x, Sum::zero()));
         applied.map(|()| engine.work()).unwrap_or_default()
     }
-}
 
-pub(super) fn unit_variable(axis: Interval) -> (f64, f64) {
-    if axis.radius() > 0.0 { (axis.radius().recip(), -axis.center() / axis.radius()) } else { (0.0, 0.0) }
+    /// Whether some coefficient has an imaginary part.
+    #[doc(hidden)]
+    pub fn is_complex(&self) -> bool {
+        self.pieces.iter().any(|piece| piece.im.is_some())
+    }
+
+    /// Whether it passes through products or powers, whose values may be far larger than the result.
+    #[doc(hidden)]
+    pub fn has_factors(&self) -> bool {
+        self.stages.len() > 1
+    }
 }
 
 impl Engine<'_> {
@@ -108,65 +108,27 @@ impl Engine<'_> {
         x: Vector,
         sum: impl Into<Sum>,
     ) -> Result<(), MachineError> {
-        Application { recurrence: p, scale, x }.node(self, &p.root, out, sum.into())
-    }
-}
-
-struct Application<'a> {
-    recurrence: &'a Recurrence,
-    scale: f64,
-    x: Vector,
-}
-
-impl Application<'_> {
-    fn node(&self, engine: &mut Engine<'_>, node: &Node, out: Vector, sum: Sum) -> Result<(), MachineError> {
-        let Self { scale, x, .. } = *self;
-        match node {
-            Node::Constant(constant) => engine.set(out, scale * constant * x + sum),
-            Node::Affine { constant, weights } => {
-                let weights: Weights = weights.iter().map(|weight| scale * weight).collect();
-                engine.shift(out, &weights, x, scale * constant * x + sum)
-            }
-            Node::Series { axis, parts } => self.series(engine, *axis, parts, out, sum),
+        let unusable = MachineError::Misuse("a polynomial must have finite coefficients, and be within the limits");
+        let ((_, last), earlier) = p.stages.split_last().ok_or(unusable)?;
+        let (precision, mut registers): (_, SmallVec<[Vector; 8]>) = (self.precision(x)?, smallvec![x]);
+        for _ in 1..p.registers {
+            registers.push(self.acquire(precision)?);
         }
+        let addend = |stage: &Stage| stage.addend.map_or(Sum::zero(), |addend| registers[addend].into());
+        for (home, stage) in earlier {
+            self.piece(registers[*home], 1.0, &p.pieces[stage.piece], registers[stage.source], addend(stage))?;
+        }
+        self.piece(out, scale, &p.pieces[last.piece], registers[last.source], sum.into() + scale * addend(last))?;
+        registers[1..].iter().try_for_each(|&register| self.release(register))
     }
 
-    /// Clenshaw: bⱼ = pⱼx + 2U·bⱼ₊₁ − bⱼ₊₂, with U for 2U at j = 0. Horner: bⱼ = pⱼx + S·bⱼ₊₁.
-    /// Each bⱼ overwrites bⱼ₊₂, so two vectors are enough.
-    fn series(
-        &self,
-        engine: &mut Engine<'_>,
-        axis: usize,
-        parts: &[Node],
-        out: Vector,
-        mut sum: Sum,
-    ) -> Result<(), MachineError> {
-        let precision = engine.precision(self.x)?;
-        let homes = [engine.acquire(precision)?, engine.acquire(precision)?];
-        let clenshaw = self.recurrence.cube.is_some();
-        let (gain, offset) = self.recurrence.variable(axis);
-        let mut weights: Weights = smallvec![0.0; self.recurrence.shifts];
-
-        let top = parts.len() - 1;
-        // A multiple of x is carried as its factor, which saves a pass.
-        let mut next = match parts[top] {
-            Node::Constant(constant) => (self.scale * constant, self.x),
-            ref part => self.node(engine, part, homes[top % 2], Sum::zero()).map(|()| (1.0, homes[top % 2]))?,
-        };
-        let mut after_next = Sum::zero();
-        for (j, part) in parts[..top].iter().enumerate().rev() {
-            let home = homes[j % 2];
-            let carried = if j == 0 { std::mem::take(&mut sum) - after_next } else { -after_next };
-            let rest = match part {
-                Node::Constant(constant) => carried + self.scale * constant * self.x,
-                part => self.node(engine, part, home, carried).map(|()| home.into())?,
-            };
-            let factor = if clenshaw && j > 0 { 2.0 * next.0 } else { next.0 };
-            weights[axis] = factor * gain;
-            engine.shift(if j == 0 { out } else { home }, &weights, next.1, rest + factor * offset * next.1)?;
-            after_next = if clenshaw { next.0 * next.1 } else { Sum::zero() };
-            next = (1.0, home);
-        }
-        homes.into_iter().try_for_each(|home| engine.release(home))
+    fn piece(&mut self, out: Vector, scale: f64, piece: &Piece, x: Vector, sum: Sum) -> Result<(), MachineError> {
+        let Some(im) = &piece.im else { return piece.re.apply(self, out, scale, x, sum) };
+        let precision = self.precision(x)?;
+        let turned = self.acquire(precision)?;
+        im.apply(self, turned, scale, x, Sum::zero())?;
+        self.times_i(turned)?;
+        piece.re.apply(self, out, scale, x, sum + turned)?;
+        self.release(turned)
     }
 }

@@ -155,6 +155,10 @@ impl<const D: usize> Machine for RankMachine<'_, D> {
         self.locally([out], |local, [out]| local.write(out, values))
     }
 
+    fn times_i(&mut self, vector: Vector) -> Result<(), MachineError> {
+        self.locally([vector], |local, [vector]| local.times_i(vector))
+    }
+
     fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), MachineError> {
         let loaded = self.locally([out], |local, [out]| local.load_diagonal(out, entries));
         Ok(self.share.world.agree(loaded.map_err(MpiError::from))?)

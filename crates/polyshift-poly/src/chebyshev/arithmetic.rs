@@ -75,7 +75,7 @@ impl<const D: usize> Chebyshev<D> {
     }
 
     /// A term that involves k variables spreads each of its products over at most 2ᵏ coefficients.
-    fn most_products(&self, other: &Self) -> usize {
+    pub(super) fn most_products(&self, other: &Self) -> usize {
         let spread = |(index, _): ([usize; D], f64)| 1 << index.iter().filter(|&&n| n > 0).count();
         self.terms().map(spread).sum::<usize>().saturating_mul(other.terms().count())
     }

@@ -6,6 +6,7 @@ use super::{Chebyshev, Shape};
 use crate::error::check_size;
 use crate::limits::MAX_MULTIPLICATIONS;
 use crate::rounding::{Accumulator, add_up, mul_up};
+use crate::terms::Terms;
 use crate::{Cube, Interval, PolyError, Polynomial};
 
 impl<const D: usize> Chebyshev<D> {
@@ -14,17 +15,28 @@ impl<const D: usize> Chebyshev<D> {
     /// A coefficient to which no term contributes is exactly zero, so a sum of polynomials in
     /// separate variables has no mixed terms.
     ///
+    /// Products and powers are formed in this basis, so they do not cancel. Above degree 32, coefficients that are
+    /// below rounding error are left out. A product in several variables that is too large to form is known only by
+    /// its range: its middle goes into the form, and the rest into the error that every proven bound includes.
+    ///
     /// # Errors
     /// If a coefficient is not finite, or the result overflows or exceeds a
     /// [limit](crate::limits).
     pub fn from_polynomial(polynomial: &Polynomial<D>, cube: &Cube<D>) -> Result<Self, PolyError> {
         polynomial.check_finite()?;
-        let shape = Shape::checked(polynomial.degrees())?;
+        match polynomial.formula() {
+            Some(formula) => Self::from_formula(formula, cube),
+            None => Self::from_terms(polynomial.expansion(), cube),
+        }
+    }
+
+    pub(super) fn from_terms(terms: &Terms<D, f64>, cube: &Cube<D>) -> Result<Self, PolyError> {
+        let shape = Shape::checked(terms.degrees())?;
         let work = shape.len().saturating_mul(2 * shape.0.iter().sum::<usize>());
         check_size("the number of multiplications", work, MAX_MULTIPLICATIONS)?;
 
         let mut tensor = vec![Ball::default(); shape.len()];
-        for (powers, value) in polynomial.terms() {
+        for (powers, value) in terms.iter() {
             tensor[shape.position(powers)].value = value;
         }
         let axes = cube.axes();

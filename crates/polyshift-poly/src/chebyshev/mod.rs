@@ -3,6 +3,7 @@
 mod arithmetic;
 mod convert;
 pub(crate) mod evaluate;
+mod products;
 pub(crate) mod shape;
 
 use std::array;
@@ -11,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{check_finite, per_axis};
 use crate::rounding::{Accumulator, add_up};
-use crate::{Cube, PolyError};
+use crate::{Cube, Interval, PolyError};
 use shape::Shape;
 
 /// A polynomial Σ cₐ Tₐ₁(u₁) ⋯ Tₐ_D(u_D) on a cube, where uₖ = (tₖ − centreₖ) / radiusₖ.
@@ -62,6 +63,12 @@ impl<const D: usize> Chebyshev<D> {
     /// The form that is `value` everywhere.
     pub fn constant(cube: Cube<D>, value: f64) -> Self {
         Self { cube, shape: Shape([0; D]), coefficients: vec![value], rounding: 0.0 }
+    }
+
+    /// Stands for a function of which nothing is known but that its values lie in `range`.
+    #[doc(hidden)]
+    pub fn anywhere_in(cube: Cube<D>, range: Interval) -> Self {
+        Self { rounding: range.radius(), ..Self::constant(cube, range.center()) }
     }
 
     /// The cube whose Chebyshev basis is used.

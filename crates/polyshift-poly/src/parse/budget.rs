@@ -2,8 +2,9 @@
 
 use std::array;
 
-use crate::limits::{MAX_FORMULA_DEGREE, MAX_FORMULA_TERMS, MAX_FORMULA_WORK};
-use crate::polynomial::power;
+use crate::formula::Part;
+use crate::limits::{MAX_COEFFICIENTS, MAX_FORMULA_DEGREE, MAX_FORMULA_TERMS, MAX_FORMULA_WORK};
+use crate::terms::Terms;
 use crate::{Coefficient, Polynomial};
 
 /// The operations on terms that a formula may still spend.
@@ -21,14 +22,14 @@ impl Budget {
     pub(super) fn spend(&mut self, work: f64) -> Result<(), String> {
         self.remaining -= work;
         if self.remaining < 0.0 {
-            return Err(format!("expanding the formula would exceed the limit of {MAX_FORMULA_WORK} operations"));
+            return Err(format!("reading the formula would exceed the limit of {MAX_FORMULA_WORK} operations"));
         }
         Ok(())
     }
 
-    pub(super) fn add<const D: usize, T: Coefficient>(&mut self, parts: Vec<Polynomial<D, T>>) -> Checked<D, T> {
-        self.spend(parts.iter().map(|part| part.terms().len() as f64).sum())?;
-        let sum: Polynomial<D, T> = parts.into_iter().sum();
+    pub(super) fn add<const D: usize, T: Coefficient>(&mut self, parts: &[(T, Polynomial<D, T>)]) -> Checked<D, T> {
+        self.spend(parts.iter().map(|part| length(&part.1)).sum())?;
+        let sum = Polynomial::weighted_sum(&parts.iter().map(|(sign, part)| (*sign, part)).collect::<Vec<_>>());
         Size::of(&sum).check()?;
         finite(sum)
     }
@@ -41,8 +42,8 @@ impl Budget {
         if divisor == T::NOUGHT {
             return Err("division by zero".into());
         }
-        self.spend(dividend.terms().len() as f64)?;
-        finite(dividend.map(|c| c.divided_by(divisor)))
+        self.spend(length(dividend))?;
+        finite(dividend.divided_by(divisor))
     }
 
     pub(super) fn multiply<const D: usize, T: Coefficient>(
@@ -50,9 +51,8 @@ impl Budget {
         left: &Polynomial<D, T>,
         right: &Polynomial<D, T>,
     ) -> Checked<D, T> {
-        let (a, b) = (Size::of(left), Size::of(right));
-        a.times(&b).check()?;
-        self.spend(a.terms * b.terms)?;
+        Size::of(left).times(&Size::of(right)).check()?;
+        self.spend(length(left) + length(right) - 1.0)?;
         finite(left.times(right))
     }
 
@@ -61,17 +61,15 @@ impl Budget {
         base: &Polynomial<D, T>,
         exponent: usize,
     ) -> Checked<D, T> {
-        let size = Size::of(base);
-        size.raised(exponent).check()?;
-        // A dry run on exponents counts the products that repeated squaring will form.
-        let mut work = 0.0;
-        power(1, exponent, 0, |&a, &b| {
-            work += size.raised(a).terms * size.raised(b).terms;
-            a + b
-        });
-        self.spend(work)?;
-        finite(power(base.clone(), exponent, Polynomial::constant(T::UNIT), Polynomial::times))
+        Size::of(base).raised(exponent).check()?;
+        self.spend(length(base))?;
+        finite(base.raised(exponent))
     }
+}
+
+/// The numbers that an operation on the polynomial copies.
+fn length<const D: usize, T: Coefficient>(polynomial: &Polynomial<D, T>) -> f64 {
+    polynomial.formula().map_or_else(|| polynomial.terms().len(), |formula| formula.numbers().count()).max(1) as f64
 }
 
 fn finite<const D: usize, T: Coefficient>(polynomial: Polynomial<D, T>) -> Checked<D, T> {
@@ -90,11 +88,26 @@ struct Size<const D: usize> {
 
 impl<const D: usize> Size<D> {
     fn of<T: Coefficient>(polynomial: &Polynomial<D, T>) -> Self {
+        let Some(formula) = polynomial.formula() else { return Self::of_terms(polynomial.expansion()) };
+        let one = || Self::new([0.0; D], 0.0, 1.0);
+        formula.fold(|part: Part<'_, D, T, Self>| match part {
+            Part::Terms(terms) => Self::of_terms(terms),
+            Part::Sum(parts) => parts.into_iter().fold(Self { terms: 0.0, ..one() }, |all, part| all.plus(part.1)),
+            Part::Product(parts) => parts.into_iter().fold(one(), |all, (base, n)| all.times(&base.raised(n))),
+        })
+    }
+
+    fn of_terms<T: Coefficient>(terms: &Terms<D, T>) -> Self {
         Self {
-            degrees: polynomial.degrees().map(|degree| degree as f64),
-            total_degree: polynomial.total_degree() as f64,
-            terms: polynomial.terms().len().max(1) as f64,
+            degrees: terms.degrees().map(|degree| degree as f64),
+            total_degree: terms.total_degree() as f64,
+            terms: terms.0.len().max(1) as f64,
         }
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        let degrees = array::from_fn(|k| self.degrees[k].max(other.degrees[k]));
+        Self::new(degrees, self.total_degree.max(other.total_degree), self.terms + other.terms)
     }
 
     /// Lowers `terms` to the number of monomials that the degrees allow.
@@ -120,7 +133,8 @@ impl<const D: usize> Size<D> {
         if let Some(degree) = self.degrees.iter().find(|&&d| d > MAX_FORMULA_DEGREE as f64) {
             return Err(format!("the degree would be {degree}, above the limit of {MAX_FORMULA_DEGREE}"));
         }
-        if self.terms > MAX_FORMULA_TERMS as f64 {
+        let in_box: f64 = self.degrees.iter().map(|degree| degree + 1.0).product();
+        if self.terms > MAX_FORMULA_TERMS as f64 && in_box > MAX_COEFFICIENTS as f64 {
             return Err(format!(
                 "this expands to as many as {:.0} terms, above the limit of {MAX_FORMULA_TERMS}",
                 self.terms

@@ -25,7 +25,7 @@ use lexer::{Lexer, Token};
 /// The variables are `t1` to `tD`, and `t` means `t1`. Powers are written `^`, `**` or `²`. The
 /// `*` may be left out before a variable or a parenthesis, so `1/2t` is `(1/2)*t`. Only constants
 /// may divide, and `i` needs complex coefficients. The [limits](crate::limits) are checked before
-/// each step of the expansion, so a formula that is too large is refused at once.
+/// each operation, so a formula that is too large is refused at once.
 impl<const D: usize, T: Coefficient> FromStr for Polynomial<D, T> {
     type Err = PolyError;
 
@@ -60,13 +60,13 @@ struct Parser<'a> {
 impl Parser<'_> {
     fn sum<const D: usize, T: Coefficient>(&mut self) -> Parsed<D, T> {
         let start = self.lexer.peek().0;
-        let mut parts = vec![self.product()?];
+        // A leading sign belongs to the whole product, as the later ones do.
+        let mut parts = if self.lexer.peek().1 == Token::Minus { Vec::new() } else { vec![(T::UNIT, self.product()?)] };
         while let (_, sign @ (Token::Plus | Token::Minus)) = self.lexer.peek() {
             self.lexer.advance()?;
-            let part: Polynomial<D, T> = self.product()?;
-            parts.push(if sign == Token::Minus { -part } else { part });
+            parts.push((if sign == Token::Minus { -T::UNIT } else { T::UNIT }, self.product()?));
         }
-        located(start, self.budget.add(parts))
+        located(start, self.budget.add(&parts))
     }
 
     fn product<const D: usize, T: Coefficient>(&mut self) -> Parsed<D, T> {

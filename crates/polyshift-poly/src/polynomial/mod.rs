@@ -1,27 +1,33 @@
-//! Sparse polynomials in the monomial basis.
+//! Polynomials as people write them.
 
+mod arithmetic;
+mod calculus;
 mod display;
 mod integers;
 mod operators;
 mod saved;
 mod variable;
 
-use std::array;
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex;
 
+use crate::formula::Formula;
+use crate::terms::Terms;
 use crate::{Chebyshev, Coefficient, Cube, Enclosure, PolyError};
 pub use variable::{Variable, variables, variables_over};
 
 /// A polynomial in `D` variables with coefficients of type `T`.
 ///
 /// Write one as a formula in [`variables`], or parse it from text (see the
-/// [`FromStr`](#impl-FromStr-for-Polynomial%3CD,+T%3E) implementation). Terms are kept merged,
-/// ordered and non-zero, so `==` compares polynomials. `Display` prints a formula that parses back
-/// to the same bits. As with floats, dividing by zero gives non-finite coefficients; bounding,
-/// converting or loading such a polynomial is an error.
+/// [`FromStr`](#impl-FromStr-for-Polynomial%3CD,+T%3E) implementation).
+///
+/// Products and powers are kept as they were written, and are evaluated, bounded, applied, printed and saved in that
+/// form, so `(1.0 - t).pow(1000)` is accurate. Only up to degree 4, and with numbers of like size, are they multiplied
+/// out. `==` compares polynomials, however they were written. `Display` prints a formula that parses back to an equal
+/// one. As with floats, dividing by zero gives non-finite coefficients; bounding, converting or loading such a
+/// polynomial is an error.
 ///
 /// ```
 /// use polyshift_poly::variables;
@@ -31,6 +37,7 @@ pub use variable::{Variable, variables, variables_over};
 /// assert_eq!(h.evaluate([1.0, 2.0]), 4.0);
 /// assert_eq!(h.derivative(t).to_string(), "t2");
 /// assert_eq!((s - t).pow(2), s * s - 2.0 * s * t + t * t);
+/// assert_eq!((0.1 + (1.0 - t).pow(100)).to_string(), "0.1 + (1 - t2)^100");
 /// ```
 ///
 /// Polynomials in different numbers of variables do not mix:
@@ -40,9 +47,13 @@ pub use variable::{Variable, variables, variables_over};
 /// let [s, _] = polyshift_poly::variables();
 /// let _ = s + t;
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Polynomial<const D: usize, T = f64> {
-    terms: Vec<([usize; D], T)>,
+    /// Worked out from a large formula only on request.
+    terms: OnceLock<Terms<D, T>>,
+    formula: Option<Arc<Formula<D, T>>>,
+    /// Whether the terms are the polynomial. A formula is then kept only for the sake of larger ones built on it.
+    plain: bool,
 }
 
 impl<const D: usize, T: Coefficient> Polynomial<D, T> {
@@ -53,42 +64,35 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
 
     /// The sum of these `(powers, coefficient)` terms, given in any order and with any repeats.
     pub fn from_terms(terms: impl IntoIterator<Item = ([usize; D], T)>) -> Self {
-        let mut merged = BTreeMap::new();
-        for (powers, coefficient) in terms {
-            let sum = merged.entry(powers).or_insert(T::NOUGHT);
-            *sum = *sum + coefficient;
-        }
-        let mut terms: Vec<_> = merged.into_iter().filter(|&(_, c)| c != T::NOUGHT).collect();
-        terms.sort_by_key(|&(powers, _)| (total(powers), Reverse(powers)));
-        Self { terms }
+        Self::of_terms(Terms::new(terms))
     }
 
     /// The non-zero terms as `(powers, coefficient)`, by ascending total degree.
+    ///
+    /// This multiplies the formula out. At a high degree that takes long, and the coefficients may cancel or overflow.
     pub fn terms(&self) -> impl ExactSizeIterator<Item = ([usize; D], T)> + Clone + '_ {
-        self.terms.iter().copied()
+        self.expansion().iter()
     }
 
-    /// The coefficient of the term with these powers.
+    /// The coefficient of the term with these powers, among the [`terms`](Self::terms).
     pub fn coefficient(&self, powers: [usize; D]) -> T {
         self.terms().find(|term| term.0 == powers).map_or(T::NOUGHT, |term| term.1)
     }
 
-    /// The highest power of each variable; all 0 for a constant.
+    /// The highest power of each variable; all 0 for a constant. In a formula of high degree, leading terms that
+    /// cancel between different products still count.
     pub fn degrees(&self) -> [usize; D] {
-        array::from_fn(|k| self.terms().map(|(powers, _)| powers[k]).max().unwrap_or(0))
+        self.large_formula().map_or_else(|| self.expansion().degrees(), |formula| formula.degrees().each)
     }
 
-    /// The highest sum of powers in one term; 0 for a constant.
+    /// The highest sum of powers in one term, counted as for [`degrees`](Self::degrees); 0 for a constant.
     pub fn total_degree(&self) -> usize {
-        self.terms.last().map_or(0, |&(powers, _)| total(powers))
+        self.large_formula().map_or_else(|| self.expansion().total_degree(), |formula| formula.degrees().total)
     }
 
     /// The value at a point.
     pub fn evaluate(&self, point: [T; D]) -> T {
-        self.terms().fold(T::NOUGHT, |sum, (powers, coefficient)| {
-            let factors = point.iter().zip(powers);
-            sum + factors.fold(coefficient, |term, (&t, n)| term * power(t, n, T::UNIT, |&a, &b| a * b))
-        })
+        self.formula().map_or_else(|| self.expansion().evaluate(point), |formula| formula.evaluate(point))
     }
 
     /// The polynomial raised to a power.
@@ -97,45 +101,13 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
         self.raised(exponent as usize)
     }
 
-    fn raised(&self, exponent: usize) -> Self {
-        power(self.clone(), exponent, Self::constant(T::UNIT), Self::times)
-    }
-
-    /// The polynomial with `inner[k]` in place of variable `k`.
-    ///
-    /// ```
-    /// use polyshift_poly::variables;
-    ///
-    /// let [x] = variables();
-    /// let [s, t] = variables();
-    /// assert_eq!((1.0 + x * x).compose([s + t]), 1.0 + (s + t).pow(2));
-    /// ```
-    pub fn compose<const E: usize>(&self, inner: [Polynomial<E, T>; D]) -> Polynomial<E, T> {
-        let substituted = self.terms().map(|(powers, coefficient)| {
-            let factors = inner.iter().zip(powers);
-            factors.fold(Polynomial::constant(coefficient), |term, (p, n)| term.times(&p.raised(n)))
-        });
-        substituted.sum()
-    }
-
-    /// The partial derivative with respect to one variable.
-    #[must_use]
-    pub fn derivative<U>(&self, variable: Variable<D, U>) -> Self {
-        let axis = variable.axis();
-        Self::from_terms(self.terms().filter(|term| term.0[axis] > 0).map(|(mut powers, c)| {
-            let factor = T::from_c64(Complex::from(powers[axis] as f64));
-            powers[axis] -= 1;
-            (powers, c * factor)
-        }))
-    }
-
     /// The same polynomial over another coefficient type, rounded to it.
     ///
     /// # Errors
     /// If an imaginary part would be lost, or a coefficient is not finite in the new type.
     pub fn cast<U: Coefficient>(&self) -> Result<Polynomial<D, U>, PolyError> {
         self.check_finite()?;
-        let imaginary = self.terms().map(|(_, c)| c.to_c64().im).find(|&im| im != 0.0);
+        let imaginary = self.numbers().map(|c| c.im).find(|&im| im != 0.0);
         if let (Some(value), false) = (imaginary, U::HAS_IMAGINARY_PART) {
             return Err(PolyError::NotReal { value });
         }
@@ -149,41 +121,35 @@ impl<const D: usize, T: Coefficient> Polynomial<D, T> {
         self.map(T::to_c64)
     }
 
+    /// `change` must respect sums and products.
     pub(crate) fn map<U: Coefficient>(&self, change: impl Fn(T) -> U) -> Polynomial<D, U> {
-        let changed = self.terms().map(|(powers, c)| (powers, change(c)));
-        Polynomial { terms: changed.filter(|&(_, c)| c != U::NOUGHT).collect() }
+        let terms = |_: &_| self.expansion().map(&change);
+        match &self.formula {
+            Some(formula) if self.is_small() => Polynomial::of_formula(formula.map(&change), terms),
+            Some(formula) => Polynomial::of_formula(formula.map(&change), |formula| (formula.expand)(formula)),
+            None => Polynomial::of_terms(self.expansion().map(&change)),
+        }
     }
 
-    pub(crate) fn times(&self, other: &Self) -> Self {
-        Self::from_terms(self.terms().flat_map(|(left, a)| {
-            other.terms().map(move |(right, b)| (array::from_fn(|k| left[k].saturating_add(right[k])), a * b))
-        }))
+    /// The formula, unless the terms serve as well.
+    pub(crate) fn formula(&self) -> Option<&Formula<D, T>> {
+        self.formula.as_deref().filter(|_| !self.plain)
     }
 
     pub(crate) fn check_finite(&self) -> Result<(), PolyError> {
-        let parts = self.terms().map(|(_, c)| c.to_c64()).flat_map(|c| [c.re, c.im]);
-        crate::error::check_finite(parts)
+        crate::error::check_finite(self.numbers().flat_map(|c| [c.re, c.im]))
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = Complex<f64>> + '_ {
+        let written = self.formula().into_iter().flat_map(Formula::numbers);
+        let plain = self.plain.then(|| self.terms().map(|term| term.1));
+        written.chain(plain.into_iter().flatten()).map(T::to_c64)
     }
 }
 
-impl<const D: usize, R: Coefficient> Polynomial<D, Complex<R>>
-where
-    Complex<R>: Coefficient,
-{
-    /// The real part, for real values of the variables.
-    pub fn re(&self) -> Polynomial<D, R> {
-        self.map(|c| c.re)
-    }
-
-    /// The imaginary part, for real values of the variables.
-    pub fn im(&self) -> Polynomial<D, R> {
-        self.map(|c| c.im)
-    }
-
-    /// The polynomial with conjugated coefficients.
-    #[must_use]
-    pub fn conj(&self) -> Self {
-        self.map(|c| Complex::new(c.re, -c.im))
+impl<const D: usize, T> Polynomial<D, T> {
+    pub(crate) fn expansion(&self) -> &Terms<D, T> {
+        self.terms.get_or_init(|| self.formula.as_ref().map_or(Terms(Vec::new()), |formula| (formula.expand)(formula)))
     }
 }
 
@@ -200,24 +166,22 @@ impl<const D: usize> Polynomial<D> {
 /// The zero polynomial.
 impl<const D: usize, T> Default for Polynomial<D, T> {
     fn default() -> Self {
-        Self { terms: Vec::new() }
+        Self { terms: Terms(Vec::new()).into(), formula: None, plain: true }
     }
 }
 
-fn total<const D: usize>(powers: [usize; D]) -> usize {
-    powers.into_iter().fold(0, usize::saturating_add)
+impl<const D: usize, T: PartialEq> PartialEq for Polynomial<D, T> {
+    fn eq(&self, other: &Self) -> bool {
+        let alike = self.formula.as_ref().zip(other.formula.as_ref()).is_some_and(|(a, b)| a.nodes == b.nodes);
+        alike || self.expansion() == other.expansion()
+    }
 }
 
-/// Exponentiation by repeated squaring.
-pub(crate) fn power<V>(mut base: V, mut exponent: usize, mut result: V, mut multiply: impl FnMut(&V, &V) -> V) -> V {
-    while exponent > 0 {
-        if exponent % 2 == 1 {
-            result = multiply(&result, &base);
-        }
-        exponent /= 2;
-        if exponent > 0 {
-            base = multiply(&base, &base);
+impl<const D: usize, T: fmt::Debug> fmt::Debug for Polynomial<D, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.formula.as_ref().filter(|_| !self.plain) {
+            Some(formula) => f.debug_struct("Polynomial").field("formula", &formula.nodes).finish(),
+            None => f.debug_struct("Polynomial").field("terms", &self.expansion().0).finish(),
         }
     }
-    result
 }

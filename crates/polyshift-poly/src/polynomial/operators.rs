@@ -36,16 +36,15 @@ impl<const D: usize, T: Coefficient> Operand<D> for Variable<D, T> {
 
 impl<const D: usize, T: Coefficient> Polynomial<D, T> {
     fn plus(&self, other: &Self) -> Self {
-        Self::from_terms(self.terms().chain(other.terms()))
+        Self::weighted_sum(&[(T::UNIT, self), (T::UNIT, other)])
     }
 
     fn minus(&self, other: &Self) -> Self {
-        Self::from_terms(self.terms().chain(other.terms().map(|(powers, c)| (powers, -c))))
+        Self::weighted_sum(&[(T::UNIT, self), (-T::UNIT, other)])
     }
 
     fn over(&self, divisor: &Self) -> Self {
-        let divisor = divisor.coefficient([0; D]);
-        self.map(|c| c.divided_by(divisor))
+        self.divided_by(divisor.coefficient([0; D]))
     }
 }
 
@@ -134,7 +133,8 @@ macro_rules! unary {
     ($($formula:ty),*) => {$(
         impl<'a, const D: usize, T: Coefficient> Sum<$formula> for Polynomial<D, T> {
             fn sum<I: Iterator<Item = $formula>>(formulas: I) -> Self {
-                Self::from_terms(formulas.flat_map(|formula| formula.lift::<T>().terms))
+                let parts: Vec<Self> = formulas.map(|formula| formula.lift()).collect();
+                Self::weighted_sum(&parts.iter().map(|part| (T::UNIT, part)).collect::<Vec<_>>())
             }
         }
 
@@ -148,7 +148,7 @@ macro_rules! unary {
             type Output = Polynomial<D, T>;
 
             fn neg(self) -> Self::Output {
-                self.lift::<T>().map(Neg::neg)
+                Polynomial::weighted_sum(&[(-T::UNIT, &self.lift())])
             }
         }
     )*};

@@ -3,6 +3,7 @@
 mod algebra;
 mod chebyshev;
 mod enclosure;
+mod formulas;
 mod parser;
 
 use polyshift_poly::Polynomial;

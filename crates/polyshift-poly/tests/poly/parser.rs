@@ -67,8 +67,8 @@ fn limits_stop_large_formulas_but_not_real_ones() {
     let nested = |depth| format!("{}t{}", "(".repeat(depth), ")".repeat(depth));
     for text in [
         "(1+t1+t2+t3+t4)^1000".into(),
-        "(1+t1+t2)^400".into(),
-        "(1+t1)^99(1+t2)^99(1+t3)^99".into(),
+        "(1+t1+t2+t3)^400".into(),
+        "(1+t1)^199(1+t2)^199(1+t3)^199".into(),
         nested(MAX_FORMULA_NESTING + 1),
         "-".repeat(1_000_000),
         "2^".repeat(1_000_000),
