@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pygsp
 
 from workload import TOLERANCE, Workload, report, timed
@@ -17,7 +16,7 @@ def main() -> None:
     def prepare() -> Any:
         graph = pygsp.graphs.Graph(workload.graphs[0], lap_type="normalized")
         graph.estimate_lmax()
-        return pygsp.filters.Filter(graph, lambda t: 1 / np.polyval(workload.coefficients[::-1], t))
+        return pygsp.filters.Filter(graph, lambda t: 1 / workload.h(t))
 
     setup, inverse = timed(prepare)
 

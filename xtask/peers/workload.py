@@ -1,6 +1,9 @@
 """The inputs that `cargo xtask bench` writes, and what every peer does with them."""
 
+import functools
 import json
+import math
+import operator
 import sys
 import time
 from collections.abc import Callable
@@ -17,13 +20,21 @@ T = TypeVar("T")
 
 @dataclass
 class Workload:
-    """h = Σ coefficients[j]·tʲ on one graph, or 1 + t1 + t2 on a product of two."""
+    """A polynomial in the Laplacians of one or two graphs, perhaps with gaps in the signal."""
 
     graphs: list[Any]
-    coefficients: list[float]
+    terms: list[tuple[list[int], float]]
+    normalized: bool
+    gaps: str | None
+    known: Any
     channels: list[Any]
     repeats: int
     multigrid: bool
+    # Whether the first answer counts, without the assembly of H.
+    first: bool
+    # The seconds after which a first answer is of no more interest, and the one configuration that is wanted, if any.
+    bound: float
+    only: str | None
 
     @staticmethod
     def from_arguments() -> "Workload":
@@ -33,19 +44,34 @@ class Workload:
         for index in range(spec["graphs"]):
             offsets = np.fromfile(folder / f"offsets{index}", dtype="<i4")
             columns = np.fromfile(folder / f"columns{index}", dtype="<i4")
-            graphs.append(sparse.csr_matrix((np.ones(len(columns)), columns, offsets)))
+            weights = np.fromfile(folder / f"weights{index}", dtype="<f8")
+            entries = weights if len(weights) else np.ones(len(columns))
+            graphs.append(sparse.csr_matrix((entries, columns, offsets), shape=(len(offsets) - 1,) * 2))
         signal = np.fromfile(folder / "signal", dtype="<f8").reshape(-1, spec["channels"])
-        channels = [np.ascontiguousarray(column) for column in signal.T]
-        return Workload(graphs, spec["coefficients"], channels, spec["repeats"], spec["multigrid"])
+        return Workload(
+            graphs=graphs,
+            known=np.fromfile(folder / "known", dtype=bool),
+            channels=[np.ascontiguousarray(column) for column in signal.T],
+            bound=float(sys.argv[2]),
+            only=sys.argv[3] if len(sys.argv) > 3 else None,
+            **{key: spec[key] for key in ["terms", "normalized", "gaps", "repeats", "multigrid", "first"]},
+        )
+
+    def h(self, *point: Any) -> Any:
+        return sum(math.prod((t**k for t, k in zip(point, ks, strict=True) if k), start=c) for ks, c in self.terms)
 
     def assemble(self) -> Any:
-        """H in compressed rows with 32-bit indices."""
-        shifts = [normalized_laplacian(graph) for graph in self.graphs]
-        shift = shifts[0] if len(shifts) == 1 else sparse.kronsum(shifts[1], shifts[0], format="csr")
-        identity = sparse.identity(shift.shape[0], format="csr")
-        matrix = self.coefficients[-1] * shift + self.coefficients[-2] * identity
-        for coefficient in reversed(self.coefficients[:-2]):
-            matrix = matrix @ shift + coefficient * identity
+        """The system's matrix in compressed rows with 32-bit indices. With gaps, the channels become its loads."""
+        shifts = [laplacian(graph, self.normalized) for graph in self.graphs]
+        terms = (c * functools.reduce(kronecker, map(power, shifts, ks)) for ks, c in self.terms)
+        matrix = functools.reduce(operator.add, terms)
+        if self.gaps == "Denoise":
+            matrix = matrix + sparse.diags(self.known.astype(float), format="csr")
+            self.channels = [self.known * y for y in self.channels]
+        elif self.gaps == "Fill":
+            rows = matrix[~self.known]
+            matrix = rows[:, ~self.known]
+            self.channels = [-(rows @ (self.known * y)) for y in self.channels]
         return matrix
 
     def residual(self, matrix: Any, solutions: list[Any]) -> float:
@@ -53,11 +79,24 @@ class Workload:
         return max(float(np.linalg.norm(y - matrix @ x) / np.linalg.norm(y)) for y, x in pairs)
 
 
-def normalized_laplacian(graph: Any) -> Any:
-    scale = np.diff(graph.indptr) ** -0.5
-    entries = np.repeat(scale, np.diff(graph.indptr)) * scale[graph.indices]
+def laplacian(graph: Any, normalized: bool) -> Any:
+    degrees = graph @ np.ones(graph.shape[0])
+    if not normalized:
+        return sparse.diags(degrees, format="csr") - graph
+    scale = degrees**-0.5
+    entries = np.repeat(scale, np.diff(graph.indptr)) * scale[graph.indices] * graph.data
     scaled = sparse.csr_matrix((entries, graph.indices, graph.indptr))
     return sparse.identity(graph.shape[0], format="csr") - scaled
+
+
+def power(shift: Any, exponent: int) -> Any:
+    if exponent == 0:
+        return sparse.identity(shift.shape[0], format="csr")
+    return functools.reduce(operator.matmul, [shift] * exponent)
+
+
+def kronecker(outer: Any, inner: Any) -> Any:
+    return sparse.kron(outer, inner, format="csr")
 
 
 def timed(task: Callable[[], T], repeats: int = 1) -> tuple[float, T]:

@@ -9,6 +9,7 @@ mod layers;
 mod paper;
 mod pictures;
 mod release;
+mod search;
 mod tables;
 mod workspace;
 
@@ -21,6 +22,8 @@ use clap::Parser;
 enum Command {
     /// Time polyshift and its peers on the same inputs
     Bench(bench::Options),
+    /// Look for wrong answers and false bounds among random problems
+    Search(search::Options),
     /// Build the book into target/book, and check it
     Book(book::Options),
     /// Print the paper's tables beside ours, and write them into the book
@@ -40,6 +43,7 @@ enum Command {
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Bench(options) => bench::run(&options),
+        Command::Search(options) => search::run(&options),
         Command::Book(options) => book::run(&options),
         Command::Tables(options) => tables::run(&options),
         Command::DenoisingFigure(options) => pictures::denoising::run(&options),

@@ -128,6 +128,14 @@ impl Range {
     pub fn least_magnitude(&self) -> f64 {
         self.least_magnitude
     }
+
+    /// Bounds on the eigenvalues of h(S) + W, for a self-adjoint W with its own in `added`.
+    #[doc(hidden)]
+    pub fn plus(&self, added: Interval) -> Result<Self, PolyError> {
+        let (lower, upper) = (self.interval.lower() + added.lower(), self.interval.upper() + added.upper());
+        let interval = Interval::new(lower.next_down(), upper.next_up())?;
+        Ok(Self { interval, least_magnitude: distance_from_zero(interval.lower(), interval.upper()) })
+    }
 }
 
 /// Proves bounds on h and |h| over a region.

@@ -21,9 +21,7 @@ pub(crate) fn run(args: &Approx, common: &Common) -> Result<Summary> {
 
 fn approximate<const D: usize>(args: &Approx, common: &Common) -> Result<Summary> {
     let Formula::Real(h) = Formula::<D>::parse(&args.filter)? else {
-        return Err(Failure::input(
-            "approx needs a real --filter; for h = p + i*q, give p^2 + q^2, which solve inverts",
-        ));
+        return Err(Failure::input("approx needs a real --filter; for h = p + i*q, give p^2 + q^2"));
     };
     common.plot.iter().try_for_each(plot::check_output)?;
     let _progress = Progress::start("approximating", io::stderr().is_terminal());

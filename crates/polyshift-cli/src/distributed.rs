@@ -14,8 +14,8 @@ use crate::args::{Common, Method, Solve, one_each};
 use crate::failure::{Failure, Result};
 use crate::formula::Formula;
 use crate::input::Input;
+use crate::job::{Job, bounded};
 use crate::progress::Progress;
-use crate::solve::{Job, bounded};
 use crate::summary::{Summary, counted};
 
 /// What is left for rank 0 to do once every rank has succeeded and MPI has ended.

@@ -25,6 +25,7 @@ mod exhaustion;
 mod failure;
 mod formula;
 mod input;
+mod job;
 mod method;
 mod pictures;
 mod places;

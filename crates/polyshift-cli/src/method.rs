@@ -2,10 +2,11 @@
 
 use clap::ValueEnum;
 use polyshift::approx::{Approximator, Target};
+use polyshift::precond::Preconditioner;
 use polyshift::prelude::*;
 use polyshift::solve::{Plan, Problem, SolveError, Solver};
 
-use crate::args::{Method, Precision, Shape, Solve};
+use crate::args::{Method, Precision, Precondition, Shape, Solve};
 use crate::failure::{Failure, Result};
 use crate::summary::tell;
 
@@ -66,6 +67,18 @@ impl Method {
     }
 }
 
+impl Solve {
+    pub(crate) fn check_preconditioner(&self) -> Result<()> {
+        match (self.precondition, self.method) {
+            (None | Some(Precondition::None), _) | (_, Method::Auto | Method::Cg | Method::Chebyshev) => Ok(()),
+            (_, method) => Err(Failure::usage(format!(
+                "--precondition goes with --method auto, cg or chebyshev, and the method is {}",
+                method.name()
+            ))),
+        }
+    }
+}
+
 /// The solver that the flags describe.
 pub(crate) struct Flagged<'a> {
     pub(crate) args: &'a Solve,
@@ -75,9 +88,20 @@ pub(crate) struct Flagged<'a> {
 
 impl<const D: usize> Solver<D> for Flagged<'_> {
     fn plan(&self, problem: &Problem<'_, D>) -> std::result::Result<Plan<D>, SolveError> {
-        let Solve { method, shape, precision, .. } = self.args;
+        let Solve { method, shape, precision, precondition, .. } = self.args;
         let g = || method.approximator(shape, &problem.reciprocal()?);
-        let planner = Planner::new().channels(self.channels);
+        let mut planner = Planner::new().channels(self.channels);
+        let forced = |g: Box<dyn Preconditioner<D>>| match method {
+            Method::Chebyshev => ChebyshevAcceleration::new().with(g).plan(problem),
+            _ => ConjugateGradients::new().with(g).plan(problem),
+        };
+        match precondition {
+            Some(Precondition::Diagonal) => return forced(Box::new(Diagonal)),
+            Some(Precondition::Transform) => return forced(Box::new(Transform::new())),
+            Some(Precondition::Multilevel) => return forced(Box::new(Multilevel::new())),
+            Some(Precondition::None) => planner = planner.polynomials_only(),
+            None => {}
+        }
         match method {
             Method::Auto if *precision == Precision::F64 => planner.full_precision().plan(problem),
             Method::Auto => planner.plan(problem),

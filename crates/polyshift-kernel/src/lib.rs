@@ -21,9 +21,10 @@ mod value;
 
 pub use degree::Degree;
 pub use error::MachineError;
-pub use local::{Arrangement, Core, LocalMachine, Operators};
+pub use local::{Arrangement, Core, LocalMachine, Operators, clustered};
 pub use loops::plain::add_shift;
 pub use loops::process::{LastResort, keeping_signal_actions};
+pub use loops::{prefetch, vectorized, zeros};
 pub use machine::{Engine, Format, Idle, Machine, Metric, Recurrence, Step, Sum, Vector, Work};
 pub use operator::{Action, Operator};
 pub use stored::{ShiftKind, Stored};

@@ -12,9 +12,12 @@ pub enum NetError {
     #[non_exhaustive]
     InvalidProgram { fault: String },
 
+    #[error("the result is too small for its floating-point type to hold its digits; rescale the filter or the signal")]
+    Underflow,
+
     #[error(
-        "the program has format version {found} but this build reads version {supported}; record it with the release \
-         that the agents run"
+        "the program has format version {found} but this build reads versions up to {supported}; record it with the \
+         release that the agents run"
     )]
     #[non_exhaustive]
     Version { found: u32, supported: u32 },

@@ -1,14 +1,18 @@
 //! From the name of a built-in preconditioner to the preconditioner.
 
-use crate::Preconditioner;
 use crate::preconditioner::BuiltIn;
+use crate::{Diagonal, Multilevel, Preconditioner, Transform};
 
 impl BuiltIn {
     /// Those that an automatic choice weighs.
-    pub const ALL: &[Self] = &[];
+    pub const ALL: &[Self] = &[Self::Diagonal, Self::Transform, Self::Multilevel];
 
     /// The preconditioner, with its defaults.
     pub fn preconditioner<const D: usize>(self) -> Box<dyn Preconditioner<D>> {
-        match self {}
+        match self {
+            Self::Diagonal => Box::new(Diagonal),
+            Self::Multilevel => Box::new(Multilevel),
+            Self::Transform => Box::new(Transform),
+        }
     }
 }

@@ -19,6 +19,13 @@ pub enum PrecondError {
     #[error("weight {index} of the diagonal is {value}; every weight must be finite and at least 0")]
     #[non_exhaustive]
     Weight { index: usize, value: f64 },
+
+    #[error("the factorization of H meets a pivot that is zero to rounding; add a constant to h")]
+    Singular,
+
+    #[error("the factors of H would hold about {entries} entries, past the limit of {limit}; use an iteration")]
+    #[non_exhaustive]
+    TooLarge { entries: usize, limit: usize },
 }
 
 impl PrecondError {

@@ -5,23 +5,34 @@
 //! `Interpolation::first_kind().degree(2)`, is the preconditioner whose G is a polynomial.
 
 mod built_in;
+mod diagonal;
 mod error;
+mod factorization;
 mod matrix;
+mod multilevel;
 mod near_inverse;
 mod polynomial;
 mod preconditioner;
+mod reach;
+mod transform;
 mod weights;
 
+pub use diagonal::Diagonal;
 pub use error::PrecondError;
 pub use matrix::Matrix;
+pub use multilevel::Multilevel;
 pub use near_inverse::NearInverse;
 pub use preconditioner::Preconditioner;
+pub use transform::Transform;
 pub use weights::Weights;
 
 /// What joins this crate to the solvers. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::diagonal::{Host, Proof, prove};
+    pub use crate::factorization::{Analysis, Factorization, MAX_FACTOR_ENTRIES};
     pub use crate::near_inverse::{Applier, Request, Signals};
     pub use crate::polynomial::product_range;
     pub use crate::preconditioner::{BuiltIn, Forecast, Kind};
+    pub use crate::reach::reach;
 }

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use polyshift_kernel::{Engine, Format, MachineError, Precision, Sum, Vector};
 use polyshift_poly::Interval;
+use polyshift_shift::Provenance;
 
 use crate::Matrix;
 
@@ -14,7 +15,9 @@ use crate::Matrix;
 pub struct NearInverse {
     start: Arc<Start>,
     fixed: bool,
+    diagonal: Option<Arc<Vec<f64>>>,
     range: Option<Interval>,
+    provenance: Provenance,
     iterations: Option<usize>,
 }
 
@@ -63,9 +66,26 @@ impl NearInverse {
 
     /// Declares that G is a fixed linear map, self-adjoint as H is, and that `range` holds the eigenvalues of GH.
     ///
-    /// The count of iterations is then known beforehand, and the methods that take no inner products can use G.
+    /// The certificate then gives a count of iterations, as declared, and the methods that take no inner products can use G.
     pub fn within(self, range: Interval) -> Self {
-        Self { range: Some(range), ..self.fixed() }
+        Self { range: Some(range), provenance: Provenance::Declared, ..self.fixed() }
+    }
+
+    /// The same for a G of this crate that commutes with H.
+    pub(crate) fn commuting(self, range: Interval, provenance: Provenance) -> Self {
+        Self { provenance, ..self.within(range) }
+    }
+
+    /// Whether G is known to commute with H.
+    #[doc(hidden)]
+    pub fn commutes(&self) -> bool {
+        self.provenance != Provenance::Declared
+    }
+
+    /// Where the [`range`](Self::range) came from.
+    #[doc(hidden)]
+    pub fn provenance(&self) -> Provenance {
+        self.provenance
     }
 
     /// The enclosure of the eigenvalues of GH, if one is known.
@@ -78,7 +98,14 @@ impl NearInverse {
     pub fn from_steps(
         start: impl Fn(&mut Engine<'_>, Signals) -> Result<Applier, MachineError> + Send + Sync + 'static,
     ) -> Self {
-        Self { start: Arc::new(start), fixed: false, range: None, iterations: None }
+        Self {
+            start: Arc::new(start),
+            fixed: false,
+            diagonal: None,
+            range: None,
+            provenance: Provenance::Declared,
+            iterations: None,
+        }
     }
 
     /// From a function that turns r into G·r in place, given the [`Request::reduction`]. `start` makes it once in each
@@ -108,6 +135,34 @@ impl NearInverse {
                 engine.release(z)
             }))
         })
+    }
+
+    /// The diagonal matrix with these entries. On agents they are the reciprocals of a `divisor`, if one is given; see
+    /// [`Engine::divide`].
+    pub(crate) fn of_diagonal(entries: Arc<Vec<f64>>, divisor: Option<Vec<f64>>) -> Self {
+        let diagonal = Some(entries.clone());
+        let steps = Self::from_steps(move |engine, signals| {
+            let g = engine.acquire(signals.precision)?;
+            match (engine.load_diagonal(g, &entries), divisor.clone()) {
+                (Err(MachineError::Unsupported { .. }), Some(divisor)) => {
+                    engine.release(g)?;
+                    Ok(Box::new(move |engine, Request { out, scale, r, sum, .. }| {
+                        engine.divide(out, &divisor.iter().map(|term| term / scale).collect::<Vec<_>>(), r, sum)
+                    }))
+                }
+                (Err(error), _) => Err(error),
+                (Ok(()), _) => Ok(Box::new(move |engine, Request { out, scale, r, sum, .. }| {
+                    engine.multiply_add(out, g, (scale, r), sum)
+                })),
+            }
+        });
+        Self { diagonal, ..steps.fixed() }
+    }
+
+    /// The entries of G, if it is [`Diagonal`](crate::Diagonal)'s.
+    #[doc(hidden)]
+    pub fn diagonal(&self) -> Option<&Arc<Vec<f64>>> {
+        self.diagonal.as_ref()
     }
 
     /// Says that G is a fixed linear map, self-adjoint as H is, though no range is known.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use polyshift_approx::{ApproxError, Approximator, Region, Target, defect, range_on};
 use polyshift_kernel::Recurrence;
 use polyshift_poly::{Chebyshev, Interval};
+use polyshift_shift::Provenance;
 
 use crate::near_inverse::Request;
 use crate::preconditioner::Kind;
@@ -21,7 +22,7 @@ impl<const D: usize> Preconditioner<D> for Approximator<D> {
             return Err(PrecondError::not_applicable("polynomial", "a filter with no mask or diagonal"));
         }
         let g = self.approximate(&Target::reciprocal(h.h(), h.region().clone())?)?;
-        Ok(NearInverse::polynomial(&g).within(product_range(&g, h.h(), h.region())?))
+        Ok(NearInverse::polynomial(&g).commuting(product_range(&g, h.h(), h.region())?, Provenance::Proven))
     }
 
     fn kind(&self) -> Kind<'_, D> {

@@ -12,7 +12,7 @@ use crate::{Matrix, NearInverse, PrecondError};
 /// ```
 /// use polyshift_precond::{Matrix, NearInverse, PrecondError, Preconditioner};
 ///
-/// /// Divides each value by h at the shift's own diagonal entry.
+/// /// Divides each value by the diagonal of H.
 /// struct Pointwise;
 ///
 /// impl Preconditioner<1> for Pointwise {
@@ -21,11 +21,7 @@ use crate::{Matrix, NearInverse, PrecondError};
 ///     }
 ///
 ///     fn prepare(&self, h: &Matrix<'_, 1>) -> Result<NearInverse, PrecondError> {
-///         let mut sizes = Vec::new();
-///         for (shift, i) in h.shifts().into_iter().flat_map(|s| (0..s.vertices()).map(move |i| (s, i))) {
-///             let own = shift.row(0, i)?.into_iter().find(|entry| entry.0 == i);
-///             sizes.push(h.h().evaluate([own.map_or(0.0, |entry| entry.1.re)]));
-///         }
+///         let sizes = h.diagonal();
 ///         Ok(NearInverse::new(h, move |r, z| {
 ///             let lanes = r.len() / sizes.len();
 ///             (0..r.len()).for_each(|at| z[at] = r[at] / sizes[at / lanes]);
@@ -111,4 +107,11 @@ pub enum Kind<'a, const D: usize> {
 /// This crate's preconditioners by name. Its serialized form is part of the saved plan's format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum BuiltIn {}
+pub enum BuiltIn {
+    /// [`Diagonal`](crate::Diagonal).
+    Diagonal,
+    /// [`Multilevel`](crate::Multilevel).
+    Multilevel,
+    /// [`Transform`](crate::Transform).
+    Transform,
+}

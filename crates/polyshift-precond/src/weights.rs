@@ -10,6 +10,8 @@ use crate::PrecondError;
 pub struct Weights {
     values: Arc<[f64]>,
     channels: usize,
+    bounds: [f64; 2],
+    pins: bool,
 }
 
 impl Weights {
@@ -32,7 +34,10 @@ impl Weights {
     fn compact<T: PartialEq>(values: &[T], channels: usize, weight: impl Fn(&T) -> f64) -> Self {
         let agree = values.chunks(channels).all(|vertex| vertex.iter().all(|value| *value == vertex[0]));
         let (step, channels) = if agree { (channels, 1) } else { (1, channels) };
-        Self { values: values.iter().step_by(step).map(weight).collect(), channels }
+        let values: Arc<[f64]> = values.iter().step_by(step).map(weight).collect();
+        let finite = values.iter().filter(|value| value.is_finite());
+        let [least, largest] = finite.fold([f64::MAX, 0.0], |[a, b], &value| [a.min(value), b.max(value)]);
+        Self { pins: values.contains(&f64::INFINITY), values, channels, bounds: [least, largest] }
     }
 
     /// The weights at each vertex: 1 if all channels share theirs, and otherwise the signal's channels.
@@ -43,6 +48,31 @@ impl Weights {
     /// The weights, vertex by vertex.
     pub fn values(&self) -> &[f64] {
         &self.values
+    }
+
+    /// The least and the largest finite weight, over all ranks.
+    #[doc(hidden)]
+    pub fn bounds(&self) -> [f64; 2] {
+        [self.bounds[0].min(self.bounds[1]), self.bounds[1]]
+    }
+
+    /// With the bounds that the ranks of a cluster agreed on.
+    #[doc(hidden)]
+    pub fn bounded_by(self, bounds: [f64; 2]) -> Self {
+        Self { bounds, ..self }
+    }
+
+    /// Whether some values are pinned. All other weights are then zero.
+    #[doc(hidden)]
+    pub fn pins(&self) -> bool {
+        self.pins
+    }
+
+    /// The mean of this process's weights, each counted as `cap` at most.
+    #[doc(hidden)]
+    pub fn mean(&self, cap: f64) -> f64 {
+        let share = (self.values.len() as f64).recip();
+        self.values.iter().map(|value| value.min(cap) * share).sum()
     }
 
     /// `entry(vertex, weight)` for each real of a signal with `lanes` reals at a vertex.

@@ -50,6 +50,12 @@ pub trait Family<const D: usize>: Clone {
     fn block(&self) -> Option<&Shifts<D>> {
         self.whole()
     }
+
+    /// The largest of the values that the processes give.
+    #[doc(hidden)]
+    fn largest(&self, value: f64) -> f64 {
+        value
+    }
 }
 
 /// The sizes that the cost and the rounding error of a step depend on.

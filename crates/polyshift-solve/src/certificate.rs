@@ -5,16 +5,17 @@ use polyshift_shift::machine::Work;
 
 /// What is known about a solver before it runs.
 ///
-/// After m iterations the residual is at most C·bᵐ times the first one, and so is the error. The bound b is proven,
-/// with the rounding in computing it included. The statement is about the iteration in exact arithmetic; in floating
-/// point it holds until the residual nears ε times the condition number, and every run checks its true residual.
+/// After m iterations the residual is at most C·bᵐ times the first one, and so is the error, unless the tolerance has
+/// been met by then. [`provenance`](Self::provenance) and [`rate_provenance`](Self::rate_provenance) say what that rests
+/// on. A proven b includes the rounding in computing it. The statement is about the iteration in exact arithmetic; in
+/// floating point it holds until the residual nears ε times the condition number, and every run checks its true residual.
 #[derive(Clone, Debug)]
 pub struct Certificate {
     pub(crate) method: String,
     pub(crate) rate: Option<Rate>,
     pub(crate) provenance: Provenance,
-    /// What to call the bound, given that the spectrum is guaranteed.
-    pub(crate) standing: &'static str,
+    /// Where the rate came from, given the spectrum.
+    pub(crate) basis: Provenance,
     /// Whether the shifts commute by a test, and not by construction.
     pub(crate) probed: bool,
     pub(crate) tolerance: f64,
@@ -99,11 +100,18 @@ impl Certificate {
         self.provenance
     }
 
-    /// Whether convergence is proven: the bound falls, and rests on an exact or proven spectrum. The rate that a solver
-    /// of your own states is taken on trust, and so is the test in `Shifts::commuting`. With `f32` inside, b includes an
-    /// estimate of rounding; a pass that misses it moves the rest of the run to `f64`, where the proof holds.
+    /// Where the rate came from, given those bounds; `None` if there is no rate.
+    ///
+    /// It is proven for the built-in methods, estimated if it includes an allowance for the rounding in `f32` or in a
+    /// transform, and declared if a solver or a preconditioner of your own stated it.
+    pub fn rate_provenance(&self) -> Option<Provenance> {
+        self.rate.map(|_| self.basis)
+    }
+
+    /// Whether the count of iterations is proven: the bound falls, its rate is proven, and it rests on an exact or proven
+    /// spectrum. The test in `Shifts::commuting` is taken on trust.
     pub fn is_guaranteed(&self) -> bool {
-        self.provenance.is_guaranteed() && self.iterations(0.5).is_some()
+        self.provenance.is_guaranteed() && self.basis.is_guaranteed() && self.iterations(0.5).is_some()
     }
 
     /// Iterations after the second all cost the same.
@@ -120,13 +128,22 @@ impl Certificate {
 impl fmt::Display for Certificate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(b) = self.contraction() else {
-            return write!(f, "{}: no bound beforehand; the residual is checked as it runs", self.method);
+            return write!(
+                f,
+                "{}: no count of iterations is proven beforehand; the residual is checked as it runs",
+                self.method
+            );
+        };
+        let standing = match self.basis {
+            Provenance::Declared => "not proven, but declared by its solver",
+            Provenance::Estimated => "not proven, as its allowance for rounding is an estimate",
+            _ => "proven",
         };
         let basis = match self.provenance {
-            Provenance::Exact | Provenance::Proven if self.probed => {
-                format!("{}, if the shifts commute as they did in a test", self.standing)
+            Provenance::Exact | Provenance::Proven if self.probed && self.basis.is_guaranteed() => {
+                "proven, if the shifts commute as they did in a test".into()
             }
-            Provenance::Exact | Provenance::Proven => self.standing.into(),
+            Provenance::Exact | Provenance::Proven => standing.into(),
             other => format!("not proven, as the spectrum is {other}"),
         };
         // Rounded upwards, so that what is printed is still a bound.
@@ -138,7 +155,8 @@ impl fmt::Display for Certificate {
         }?;
         write!(f, " ({basis}); ")?;
         let Some(iterations) = self.iterations(self.tolerance) else { return write!(f, "it may diverge") };
-        write!(f, "{:e} needs at most {}", self.tolerance, counted(iterations, "iteration"))?;
+        let verb = if self.is_guaranteed() { "needs" } else { "should need" };
+        write!(f, "{:e} {verb} at most {}", self.tolerance, counted(iterations, "iteration"))?;
         match self.rounds(self.tolerance) {
             Some(rounds) => write!(f, " and {}", counted(rounds, "one-hop round")),
             None => write!(f, ", with global sums"),

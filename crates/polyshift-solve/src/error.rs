@@ -58,6 +58,16 @@ pub enum SolveError {
     #[non_exhaustive]
     TooLarge { entries: usize, limit: usize },
 
+    #[error(
+        "the terms of h cancel, so that rounding alone would leave a relative error of about {error:.1e}, against a \
+         tolerance of {tolerance:.1e}; write h with its products and powers, as in (1 - t)^40, instead of multiplied out"
+    )]
+    #[non_exhaustive]
+    Cancellation { error: f64, tolerance: f64 },
+
+    #[error("the result is too small for its floating-point type to hold its digits; rescale the filter or the signal")]
+    Underflow,
+
     #[error("{0}")]
     NotConverged(Box<Unconverged>),
 
@@ -79,7 +89,10 @@ pub enum SolveError {
     #[non_exhaustive]
     OutsideCube { shift: usize, made_for: Interval, bounds: Interval },
 
-    #[error("the plan of {method} cannot be saved, because its solver is not built in; plan it again when needed")]
+    #[error(
+        "the plan of {method} cannot be saved, because its solver is not built in or its filter has a \
+         diagonal; plan it again when needed"
+    )]
     #[non_exhaustive]
     NotSavable { method: String },
 

@@ -22,25 +22,36 @@
 //! One driver owns the limits, the observer and the decision to stop.
 
 mod adapter;
+mod audit;
 mod certificate;
+mod conditioning;
 mod driver;
+mod ending;
+mod equations;
 mod error;
+mod exact;
 mod filter;
 mod inverse;
 mod methods;
+mod modulus;
 mod plan;
 mod planner;
 mod problem;
+mod progress;
 mod report;
+mod run;
 mod saved;
 mod system;
+mod watch;
 
 pub use adapter::FaerOperator;
 pub use certificate::Certificate;
-pub use driver::{MAX_ITERATIONS, Progress};
+pub use driver::MAX_ITERATIONS;
 pub use error::{SolveError, Unconverged};
-pub use filter::{ComplexFilter, Filter, Filtering, IntoSymbol, Masked, Ratio, Symbol};
-pub use inverse::{Inverse, Run};
+pub use filter::{
+    ComplexFilter, DiagonalMatrix, Filter, Filtering, IntoSymbol, Masked, Ratio, Symbol, Weighted, diagonal,
+};
+pub use inverse::Inverse;
 pub use methods::{
     Arma, ChebyshevAcceleration, ConjugateGradients, Direct, GradientDescent, MAX_FACTOR_ENTRIES, Minres,
     Preconditioned, QuasiNewton,
@@ -50,6 +61,8 @@ pub use planner::Planner;
 #[doc(inline)]
 pub use polyshift_shift::machine::{Recurrence, Sum, Vector};
 pub use problem::Problem;
+pub use progress::Progress;
 pub use report::{Report, Solution};
+pub use run::Run;
 pub use saved::SavedPlan;
 pub use system::System;

@@ -1,5 +1,9 @@
 use std::sync::Arc;
 
+use polyshift_precond::Weights;
+use polyshift_precond::internal::Host;
+use polyshift_shift::Provenance;
+
 use crate::certificate::Rate;
 use crate::methods::Recipe;
 use crate::{Problem, SolveError, System};
@@ -58,17 +62,46 @@ impl<M: Method> AnyMethod for M {
     }
 }
 
+/// A method that can take over from one that is slow or has failed.
+pub(crate) trait Rescue: Send + Sync {
+    fn name(&self) -> &'static str;
+
+    /// The method, if it should take over now.
+    fn offer(&self, outlook: Outlook) -> Result<Option<Arc<dyn AnyMethod>>, SolveError>;
+}
+
+/// Where a run stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Outlook {
+    pub(crate) rounds: usize,
+    /// An estimate of the work to come, over that so far; `None` if the method has failed.
+    pub(crate) ahead: Option<f64>,
+}
+
 /// A method made ready for one filter, with what can be promised of it.
 #[derive(Clone)]
 pub struct Plan<const D: usize> {
     pub(crate) name: String,
     pub(crate) method: Arc<dyn AnyMethod>,
     pub(crate) rate: Option<Rate>,
+    /// Where the rate came from, given the spectrum.
+    pub(crate) basis: Provenance,
+    pub(crate) rescues: Vec<Arc<dyn Rescue>>,
+    /// Whether the method works on a complex H itself. Any other is given H*H.
+    pub(crate) takes_complex: bool,
     /// Why the plan must not be run to a tolerance, if a better reason is known than its rate.
     pub(crate) refusal: Option<SolveError>,
     pub(crate) recipe: Option<Recipe<D>>,
     pub(crate) explanation: String,
+    /// The diagonal that the method adds to h(S).
+    pub(crate) weights: Option<Weights>,
+    /// A guess at the rounds of a run, where the certificate has no count.
+    pub(crate) rounds: Option<usize>,
+    /// Planning that needs distributed shifts themselves, which a [`Problem`] cannot hold.
+    pub(crate) finish: Option<Arc<Finish<D>>>,
 }
+
+type Finish<const D: usize> = dyn Fn(&Problem<'_, D>, &dyn Host<D>) -> Result<Plan<D>, SolveError> + Send + Sync;
 
 impl<const D: usize> Plan<D> {
     /// A plan that promises nothing.
@@ -77,17 +110,34 @@ impl<const D: usize> Plan<D> {
             name: name.into(),
             method: Arc::new(method),
             rate: None,
+            basis: Provenance::Proven,
+            rescues: Vec::new(),
+            takes_complex: false,
             refusal: None,
             recipe: None,
             explanation: String::new(),
+            weights: None,
+            rounds: None,
+            finish: None,
         }
     }
 
     /// Promises that for Hermitian shifts with their spectrum in the problem's region, m iterations multiply the
     /// residual's norm, and the error's, by at most `constant`·`contraction`ᵐ. The driver adds the factor for shifts
     /// that are only similar to Hermitian ones.
+    ///
+    /// The certificate gives this rate as declared, and so as no guarantee.
     pub fn converging(self, constant: f64, contraction: f64) -> Self {
-        self.at_rate(Some(Rate { constant, contraction }))
+        Self { basis: Provenance::Declared, ..self }.at_rate(Some(Rate { constant, contraction }))
+    }
+
+    /// Does what was left for the shifts. If that fails, the plan refuses to solve.
+    pub(crate) fn finished(mut self, problem: &Problem<'_, D>, shifts: &dyn Host<D>) -> Self {
+        match self.finish.take().map(|finish| finish(problem, shifts)) {
+            Some(Ok(plan)) => Self { recipe: self.recipe, explanation: self.explanation, ..plan },
+            Some(Err(error)) => Self { refusal: Some(error), ..self },
+            None => self,
+        }
     }
 
     pub(crate) fn at_rate(self, rate: Option<Rate>) -> Self {

@@ -1,19 +1,33 @@
-use polyshift_approx::{ApproxError, Range, Region, Target, range_on};
-use polyshift_poly::{Chebyshev, Cube, Interval};
-use polyshift_precond::Matrix;
-use polyshift_shift::machine::{Family, Footprint, Precision, Recurrence};
-use polyshift_shift::{Provenance, Shifts, Spectrum};
+use std::borrow::Cow;
 
-use crate::{SolveError, Symbol};
+use polyshift_approx::{ApproxError, Range, Region, Target, range_on};
+use polyshift_poly::{Chebyshev, Cube, Interval, PolyError};
+use polyshift_precond::{Matrix, Weights};
+use polyshift_shift::machine::{Family, Footprint, Precision, Recurrence};
+use polyshift_shift::{Shifts, Spectrum};
+
+use crate::conditioning::Conditioning;
+use crate::filter::{Arranged, Form};
+use crate::modulus::Modulus;
+use crate::{IntoSymbol, SolveError, Symbol};
+
+/// Stands for the values of an h that overflows somewhere on the cube, though perhaps at no eigenvalue.
+const HUGE: f64 = 1e307;
 
 /// What a [`Solver`](crate::Solver) may know before it sees a signal.
 pub struct Problem<'a, const D: usize> {
-    pub(crate) symbol: &'a Symbol<D>,
+    /// The real polynomial that solvers see, and its recurrence: h, or a multiple of |h|² if that is complex.
+    pub(crate) symbol: Cow<'a, Symbol<D>>,
     pub(crate) recurrence: Recurrence,
+    /// h itself.
+    pub(crate) filter: Arranged,
+    pub(crate) modulus: Option<Modulus>,
     pub(crate) spectrum: &'a Spectrum<D>,
     pub(crate) footprint: Footprint<D>,
     pub(crate) whole: Option<&'a Shifts<D>>,
     block: Option<&'a Shifts<D>>,
+    /// The diagonal that is added to h(S), and the range of h without it.
+    weights: Option<(&'a Weights, Interval)>,
     pub(crate) range: Range,
     pub(crate) expected: Expected,
     h: Chebyshev<D>,
@@ -36,22 +50,43 @@ impl<'a, const D: usize> Problem<'a, D> {
         expected: Expected,
     ) -> Result<Self, SolveError> {
         let spectrum = shifts.spectrum();
-        let h = symbol.on(cube.as_ref().unwrap_or(spectrum.cube()))?;
-        check_covers(h.cube(), spectrum.cube())?;
-        let region = region(spectrum, *h.cube());
-        let (range, recurrence) = (range_on(&h, &region)?, symbol.recurrence()?);
-        Ok(Self {
+        let cube = symbol.chebyshev().map(Chebyshev::cube).or(cube.as_ref()).copied().unwrap_or(*spectrum.cube());
+        check_covers(&cube, spectrum.cube())?;
+        let (region, filter) = (region(spectrum, cube), symbol.arranged(&cube)?);
+        filter.check(expected.tolerance)?;
+        let (symbol, modulus) = match symbol.form()? {
+            Form::Complex(h) => {
+                let (modulus, square) = Modulus::new(h, filter.peak, &cube, &region)?;
+                (Cow::Owned(square.into_symbol()), Some(modulus))
+            }
+            _ => (Cow::Borrowed(symbol), None),
+        };
+        let h = match symbol.on(&cube) {
+            Err(SolveError::Poly(PolyError::Overflow)) if filter.recurrence.has_factors() => {
+                Chebyshev::anywhere_in(cube, Interval::new(-HUGE, HUGE)?)
+            }
+            h => h?,
+        };
+        let range = range_on(&h, &region)?;
+        let mut problem = Self {
             symbol,
-            recurrence,
+            recurrence: modulus.as_ref().map_or(&filter.recurrence, |modulus| &modulus.square).clone(),
+            filter,
+            modulus,
             spectrum,
             footprint: shifts.footprint(),
             whole: shifts.whole(),
             block: shifts.block(),
+            weights: None,
             range,
             expected,
             h,
             region,
-        })
+        };
+        if !problem.conditioning().suits_single(expected.tolerance) {
+            problem.expected.precision = Precision::Double;
+        }
+        Ok(problem)
     }
 
     /// The filter's polynomial, on the cube of the [`region`](Self::region).
@@ -79,6 +114,13 @@ impl<'a, const D: usize> Problem<'a, D> {
         Target::reciprocal(&self.h, self.region.clone()).map_err(name_root)
     }
 
+    /// The problem of h(S) + W.
+    pub(crate) fn plus(self, weights: &'a Weights) -> Result<Self, SolveError> {
+        let [least, largest] = weights.bounds();
+        let range = self.range.plus(Interval::new(least, largest)?)?;
+        Ok(Self { weights: Some((weights, self.range())), range, ..self })
+    }
+
     /// H, for a preconditioner to prepare for.
     pub(crate) fn matrix(&self) -> Matrix<'_, D> {
         Matrix {
@@ -87,8 +129,8 @@ impl<'a, const D: usize> Problem<'a, D> {
             polynomial: self.symbol.polynomial(),
             h: &self.h,
             region: &self.region,
-            range: self.range.interval(),
-            weights: None,
+            range: self.weights.map_or(self.range(), |weights| weights.1),
+            weights: self.weights.map(|weights| weights.0),
             recurrence: &self.recurrence,
             spectrum: self.spectrum,
             footprint: self.footprint,
@@ -116,26 +158,26 @@ impl<'a, const D: usize> Problem<'a, D> {
 
     pub(crate) fn is_singular(&self) -> bool {
         let zero = self.range().magnitude() == 0.0;
-        zero || (self.spectrum.holds_origin() && self.symbol.evaluate([0.0; D]) == 0.0)
+        zero || (self.modulus.is_none() && self.spectrum.holds_origin() && self.symbol.evaluate([0.0; D]) == 0.0)
     }
 
-    /// Bounds on ‖H‖‖H⁻¹‖, and on the rounding error of H·x in units of ε‖x‖/‖H⁻¹‖.
     pub(crate) fn conditioning(&self) -> Conditioning {
-        let scale = self.spectrum.distortion().powi(2) / self.range.least_magnitude();
-        let operations = (self.recurrence.work().rounds() + 1) * (self.footprint.longest_row() + 8);
+        let (least, largest) = (self.range.least_magnitude(), self.range().magnitude());
+        let (least, largest) = self.modulus.as_ref().map_or((least, largest), |modulus| {
+            let root = |square: f64| square.sqrt() * modulus.size.sqrt();
+            (modulus.least.max(root(least)), root(largest))
+        });
+        let (distortion, weight) = (self.spectrum.distortion(), self.weights.map_or(0.0, |w| w.0.bounds()[1]));
+        let scaled = |size: f64| size / least * distortion * distortion;
         Conditioning {
             provenance: self.spectrum.provenance(),
-            number: scale * self.range().magnitude(),
-            rounding: scale * self.symbol.absolute_size(self.h.cube()) * operations as f64,
+            size: (largest * distortion).min(f64::MAX),
+            number: scaled(largest),
+            rounding: scaled(self.filter.worst + weight) * (self.footprint.longest_row() + 8) as f64,
+            noise: (self.filter.typical + weight) / largest / distortion,
+            moderate: self.filter.is_moderate(self.h.cube()),
         }
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Conditioning {
-    pub(crate) provenance: Provenance,
-    pub(crate) number: f64,
-    pub(crate) rounding: f64,
 }
 
 pub(crate) fn name_root(cause: ApproxError) -> SolveError {

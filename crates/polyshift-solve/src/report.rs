@@ -100,8 +100,10 @@ impl Report {
         self.residual
     }
 
-    /// A bound on the relative error ‖x − H⁻¹y‖₂/‖H⁻¹y‖₂ in every channel: the condition number times the residual,
-    /// with an allowance for rounding. It is as good as the bounds on the spectrum, and `None` if they let h vanish.
+    /// A bound on the relative error ‖x − H⁻¹y‖₂/‖H⁻¹y‖₂ in every channel. The error is at most ‖y − Hx‖/min |h|, with an
+    /// allowance for rounding, and the solution is at least ‖x‖ less that error, and at least ‖y‖/max |h|.
+    ///
+    /// It is as good as the bounds on the spectrum, and `None` if they let h vanish.
     pub fn error_bound(&self) -> Option<f64> {
         self.error_bound
     }

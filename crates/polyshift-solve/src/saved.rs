@@ -25,14 +25,15 @@ pub struct SavedPlan<const D: usize> {
 #[serde(transparent)]
 struct Version(u32);
 
-const VERSION: u32 = 1;
+/// Version 2 adds formulas, complex filters and preconditioners, and reads all of version 1 as it stands.
+const VERSION: u32 = 2;
 
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<De: Deserializer<'de>>(deserializer: De) -> Result<Self, De::Error> {
         match u32::deserialize(deserializer)? {
-            VERSION => Ok(Self(VERSION)),
+            version @ 1..=VERSION => Ok(Self(version)),
             other => Err(serde::de::Error::custom(format_args!(
-                "this plan has format version {other}, and this release reads version {VERSION}; update polyshift"
+                "this plan has format version {other}, and this release reads versions 1 to {VERSION}; update polyshift"
             ))),
         }
     }
@@ -42,7 +43,8 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
     /// The plan, for saving. Any strategy's can be saved, but not a solver of your own.
     pub fn saved(&self) -> Result<SavedPlan<D>, SolveError> {
         let name = self.plan.name.clone();
-        let method = self.plan.recipe.clone().ok_or_else(|| SolveError::NotSavable { method: name.clone() })?;
+        let recipe = self.plan.recipe.clone().filter(|_| self.plan.weights.is_none());
+        let method = recipe.ok_or_else(|| SolveError::NotSavable { method: name.clone() })?;
         let (filter, tolerance) = (self.filter.symbol.form()?.clone(), self.filter.tolerance);
         Ok(SavedPlan { version: Version(VERSION), name, filter, tolerance, cube: self.cube, method })
     }

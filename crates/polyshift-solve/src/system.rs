@@ -1,8 +1,9 @@
-use polyshift_precond::NearInverse;
 use polyshift_precond::internal::{Applier, Request, Signals};
+use polyshift_precond::{NearInverse, Weights};
 use polyshift_shift::machine::{Engine, Format, Machine, Metric, Precision, Recurrence, Sum, Vector};
 
 use crate::SolveError;
+use crate::modulus::Modulus;
 
 /// Hx = y as a [`Method`](crate::Method) sees it, whether the vectors are in this process, spread over a cluster, or
 /// held one value at a time by agents.
@@ -11,7 +12,9 @@ use crate::SolveError;
 pub struct System<'a> {
     pub(crate) engine: Engine<'a>,
     pub(crate) h: &'a Recurrence,
-    pub(crate) mask: Option<Mask>,
+    /// If methods are given H*H for a complex H.
+    normal: Option<Normal<'a>>,
+    mask: Option<Mask>,
     pub(crate) precision: Precision,
     /// Reals at each vertex.
     pub(crate) lanes: usize,
@@ -23,7 +26,7 @@ pub struct System<'a> {
     pub(crate) needed: f64,
     /// The method's G, once it has been applied in this run.
     g: Option<Applier>,
-    pub(crate) estimate: Option<f64>,
+    estimate: Option<f64>,
     pub(crate) y: Vector,
     x: Vector,
     residual: Option<Vector>,
@@ -31,16 +34,26 @@ pub struct System<'a> {
     lent: Vec<Vector>,
     /// ‖y‖² for each channel.
     squares: Vec<f64>,
+    /// The latest ‖y − Hx‖² that was computed from x, for each channel.
+    misfits: Vec<f64>,
     sums: Vec<f64>,
     distorted: bool,
 }
 
+/// The normal equations. Their residual is H* times that of H, which is the one that is computed and measured.
+struct Normal<'a> {
+    h: &'a Recurrence,
+    modulus: &'a Modulus,
+    /// H*y/size.
+    load: Vector,
+}
+
 /// A diagonal matrix M that joins h(S).
 #[derive(Clone, Copy)]
-pub(crate) struct Mask {
-    pub(crate) diagonal: Vector,
+struct Mask {
+    diagonal: Vector,
     /// H is M + h(S) if set, and otherwise M·h(S) on the vectors that M keeps.
-    pub(crate) added: bool,
+    added: bool,
 }
 
 impl<'a> System<'a> {
@@ -58,6 +71,7 @@ impl<'a> System<'a> {
         Ok(Self {
             engine,
             h,
+            normal: None,
             mask: None,
             precision,
             lanes,
@@ -72,6 +86,7 @@ impl<'a> System<'a> {
             residual_precision: precision,
             lent: Vec::with_capacity(16),
             squares: vec![0.0; channels],
+            misfits: vec![0.0; channels],
             sums: vec![0.0; channels],
             distorted,
         })
@@ -84,12 +99,16 @@ impl<'a> System<'a> {
 
     /// The right-hand side. A method must not change it.
     pub fn y(&self) -> Vector {
-        self.y
+        self.normal.as_ref().map_or(self.y, |normal| normal.load)
     }
 
     /// A new work vector of zeros. Take these in [`Method::start`](crate::Method::start); they last for the run.
     pub fn vector(&mut self) -> Result<Vector, SolveError> {
-        let vector = self.engine.acquire(self.precision)?;
+        self.vector_in(self.precision)
+    }
+
+    pub(crate) fn vector_in(&mut self, precision: Precision) -> Result<Vector, SolveError> {
+        let vector = self.engine.acquire(precision)?;
         self.lent.push(vector);
         Ok(vector)
     }
@@ -118,10 +137,16 @@ impl<'a> System<'a> {
             return Ok(known);
         }
         if self.engine.is_zero(self.x)? && self.residual_precision == self.precision {
-            return Ok(self.y);
+            return Ok(self.y());
         }
         let residual = self.engine.acquire(self.residual_precision)?;
-        self.apply_onto(residual, -1.0, self.x, self.y.into())?;
+        match &self.normal {
+            None => self.apply_onto(residual, -1.0, self.x, self.y.into())?,
+            Some(Normal { h, modulus, .. }) => {
+                self.engine.filter(residual, -1.0, h, self.x, self.y)?;
+                self.engine.filter(residual, modulus.size.recip(), &modulus.adjoint, residual, Sum::zero())?;
+            }
+        }
         Ok(*self.residual.insert(residual))
     }
 
@@ -144,6 +169,79 @@ impl<'a> System<'a> {
         self.estimate = Some(relative_residual);
     }
 
+    /// An estimate for the normal equations says nothing of the true residual, unless it is zero.
+    pub(crate) fn take_estimate(&mut self) -> Option<f64> {
+        self.estimate.take().filter(|&estimate| self.normal.is_none() || estimate == 0.0)
+    }
+
+    /// ‖y − Hx‖/‖y‖ in the channel where that is largest.
+    pub(crate) fn true_residual(&mut self) -> Result<f64, SolveError> {
+        let relative = if let Some(Normal { h, .. }) = self.normal {
+            let misfit = self.engine.acquire(self.precision)?;
+            self.engine.filter(misfit, -1.0, h, self.x, self.y)?;
+            let relative = self.relative_norm(misfit)?;
+            self.engine.release(misfit).map(|()| relative)?
+        } else {
+            self.residual().and_then(|residual| self.relative_norm(residual))?
+        };
+        self.misfits.clone_from(&self.sums);
+        Ok(relative)
+    }
+
+    /// The latest true residual of each channel.
+    pub(crate) fn residuals(&self) -> Vec<f64> {
+        self.relative(&self.misfits)
+    }
+
+    /// size·‖x‖/‖y‖ for each channel.
+    pub(crate) fn growths(&mut self, size: f64) -> Result<Vec<f64>, SolveError> {
+        // Scaling takes a pass, and is needed only where squares could leave the range.
+        let unit = if (1e-100..1e100).contains(&size) { 1.0 } else { size };
+        let scaled = if unit == 1.0 { self.x } else { self.vector()? };
+        self.engine.set(scaled, unit * self.x)?;
+        self.engine.dot(scaled, scaled, Metric::Euclidean, &mut self.sums)?;
+        Ok(self.relative(&self.sums).into_iter().map(|growth| size / unit * growth).collect())
+    }
+
+    /// ‖v‖/‖y‖ for each channel of a vector that was read out.
+    pub(crate) fn by_channel(&self, values: &[f64]) -> Vec<f64> {
+        let (mut sums, parts) = (vec![0.0; self.squares.len()], self.lanes / self.squares.len());
+        values.iter().enumerate().for_each(|(at, value)| sums[at % self.lanes / parts] += value * value);
+        self.relative(&sums)
+    }
+
+    fn relative(&self, sums: &[f64]) -> Vec<f64> {
+        sums.iter().zip(&self.squares).map(|(v, &y)| if y > 0.0 { (v / y).sqrt() } else { 0.0 }).collect()
+    }
+
+    /// Gives methods the normal equations of a complex H. y must have been loaded.
+    pub(crate) fn square(&mut self, modulus: Option<&'a Modulus>) -> Result<(), SolveError> {
+        let Some(modulus) = modulus else { return Ok(()) };
+        let load = self.engine.acquire(self.precision)?;
+        self.engine.filter(load, modulus.size.recip(), &modulus.adjoint, self.y, Sum::zero())?;
+        self.normal = Some(Normal { h: std::mem::replace(&mut self.h, &modulus.square), modulus, load });
+        Ok(())
+    }
+
+    /// Clears up after one method for the next.
+    pub(crate) fn start_over(&mut self, keeps_x: bool) -> Result<(), SolveError> {
+        (self.g, self.estimate, self.reduction) = (None, None, None);
+        self.reclaim()?;
+        self.keep_residual_in(self.precision)?;
+        if keeps_x { Ok(()) } else { self.set(self.x, Sum::zero()) }
+    }
+
+    /// Makes H the sum of h(S) and these weights.
+    pub(crate) fn add(&mut self, weights: Option<&Weights>) -> Result<(), SolveError> {
+        let Some(weights) = weights else { return Ok(()) };
+        check_channels(weights, self.sums.len())?;
+        let mask = Mask { diagonal: self.engine.acquire(self.precision)?, added: !weights.pins() };
+        let entries =
+            weights.spread(weights.channels(), |_, weight| if mask.added { weight } else { f64::from(weight == 0.0) });
+        self.mask = Some(mask);
+        Ok(self.engine.load_diagonal(mask.diagonal, &entries)?)
+    }
+
     /// out ← scale·G·r + sum. A run has one G, and `out` is not `r`.
     pub(crate) fn precondition(
         &mut self,
@@ -159,6 +257,12 @@ impl<'a> System<'a> {
         self.written(out)
     }
 
+    /// ⟨v, diagonal·v⟩ in the [`inner`](Self::inner) product.
+    pub(crate) fn quadratic_form(&mut self, diagonal: Vector, v: Vector) -> Result<f64, SolveError> {
+        self.engine.quadratic_form(diagonal, v, &mut self.sums)?;
+        Ok(self.sums.iter().sum())
+    }
+
     /// `relative_norm(v)` and `inner(v, v)`, from one sum where the two inner products agree.
     pub(crate) fn measure(&mut self, v: Vector) -> Result<(f64, f64), SolveError> {
         let relative = self.relative_norm(v)?;
@@ -168,6 +272,7 @@ impl<'a> System<'a> {
     /// Measures y, and returns the relative residual of x = 0.
     pub(crate) fn measure_y(&mut self) -> Result<f64, SolveError> {
         self.engine.dot(self.y, self.y, Metric::Euclidean, &mut self.squares)?;
+        self.misfits.clone_from(&self.squares);
         Ok(f64::from(self.squares.iter().any(|&square| square > 0.0)))
     }
 
@@ -186,7 +291,7 @@ impl<'a> System<'a> {
 
     /// Must follow every write that bypasses this type.
     pub(crate) fn written(&mut self, out: Vector) -> Result<(), SolveError> {
-        if out == self.y {
+        if out == self.y() {
             return Err(SolveError::Refused("a method must not write to y; copy it to a work vector".into()));
         }
         if out == self.x || Some(out) == self.residual {
@@ -197,15 +302,23 @@ impl<'a> System<'a> {
 
     fn apply_onto(&mut self, out: Vector, scale: f64, v: Vector, sum: Sum) -> Result<(), SolveError> {
         let Some(mask) = self.mask else { return Ok(self.engine.filter(out, scale, self.h, v, sum)?) };
-        let part = self.engine.acquire(self.precision)?;
+        let part = self.engine.precision(v).and_then(|precision| self.engine.acquire(precision))?;
         if mask.added {
             self.engine.multiply(part, mask.diagonal, v)?;
             self.engine.filter(out, scale, self.h, v, sum + scale * part)?;
         } else {
             self.engine.filter(part, scale, self.h, v, Sum::zero())?;
-            self.engine.multiply(out, mask.diagonal, part)?;
-            self.engine.set(out, out + sum)?;
+            self.engine.multiply_add(out, mask.diagonal, (1.0, part), sum)?;
         }
         Ok(self.engine.release(part)?)
     }
+}
+
+/// Weights serve every channel, or each has its own.
+pub(crate) fn check_channels(weights: &Weights, channels: usize) -> Result<(), SolveError> {
+    let found = weights.values().len();
+    if [1, channels].contains(&weights.channels()) {
+        return Ok(());
+    }
+    Err(SolveError::Shape { what: "diagonal", found, expected: found / weights.channels() * channels })
 }

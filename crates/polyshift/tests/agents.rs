@@ -52,6 +52,24 @@ fn every_one_hop_solver_matches_the_central_run_in_the_certified_rounds() {
 }
 
 #[test]
+fn the_diagonal_saves_rounds_on_hubs() {
+    let ([t], solver) = (variables(), ChebyshevAcceleration::new().with(Diagonal));
+    let graph =
+        Graph::from_weighted_edges(302, Graph::barabasi_albert(300, 2, 1).unwrap().edges().chain([(3, 3, 0.5)]));
+    let (graph, y) = (graph.unwrap(), signal(2 * 302));
+    for kind in [ShiftKind::Adjacency, ShiftKind::Combinatorial, ShiftKind::Normalized, ShiftKind::RandomWalk] {
+        check(&graph.shift(kind).filter(12.0 + t), &solver, &y);
+    }
+    let h = graph.laplacian().filter(1.0 + t);
+    let [plain, scaled] = [h.inverse(ChebyshevAcceleration::new()), h.inverse(&solver)].map(Result::unwrap);
+    assert!(3 * scaled.certificate().rounds(1e-8).unwrap() < 2 * plain.certificate().rounds(1e-8).unwrap());
+    assert!(Bounds::normalized_laplacians().filter(1.0 + t).inverse(&solver).is_err());
+
+    let ([s, t], shifts) = (variables(), product((mesh(12).laplacian(), Graph::path(4).unwrap().laplacian())));
+    check(&shifts.filter(1.0 + s + 3.0 * t), ChebyshevAcceleration::new().with(Diagonal), &signal(48));
+}
+
+#[test]
 fn every_kind_of_shift_and_signal_matches() {
     let [t] = variables();
     let with_isolated = Graph::from_weighted_edges(32, mesh(30).edges().chain([(3, 3, 0.5)])).unwrap();

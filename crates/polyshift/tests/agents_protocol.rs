@@ -40,13 +40,26 @@ fn version_1_is_still_read_and_written() {
 
     let [t] = variables();
     let recorded = shift.filter(1.0 + t).inverse(Planner::new().one_hop()).unwrap().to_program().unwrap();
+    assert_eq!(json!(recorded)["version"], 1);
     assert_eq!(serde_json::from_str::<Program>(&serde_json::to_string(&recorded).unwrap()).unwrap(), recorded);
+}
+
+#[test]
+fn version_2_divides_by_the_diagonal() {
+    /// x = z + Sz with z = y/(2·S(i, i) + 1). This text is frozen: later releases must still read it.
+    const DIVIDING: &str = r#"{"version":2,"shifts":1,"bounds":[[0.0,4.0]],"registers":2,"result":1,"steps":[
+        {"out":1,"shifted":[[2.0,1.0],0],"terms":[]},
+        {"out":1,"shifted":[[1.0],1],"terms":[[1.0,1]]}]}"#;
+    let program: Program = serde_json::from_str(DIVIDING).unwrap();
+    let outcome = Simulator::new().run(&program, &Graph::path(3).unwrap().laplacian(), &[3.0, 10.0, 0.0]).unwrap();
+    assert_eq!((outcome.signal(), program.rounds()), (&vec![0.0, 5.0, -2.0], 1));
+    assert_eq!(json!(program), serde_json::from_str::<Value>(DIVIDING).unwrap());
 }
 
 #[test]
 fn a_damaged_program_is_refused_when_read() {
     for (pointer, value, complaint) in [
-        ("/version", json!(2), "format version 2"),
+        ("/version", json!(3), "format version 3"),
         ("/shifts", json!(0), "0 shifts"),
         ("/registers", json!(1_u64 << 31), "registers"),
         ("/result", json!(2), "never written"),

@@ -3,14 +3,13 @@
 use std::time::Instant;
 
 use anyhow::Result;
-use itertools::Itertools;
 use polyshift::prelude::*;
 use polyshift::shift::Family;
 use polyshift::shift::machine::{Engine, LocalMachine, Precision, Reals};
 use polyshift::solve::Solver;
 
-use super::input::Input;
-use super::{Timing, least_time};
+use super::input::{Input, graphs};
+use super::process::{Timing, least_time, peak_memory, reset_peak_memory, worst_residual};
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub(super) struct Ours {
@@ -30,17 +29,12 @@ pub(super) fn measure(input: Input, direct: bool) -> Result<Ours> {
     if input.spec.graphs == 1 { measure_on::<1>(input, direct) } else { measure_on::<2>(input, direct) }
 }
 
-fn measure_on<const D: usize>(Input { spec, patterns, signal: y }: Input, direct: bool) -> Result<Ours> {
-    let edges = patterns.iter().map(|pattern| pattern.1.len() as f64 / 2.0).sum();
-    // Reading the input is no part of the peak.
-    let peak_was_reset = std::fs::write("/proc/self/clear_refs", "5").is_ok();
+fn measure_on<const D: usize>(Input { spec, rows, signal: y, .. }: Input, direct: bool) -> Result<Ours> {
+    let edges = rows.iter().map(|rows| rows.1.len() as f64 / 2.0).sum();
+    let peak_was_reset = reset_peak_memory();
 
     let start = Instant::now();
-    let graph = |(offsets, columns)| Graph::from_matrix(SparseMatrix::from_csr(offsets, columns, None)?);
-    let graphs: Vec<Graph> = patterns.into_iter().map(graph).try_collect()?;
-    let shifts = product::<D>(std::array::from_fn::<_, D, _>(|k| graphs[k].normalized_laplacian()));
-    let sum: Polynomial<D> = variables::<D>().into_iter().map(Polynomial::from).sum();
-    let h = spec.coefficients.iter().rev().fold(Polynomial::constant(0.0), |h, &c| h * &sum + c);
+    let (shifts, h) = (spec.shifts::<D>(&graphs(rows)?), spec.h());
     let solver: &dyn Solver<D> = if direct { &Direct::new() } else { &Planner::new().channels(spec.channels) };
     let inverse = shifts.filter(&h).inverse(solver)?;
     let format = shifts.survey(&y, None)?;
@@ -53,12 +47,8 @@ fn measure_on<const D: usize>(Input { spec, patterns, signal: y }: Input, direct
 
     let x = inverse.solve(&y)?;
     let back = shifts.untuned().filter(&h).apply(&x)?;
-    let residual = (0..spec.channels).map(|channel| {
-        let pairs = y.iter().zip(&back).skip(channel).step_by(spec.channels);
-        let (missed, all) = pairs.fold((0.0, 0.0), |sums, (y, back)| (sums.0 + (y - back).powi(2), sums.1 + y * y));
-        f64::sqrt(missed / all)
-    });
-    let timing = Timing { method: inverse.method().into(), setup, solve, residual: residual.fold(0.0, f64::max) };
+    let timing =
+        Timing { method: inverse.method().into(), setup, solve, residual: worst_residual(&y, &back, spec.channels) };
 
     // This machine runs each step by itself, as one pass through memory.
     let mut machine = LocalMachine::new(shifts.core(), &format)?;
@@ -76,12 +66,6 @@ fn measure_on<const D: usize>(Input { spec, patterns, signal: y }: Input, direct
     let step_bytes = 16.0 * y.len() as f64 + if stencil { 0.0 } else { 4.0 * edges };
     let (shift_applications, signal_bytes) = (x.report().shift_applications(), 8.0 * y.len() as f64);
     Ok(Ours { timing, first_solve, shift_applications, peak_bytes, signal_bytes, edges, step_seconds, step_bytes })
-}
-
-fn peak_memory() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
 }
 
 /// Bytes per second in a ← a + b·c on vectors far larger than any cache: three reads and a write, like a step.

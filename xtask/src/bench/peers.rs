@@ -2,47 +2,63 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::sync::OnceLock;
 
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 
-use super::{THREADS, TOLERANCE, Timing};
+use super::process::{THREADS, TOLERANCE, Timing};
 
 /// Debian installs petsc4py for the system's interpreter only.
 const INTERPRETERS: [&str; 2] = ["python3", "/usr/bin/python3"];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Peer {
     SciPy,
     Petsc,
     PyGsp,
+    ApproxChol,
+    /// SciPy's cosine transform.
+    Cosine,
 }
 
 impl Peer {
-    /// The fastest of its configurations that meets the tolerance; `None` if it is not installed.
+    /// The configuration whose repeated solve is fastest; `None` if it is not installed.
     pub(super) fn measure(self, workload: &Path) -> Result<Option<Timing>> {
+        let Some(timings) = self.run(workload, f64::INFINITY, None)? else { return Ok(None) };
+        let best = timings.into_iter().min_by(|a, b| a.solve.total_cmp(&b.solve));
+        ensure!(best.is_some(), "{self:?} did not reach the tolerance");
+        Ok(best)
+    }
+
+    /// Its configurations that meet the tolerance, or `only` one of them; `None` if it is not installed. It may give up
+    /// on a first answer that takes more than `bound` seconds.
+    pub(super) fn run(self, workload: &Path, bound: f64, only: Option<&str>) -> Result<Option<Vec<Timing>>> {
         let (module, script) = match self {
             Self::SciPy => ("scipy", "scipy_cg.py"),
             Self::Petsc => ("scipy, petsc4py.PETSc", "petsc_cg.py"),
             Self::PyGsp => ("pygsp", "pygsp_filter.py"),
+            Self::ApproxChol => ("approx_chol", "approximate_cholesky.py"),
+            Self::Cosine => ("scipy", "scipy_cosine.py"),
         };
         let imports = |python: &&str| {
             let output = self.command(python).args(["-c", &format!("import {module}")]).output();
             output.is_ok_and(|output| output.status.success())
         };
-        let Some(python) = INTERPRETERS.into_iter().find(imports) else { return Ok(None) };
-        let output = self.command(python).arg(crate::root().join("xtask/peers").join(script)).arg(workload).output()?;
+        static FOUND: [OnceLock<Option<&str>>; 5] = [const { OnceLock::new() }; 5];
+        let Some(python) = FOUND[self as usize].get_or_init(|| INTERPRETERS.into_iter().find(imports)) else {
+            return Ok(None);
+        };
+        let mut command = self.command(python);
+        command.arg(crate::root().join("xtask/peers").join(script)).arg(workload).arg(bound.to_string()).args(only);
+        let output = command.output()?;
         ensure!(output.status.success(), "{script} failed:\n{}", String::from_utf8_lossy(&output.stderr));
         let text = String::from_utf8(output.stdout)?;
-        let timings: Vec<Timing> =
+        let mut timings: Vec<Timing> =
             text.lines().filter(|line| line.starts_with('{')).map(serde_json::from_str).try_collect()?;
         // A peer stops on its running estimate, which may be a hair below the true residual.
-        let best = timings
-            .into_iter()
-            .filter(|timing| timing.residual <= 1.01 * TOLERANCE)
-            .min_by(|a, b| a.solve.total_cmp(&b.solve));
-        ensure!(best.is_some(), "{script} did not reach the tolerance:\n{text}");
-        Ok(best)
+        timings.retain(|timing| timing.residual <= 1.01 * TOLERANCE);
+        Ok(Some(timings))
     }
 
     fn command(self, python: &str) -> Command {

@@ -6,8 +6,8 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::ours::Ours;
+use super::process::{THREADS, Timing};
 use super::workload::Case;
-use super::{THREADS, Timing};
 
 pub(super) struct Row {
     pub(super) case: &'static Case,
@@ -62,12 +62,17 @@ impl Row {
 }
 
 /// In milliseconds, to about three digits.
-fn time(seconds: f64) -> String {
+pub(super) fn time(seconds: f64) -> String {
     let decimals = [0.1, 0.01].iter().filter(|&&bound| seconds < bound).count();
     format!("{:.decimals$}", 1e3 * seconds)
 }
 
-fn table(text: &mut String, title: &str, header: &str, rows: impl Iterator<Item = Vec<String>>) -> Result<()> {
+pub(super) fn table(
+    text: &mut String,
+    title: &str,
+    header: &str,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> Result<()> {
     writeln!(text, "{title}\n\n| {header} |\n|{}", " --- |".repeat(header.split('|').count()))?;
     rows.into_iter().try_for_each(|cells| writeln!(text, "| {} |", cells.join(" | ")))?;
     Ok(writeln!(text)?)
@@ -138,14 +143,18 @@ pub(super) fn render(rows: &[Row], growths: &[Growth], bandwidth: f64) -> Result
         table(&mut text, "**From 10⁶ to 10⁷ vertices**, for each edge.", header, per_edge)?;
     }
 
-    let versions = rows.iter().flat_map(|row| [&row.petsc, &row.scipy, &row.pygsp]).filter_map(Entry::timing);
-    let versions = versions.filter_map(|timing| timing.method.split(" (").next()).unique();
+    let peers = rows.iter().flat_map(|row| [&row.petsc, &row.scipy, &row.pygsp]).filter_map(Entry::timing);
+    Ok(text + &provenance(&peers.cloned().collect_vec())?)
+}
+
+/// A line that names the processor and the versions.
+pub(super) fn provenance(peers: &[Timing]) -> Result<String> {
+    let versions = peers.iter().filter_map(|timing| timing.method.split(" (").next()).unique();
     let compiler = std::process::Command::new("rustc").arg("--version").output()?.stdout;
     let compiler = String::from_utf8_lossy(&compiler).split_whitespace().take(2).join(" ");
     let software =
         [format!("polyshift {}", env!("CARGO_PKG_VERSION")), compiler].into_iter().chain(versions.map(String::from));
-    writeln!(text, "Measured on {}, with {THREADS} threads or ranks: {}.", processor(), software.format(", "))?;
-    Ok(text)
+    Ok(format!("Measured on {}, with {THREADS} threads or ranks: {}.\n", processor(), software.format(", ")))
 }
 
 fn processor() -> String {

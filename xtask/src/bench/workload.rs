@@ -46,13 +46,12 @@ pub(super) fn input(name: &str, vertices: usize) -> Result<Input> {
         500_000..5_000_000 => 15,
         _ => 3,
     };
-    let mut random = fastrand::Rng::with_seed(2);
-    let matrices = graphs.iter().map(Graph::matrix);
-    Ok(Input {
-        spec: Spec { graphs: graphs.len(), coefficients, channels, repeats, multigrid },
-        patterns: matrices.map(|matrix| (matrix.offsets().to_vec(), matrix.columns().to_vec())).collect(),
-        signal: (0..values).map(|_| 2.0 * random.f64() - 1.0).collect(),
-    })
+    let power = |k: usize, j: usize| (0..graphs.len()).map(|axis| if axis == k { j } else { 0 }).collect();
+    // On a product, h is of the first degree in the sum of the shifts.
+    let terms = itertools::iproduct!(0..graphs.len(), 0..coefficients.len()).filter(|&(k, j)| k == 0 || j > 0);
+    let terms = terms.map(|(k, j)| (power(k, j), coefficients[j])).collect();
+    let spec = Spec { graphs: graphs.len(), terms, normalized: true, channels, repeats, multigrid, ..Spec::default() };
+    Ok(spec.on(&graphs, 1.0, 2))
 }
 
 /// Each component is searched twice, so that the second search starts from a peripheral vertex.

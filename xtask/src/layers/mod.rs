@@ -17,7 +17,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("kernel", &["poly", "graph"]),
     ("shift", &["poly", "graph", "kernel"]),
     ("approx", &["poly"]),
-    ("precond", &["poly", "kernel", "shift", "approx"]),
+    ("precond", &["poly", "graph", "kernel", "shift", "approx"]),
     ("solve", &["poly", "shift", "approx", "precond"]),
     ("net", &["poly", "graph", "shift"]),
     ("tasks", &["poly", "graph", "shift", "approx", "solve"]),

@@ -99,6 +99,17 @@ pub(crate) struct Solve {
     /// How to solve
     #[arg(long, value_enum, ignore_case = true, default_value = "auto", help_heading = "Method")]
     pub(crate) method: Method,
+    /// The G that --method auto, cg or chebyshev corrects [default: what the planner predicts to be fastest]
+    #[arg(
+        long,
+        value_name = "NAME",
+        value_enum,
+        ignore_case = true,
+        conflicts_with = "degree",
+        help_heading = "Method"
+    )]
+    pub(crate) precondition: Option<Precondition>,
+
     #[command(flatten, next_help_heading = "Method")]
     pub(crate) shape: Shape,
     /// Bounds on the eigenvalues of each shift, in place of the computed ones
@@ -207,6 +218,18 @@ pub(crate) enum Method {
     Minres,
     /// A sparse factorization
     Direct,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Precondition {
+    /// Polynomials of the shifts only
+    None,
+    /// The diagonal of h(S), for hubs and uneven weights
+    Diagonal,
+    /// Sines and cosines along paths, cycles and circulants, and eigenvectors of small graphs
+    Transform,
+    /// Ever coarser graphs, for strong smoothing
+    Multilevel,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -6,10 +7,10 @@ use smallvec::SmallVec;
 use super::Core;
 use super::kernel::Kernel;
 use super::scheme::Scheme;
-use super::task::Task;
+use super::task::{Product, Task};
 use super::transfer::{Transfer, tiled};
 use super::vectors::{Slot, Stretch, either};
-use crate::loops::{Buffer, Dot, Operand, Real, plain};
+use crate::loops::{Buffer, Dot, Entries, Operand, Real, plain};
 use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Values, ValuesMut, Vector};
 
 /// Reordering a graph costs about as much as it saves in this many rounds.
@@ -26,6 +27,8 @@ pub struct LocalMachine {
     scales: Vec<f64>,
     vectors: Vec<Slot>,
     idle: Vec<Slot>,
+    /// The diagonal matrices that are kept by runs. The memory of their own vectors is never touched.
+    runs: Vec<(Vector, Arc<Vec<f64>>)>,
     /// Steps that wait to be run together, once there are `depth` of them or a vector is read.
     waiting: Vec<Task>,
     depth: usize,
@@ -49,7 +52,18 @@ impl LocalMachine {
         let (channels, parts) = (format.channels(), format.lanes() / format.channels());
         let scales = tiled(format.scales().flat_map(|scale| std::iter::repeat_n(scale, parts)));
         let (vectors, waiting) = (Vec::with_capacity(32), Vec::with_capacity(scheme.blocking.depth()));
-        Ok(Self { core, scheme, channels, scales, vectors, idle, waiting, depth: 1, partial_sums: Vec::new() })
+        Ok(Self {
+            core,
+            scheme,
+            channels,
+            scales,
+            vectors,
+            idle,
+            runs: Vec::new(),
+            waiting,
+            depth: 1,
+            partial_sums: Vec::new(),
+        })
     }
 
     /// Runs `job` on a new machine whose steps wait for each other, where that saves passes through memory. Those of a
@@ -124,6 +138,50 @@ impl LocalMachine {
             );
             self.waiting.clear();
         }
+    }
+
+    fn runs_of(&self, diagonal: Vector) -> Option<&Arc<Vec<f64>>> {
+        self.runs.iter().find(|held| held.0 == diagonal).map(|held| &held.1)
+    }
+
+    fn sum_products(
+        &mut self,
+        [a, b]: [Vector; 2],
+        diagonal: Option<Vector>,
+        metric: Metric,
+        sums: &mut [f64],
+    ) -> Result<(), MachineError> {
+        if sums.len() != self.channels {
+            return Err(MachineError::Misuse("an inner product has one sum for each channel"));
+        }
+        self.catch_up();
+        let mut partial_sums = std::mem::take(&mut self.partial_sums);
+        let layout = &self.scheme.layout;
+        partial_sums.resize(layout.chunk_count() * self.channels, 0.0);
+        let weights = self.scheme.weights(&self.core, metric).map(Operand::Double);
+        let diagonal = match diagonal.map(|diagonal| (self.runs_of(diagonal), diagonal)) {
+            Some((Some(runs), _)) => Some(Entries::Runs(runs, 0)),
+            Some((None, diagonal)) => Some(Entries::Each(self.slot(diagonal)?.operand())),
+            None => None,
+        };
+        let dot = Dot { a: self.slot(a)?.operand(), b: self.slot(b)?.operand(), weights, diagonal };
+        let parts = layout.lanes / self.channels;
+        let task = |(chunk, sums): (usize, &mut [f64])| {
+            let range = chunk * layout.chunks.size..layout.len.min((chunk + 1) * layout.chunks.size);
+            sums.fill(0.0);
+            dot.run(range, layout.period(), |lane| lane % layout.stride % layout.lanes / parts, sums);
+        };
+        if layout.chunks.parallel {
+            partial_sums.par_chunks_mut(self.channels).enumerate().for_each(task);
+        } else {
+            partial_sums.chunks_mut(self.channels).enumerate().for_each(task);
+        }
+        sums.fill(0.0);
+        for partial in partial_sums.chunks(self.channels) {
+            sums.iter_mut().zip(partial).for_each(|(sum, partial)| *sum += partial);
+        }
+        self.partial_sums = partial_sums;
+        Ok(())
     }
 
     /// Lends `job` a vector in `f64` that the engine does not know of.
@@ -216,32 +274,7 @@ impl Machine for LocalMachine {
     }
 
     fn dot(&mut self, a: Vector, b: Vector, metric: Metric, sums: &mut [f64]) -> Result<(), MachineError> {
-        if sums.len() != self.channels {
-            return Err(MachineError::Misuse("an inner product has one sum for each channel"));
-        }
-        self.catch_up();
-        let mut partial_sums = std::mem::take(&mut self.partial_sums);
-        let layout = &self.scheme.layout;
-        partial_sums.resize(layout.chunk_count() * self.channels, 0.0);
-        let weights = self.scheme.weights(&self.core, metric).map(Operand::Double);
-        let dot = Dot { a: self.slot(a)?.operand(), b: self.slot(b)?.operand(), weights };
-        let parts = layout.lanes / self.channels;
-        let task = |(chunk, sums): (usize, &mut [f64])| {
-            let range = chunk * layout.chunks.size..layout.len.min((chunk + 1) * layout.chunks.size);
-            sums.fill(0.0);
-            dot.run(range, layout.period(), |lane| lane % layout.stride % layout.lanes / parts, sums);
-        };
-        if layout.chunks.parallel {
-            partial_sums.par_chunks_mut(self.channels).enumerate().for_each(task);
-        } else {
-            partial_sums.chunks_mut(self.channels).enumerate().for_each(task);
-        }
-        sums.fill(0.0);
-        for partial in partial_sums.chunks(self.channels) {
-            sums.iter_mut().zip(partial).for_each(|(sum, partial)| *sum += partial);
-        }
-        self.partial_sums = partial_sums;
-        Ok(())
+        self.sum_products([a, b], None, metric, sums)
     }
 
     fn sums_are_cheap(&self) -> bool {
@@ -303,18 +336,40 @@ impl Machine for LocalMachine {
     }
 
     fn load_diagonal(&mut self, out: Vector, entries: &[f64]) -> Result<(), MachineError> {
-        self.check_length(entries.len())?;
         self.catch_up();
+        self.runs.retain(|held| held.0 != out);
         let transfer = Transfer { layout: &self.scheme.layout, scales: &UNSCALED, similarity: &[] };
-        either!(self.vectors.get_mut(out.index()).ok_or(UNKNOWN)?, buffer => transfer.load(entries, buffer));
+        let (lanes, mut entries) = (transfer.layout.lanes, Cow::Borrowed(entries));
+        let repeats = (lanes * self.core.vertices()).checked_div(entries.len()).unwrap_or(1);
+        self.check_length(entries.len() * repeats)?;
+        if let Some(runs) = (repeats == lanes).then(|| transfer.by_runs(&entries)).flatten() {
+            self.runs.push((out, Arc::new(runs)));
+            return Ok(());
+        }
+        if repeats > 1 {
+            let mut spread = Format::output(entries.len() * repeats);
+            spread.chunks_mut(repeats).zip(&*entries).for_each(|(lanes, &entry)| lanes.fill(entry));
+            entries = spread.into();
+        }
+        either!(self.vectors.get_mut(out.index()).ok_or(UNKNOWN)?, buffer => transfer.load(&entries, buffer));
         Ok(())
     }
 
-    fn multiply(&mut self, out: Vector, diagonal: Vector, x: Vector) -> Result<(), MachineError> {
-        if out == diagonal {
+    fn multiply(
+        &mut self,
+        diagonal: Vector,
+        (coefficient, x): (f64, Vector),
+        rest: &Step<'_>,
+    ) -> Result<(), MachineError> {
+        if rest.out() == diagonal {
             return Err(MachineError::Misuse("a product cannot overwrite its diagonal matrix"));
         }
-        self.submit(Task::combine(out, &[(1.0, x)], Some(diagonal)))
+        let product = Product { coefficient, diagonal, runs: self.runs_of(diagonal).cloned(), x };
+        self.submit(Task::combine(rest.out(), rest.terms(), Some(product)))
+    }
+
+    fn quadratic_form(&mut self, diagonal: Vector, x: Vector, sums: &mut [f64]) -> Result<(), MachineError> {
+        self.sum_products([x, x], Some(diagonal), Metric::SelfAdjoint, sums)
     }
 }
 

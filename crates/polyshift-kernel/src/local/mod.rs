@@ -18,3 +18,4 @@ pub use core::Core;
 
 pub use machine::LocalMachine;
 pub use operators::{Arrangement, Operators};
+pub use order::clustered;

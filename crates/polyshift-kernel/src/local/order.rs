@@ -8,21 +8,33 @@ use crate::loops::zeros;
 /// A neighbour further away in memory than this has probably left the core's own caches.
 const NEAR_BYTES: usize = 256 << 10;
 const SAMPLED_ROWS: usize = 1024;
+/// A search is abandoned when one vertex in this many is waiting in its queue.
+const WIDEST_LEVEL: usize = 4;
 
 /// Whether enough neighbours lie far apart, at `bytes` per vertex, for reordering to pay.
 pub(super) fn is_scattered(shift: &Stored, bytes: usize) -> bool {
+    stays_scattered(shift, &[], bytes)
+}
+
+/// The same, with each vertex at its `place`.
+pub(super) fn stays_scattered(shift: &Stored, place: &[u32], bytes: usize) -> bool {
+    let at = |vertex: usize| place.get(vertex).map_or(vertex, |&at| at as usize);
     let (mut far, mut all) = (0, 0);
     for row in (0..shift.size()).step_by((shift.size() / SAMPLED_ROWS) | 1) {
         let columns = &shift.matrix.columns()[shift.span(row)];
-        far +=
-            columns.iter().filter(|&&column| row.abs_diff(column as usize).saturating_mul(bytes) > NEAR_BYTES).count();
+        far += columns
+            .iter()
+            .filter(|&&column| at(row).abs_diff(at(column as usize)).saturating_mul(bytes) > NEAR_BYTES)
+            .count();
         all += columns.len();
     }
     5 * far > all
 }
 
 /// Cuthill and McKee's order, without its sorting: each component in breadth-first order.
-pub(super) fn breadth_first(shift: &Stored) -> Vec<u32> {
+///
+/// It gives up, early, on a graph whose levels are a large share of it: no order keeps those neighbours close.
+pub(super) fn breadth_first(shift: &Stored) -> Option<Vec<u32>> {
     let (vertices, columns) = (shift.size(), shift.matrix.columns());
     // One bit a vertex keeps this table in the cache for ten million of them.
     let mut seen = zeros::<u64>(vertices.div_ceil(64));
@@ -43,15 +55,18 @@ pub(super) fn breadth_first(shift: &Stored) -> Vec<u32> {
                 found += usize::from(is_new(column as usize));
             }
             next += 1;
+            if found - next > vertices / WIDEST_LEVEL {
+                return None;
+            }
         }
     }
     order.truncate(vertices);
-    order
+    Some(order)
 }
 
 /// Breadth-first balls of `size` vertices, each grown from the edge of an earlier one. When a vertex has many values,
 /// whole levels of one search outgrow the cache, but a ball and its rim do not.
-pub(super) fn clustered(shift: &Stored, size: usize) -> Vec<u32> {
+pub fn clustered(shift: &Stored, size: usize) -> Vec<u32> {
     let vertices = shift.size();
     let (mut placed, mut order) = (vec![false; vertices], Vec::with_capacity(vertices));
     let (mut rim, mut roots) = (std::collections::VecDeque::new(), 0..vertices as u32);

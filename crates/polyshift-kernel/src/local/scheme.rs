@@ -10,7 +10,7 @@ use super::Operators;
 use super::blocking::Blocking;
 use super::kernel::Kernel;
 use super::layout::Layout;
-use super::order::{breadth_first, clustered, is_scattered, sort_windows};
+use super::order::{breadth_first, clustered, is_scattered, sort_windows, stays_scattered};
 use super::transfer::Transfer;
 use crate::ShiftKind;
 use crate::Stored;
@@ -120,11 +120,9 @@ fn stencils(operators: &Operators, shifts: &[&Stored], lanes: usize) -> Option<(
 
 fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
     let mut layout = Layout::sliced(operators, lanes);
-    let mut order = if reorder && is_scattered(shift, layout.stride * size_of::<f32>()) {
-        breadth_first(shift)
-    } else {
-        (0..shift.size() as u32).collect()
-    };
+    let scattered = reorder && is_scattered(shift, layout.stride * size_of::<f32>());
+    let searched = scattered.then(|| breadth_first(shift)).flatten();
+    let mut order = searched.unwrap_or_else(|| (0..shift.size() as u32).collect());
     sort_windows(shift, &mut order, SLICED_WINDOW);
     // On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row.
     let (shift, similarity) = if lanes == 1 && shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
@@ -154,7 +152,15 @@ fn lines(
     let (inner, bands) =
         stencils.map_or((irregular_inner.then_some(last), Vec::new()), |(axis, bands)| (Some(axis), bands));
     let mut layout = Layout::padded(operators, lanes, inner);
-    let mut kernel = Lines { stride: layout.stride, lanes, lead: LEAST_LEAD, outer: Vec::new(), inner: None, bands };
+    let mut kernel = Lines {
+        stride: layout.stride,
+        lanes,
+        lead: LEAST_LEAD,
+        outer: Vec::new(),
+        inner: None,
+        bands,
+        fetches_neighbours: false,
+    };
     if inner.is_some() && kernel.bands.is_empty() {
         kernel.inner = Some(Link::new(last, shifts[last], 0, &[], &[]));
     }
@@ -173,6 +179,7 @@ fn lines(
             layout.reorder(axis, order);
         }
         let placed = &layout.axes[axis];
+        kernel.fetches_neighbours = shifts.len() == 1 && stays_scattered(shift, &placed.place, bytes);
         let link = |(shift, _)| Link::new(shift, shifts[shift], placed.line_step, &placed.order, &placed.place);
         kernel.outer.extend(operators.on_axis(axis).map(link));
     }

@@ -1,12 +1,13 @@
 //! A step in the form that one pass of a kernel carries out.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::kernel::Kernel;
 use super::vectors::{Part, Stretch};
-use crate::loops::{Chunks, Combination, Operand, Pass, Real};
+use crate::loops::{Chunks, Combination, Entries, Operand, Pass, Real};
 use crate::machine::Vector;
 
 pub(super) struct Task {
@@ -19,8 +20,17 @@ pub(super) struct Task {
 }
 
 enum Kind {
-    Combine { factor: Option<Vector> },
+    Combine(Option<Product>),
     Shift { weights: SmallVec<[f64; 8]>, source: Vector, own: f64 },
+}
+
+/// coefficient·diagonal·x.
+pub(super) struct Product {
+    pub(super) coefficient: f64,
+    pub(super) diagonal: Vector,
+    /// The diagonal's entries, if they are kept by runs and not in its vector.
+    pub(super) runs: Option<Arc<Vec<f64>>>,
+    pub(super) x: Vector,
 }
 
 /// The chunks that a task is run on: those among `positions` whose number is `wanted`.
@@ -31,10 +41,10 @@ pub(super) struct Cover<'a> {
 }
 
 impl Task {
-    /// out ← (Σ terms)·factor, entry by entry.
-    pub(super) fn combine(out: Vector, terms: &[(f64, Vector)], factor: Option<Vector>) -> Self {
+    /// out ← Σ terms + product.
+    pub(super) fn combine(out: Vector, terms: &[(f64, Vector)], product: Option<Product>) -> Self {
         let others = terms.iter().copied().filter(|term| term.1 != out).collect();
-        Self { out, keep: coefficient(terms, out), others, kind: Kind::Combine { factor } }
+        Self { out, keep: coefficient(terms, out), others, kind: Kind::Combine(product) }
     }
 
     /// out ← (Σₖ wₖSₖ)·source + Σ terms, for a step that fits a [`Pass`].
@@ -45,17 +55,17 @@ impl Task {
     }
 
     pub(super) fn vectors(&self) -> impl Iterator<Item = Vector> {
-        let operand = match self.kind {
-            Kind::Combine { factor } => factor,
-            Kind::Shift { source, .. } => Some(source),
+        let operands = match &self.kind {
+            Kind::Combine(product) => product.as_ref().map(|product| [product.diagonal, product.x]),
+            Kind::Shift { source, .. } => Some([*source; 2]),
         };
-        self.others.iter().map(|term| term.1).chain(operand).chain([self.out])
+        self.others.iter().map(|term| term.1).chain(operands.into_iter().flatten()).chain([self.out])
     }
 
     pub(super) fn run(&self, kernel: &Kernel, vectors: &mut Stretch<'_>, cover: &Cover<'_>) {
         vectors.write(self.out, |inputs, out| match (&self.kind, out) {
-            (Kind::Combine { factor }, Part::Single(out)) => self.pointwise(*factor, inputs, out, cover),
-            (Kind::Combine { factor }, Part::Double(out)) => self.pointwise(*factor, inputs, out, cover),
+            (Kind::Combine(product), Part::Single(out)) => self.pointwise(product.as_ref(), inputs, out, cover),
+            (Kind::Combine(product), Part::Double(out)) => self.pointwise(product.as_ref(), inputs, out, cover),
             (Kind::Shift { weights, source, own }, out) => match (inputs.operand(*source), out) {
                 (Operand::Single(x), Part::Single(out)) => {
                     fused(kernel, self.pass(weights, x, *own, inputs), out, cover)
@@ -71,10 +81,14 @@ impl Task {
         });
     }
 
-    fn pointwise<O: Real>(&self, factor: Option<Vector>, inputs: &Stretch<'_>, out: &mut [O], cover: &Cover<'_>) {
+    fn pointwise<O: Real>(&self, product: Option<&Product>, inputs: &Stretch<'_>, out: &mut [O], cover: &Cover<'_>) {
         let terms: SmallVec<[_; 8]> = self.others.iter().map(|term| (term.0, inputs.operand(term.1))).collect();
-        let factor = factor.map(|factor| inputs.operand(factor));
-        let combination = Combination { keep: self.keep, terms: &terms, factor };
+        let product = product.map(|Product { coefficient, diagonal, runs, x }| {
+            let runs = runs.as_ref().map(|runs| Entries::Runs(runs, inputs.first));
+            let diagonal = runs.unwrap_or_else(|| Entries::Each(inputs.operand(*diagonal)));
+            (*coefficient, diagonal, (*x != self.out).then(|| inputs.operand(*x)))
+        });
+        let combination = Combination { keep: self.keep, terms: &terms, product };
         cover.for_each(inputs.first, out, |at, chunk| combination.run(at.wrapping_sub(inputs.first), chunk));
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use itertools::{Itertools, izip};
 
 use super::layout::{Axis, Layout};
-use crate::loops::{Chunks, Real, prefetch, read_ahead, vectorized};
+use crate::loops::{Chunks, RUN, Real, prefetch, read_ahead, vectorized};
 
 const SHORT_LINE: usize = 32;
 /// How many lines ahead a scattered one is fetched.
@@ -40,6 +40,19 @@ impl Transfer<'_> {
                 || self.load_lines(user, at, chunk),
             ),
         });
+    }
+
+    /// From one entry for each vertex, one for each [`RUN`] of values; `None` if a run may hold several vertices.
+    pub(super) fn by_runs(&self, entries: &[f64]) -> Option<Vec<f64>> {
+        let layout = self.layout;
+        if layout.inner.is_some() || !layout.stride.is_multiple_of(RUN) {
+            return None;
+        }
+        let mut runs = vec![0.0; layout.len / RUN];
+        for (runs, line) in runs.chunks_mut(layout.stride / RUN).zip(0..layout.lines) {
+            runs.fill(entries[layout.first_vertex(line)]);
+        }
+        Some(runs)
     }
 
     /// The only axis, if it is reordered and its lines are so short that finding them is most of the work.

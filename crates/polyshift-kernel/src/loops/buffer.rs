@@ -85,7 +85,7 @@ impl Table {
 }
 
 /// Zeros that the operating system supplies on first touch.
-pub(crate) fn zeros<T: Pod>(len: usize) -> Vec<T> {
+pub fn zeros<T: Pod>(len: usize) -> Vec<T> {
     let mut values = bytemuck::zeroed_vec(len);
     ask_for_huge_pages(&mut values);
     values

@@ -21,7 +21,7 @@ pub(super) fn prefetch_beyond<V: ?Sized>(values: &V, bytes: usize) {
 
 /// Starts to load the cache line at `address`, which need not be valid.
 #[inline(always)]
-pub(crate) fn prefetch<T>(address: *const T) {
+pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint that cannot fault, and SSE is part of every x86-64 processor.
     unsafe {

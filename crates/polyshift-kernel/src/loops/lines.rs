@@ -3,11 +3,13 @@
 //! A vector is a sequence of lines. A line holds the channels of one vertex, or of every vertex of one inner factor.
 //! Outer shifts add whole lines to each other and the inner one works within a line, all in one pass.
 
-use super::cache::prefetch_beyond;
+use super::cache::{CACHE_LINE, prefetch, prefetch_beyond};
 use super::chunks::around;
 use super::simd::{add_scaled, window};
 use super::{BLOCK, Band, Pass, Real, Table, vectorized};
 use crate::Stored;
+
+const LINES_AHEAD: usize = 2;
 
 #[derive(Debug)]
 pub(crate) struct Lines {
@@ -20,6 +22,8 @@ pub(crate) struct Lines {
     pub(crate) bands: Vec<Band>,
     /// An inner shift that is no stencil.
     pub(crate) inner: Option<Link>,
+    /// For one shift whose neighbours lie far apart even after reordering: whether to fetch them ahead of time.
+    pub(crate) fetches_neighbours: bool,
 }
 
 /// A shift in compressed rows, with its vertices in the layout's order.
@@ -120,16 +124,33 @@ impl Lines {
                 let first = at % self.stride;
                 for (out, line) in out.chunks_mut(self.stride).zip(at / self.stride..) {
                     let mut rest = (out, first);
+                    if self.fetches_neighbours {
+                        self.fetch_neighbours(&pass, line + LINES_AHEAD);
+                    }
                     if size_of::<I>() == 4 {
                         rest = self.blocks::<BLOCK, 3, I, O>(&pass, line, rest);
                     }
                     rest = self.blocks::<BLOCK, 1, I, O>(&pass, line, rest);
                     rest = self.blocks::<16, 3, I, O>(&pass, line, rest);
+                    if size_of::<I>() == 4 {
+                        rest = self.blocks::<16, 2, I, O>(&pass, line, rest);
+                    }
                     rest = self.blocks::<16, 1, I, O>(&pass, line, rest);
                     self.blocks::<8, 1, I, O>(&pass, line, rest);
                 }
             },
         );
+    }
+
+    #[inline(always)]
+    fn fetch_neighbours<I: Real>(&self, pass: &Pass<'_, I>, line: usize) {
+        let (link, origin) = (&self.outer[0], pass.source.as_ptr().wrapping_sub(pass.first));
+        let Some(&[start, end]) = link.offsets.get(line..line + 2) else { return };
+        for &column in &link.columns[start..end] {
+            for lane in (0..self.stride).step_by(CACHE_LINE / size_of::<I>()) {
+                prefetch(origin.wrapping_add(column as usize * self.stride + lane));
+            }
+        }
     }
 
     /// Covers as much of `out` as blocks of `M` times `N` can, and returns the rest with its first lane.

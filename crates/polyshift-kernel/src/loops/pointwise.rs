@@ -12,6 +12,9 @@ const WIDTH: usize = 32;
 /// The most lanes whose running sums are kept at once, in the first-level cache.
 const TILE: usize = 512;
 
+/// A vertex that has whole runs of this many values needs only one entry of a diagonal matrix for each run.
+pub(crate) const RUN: usize = 8;
+
 /// A vector of either precision.
 #[derive(Clone, Copy)]
 pub(crate) enum Operand<'a> {
@@ -45,12 +48,38 @@ fn multiply<const N: usize>(product: &mut [f64; N], factor: [f64; N]) {
     }
 }
 
-/// out ← (keep·out + Σ terms)·factor, where `factor` is taken entry by entry.
+/// The entries of a diagonal matrix.
+#[derive(Clone, Copy)]
+pub(crate) enum Entries<'a> {
+    Each(Operand<'a>),
+    /// One for every `RUN` values, and the position that other operands count from.
+    Runs(&'a [f64], usize),
+}
+
+impl Entries<'_> {
+    /// A block of more than one value starts a run.
+    #[inline(always)]
+    fn read<const N: usize>(self, at: usize) -> [f64; N] {
+        match self {
+            Self::Each(operand) => operand.read(at),
+            Self::Runs(entries, first) => {
+                let (entries, mut spread) = (&entries[at.wrapping_add(first) / RUN..][..N.div_ceil(RUN)], [0.0; N]);
+                for lane in 0..N {
+                    spread[lane] = entries[lane / RUN];
+                }
+                spread
+            }
+        }
+    }
+}
+
+/// out ← keep·out + Σ terms + c·diagonal·x.
 #[derive(Clone, Copy)]
 pub(crate) struct Combination<'a> {
     pub(crate) keep: Option<f64>,
     pub(crate) terms: &'a [(f64, Operand<'a>)],
-    pub(crate) factor: Option<Operand<'a>>,
+    /// c, the diagonal, and x unless that is `out`.
+    pub(crate) product: Option<(f64, Entries<'a>, Option<Operand<'a>>)>,
 }
 
 impl Combination<'_> {
@@ -79,8 +108,13 @@ impl Combination<'_> {
         for &(coefficient, operand) in self.terms {
             add_scaled(&mut sum, coefficient, &operand.read(at));
         }
-        if let Some(factor) = self.factor {
-            multiply(&mut sum, factor.read(at));
+        if let Some((coefficient, diagonal, x)) = self.product {
+            let mut product = match x {
+                Some(x) => x.read(at),
+                None => widened(out),
+            };
+            multiply(&mut product, diagonal.read(at));
+            add_scaled(&mut sum, coefficient, &product);
         }
         for lane in 0..N {
             out[lane] = O::nearest(sum[lane]);
@@ -88,12 +122,13 @@ impl Combination<'_> {
     }
 }
 
-/// Σ a·b·weights.
+/// Σ a·b·weights·diagonal.
 #[derive(Clone, Copy)]
 pub(crate) struct Dot<'a> {
     pub(crate) a: Operand<'a>,
     pub(crate) b: Operand<'a>,
     pub(crate) weights: Option<Operand<'a>>,
+    pub(crate) diagonal: Option<Entries<'a>>,
 }
 
 impl Dot<'_> {
@@ -132,6 +167,9 @@ impl Dot<'_> {
             multiply(&mut product, self.b.read(at));
             if let Some(weights) = self.weights {
                 multiply(&mut product, weights.read(at));
+            }
+            if let Some(diagonal) = self.diagonal {
+                multiply(&mut product, diagonal.read(at));
             }
             add_scaled(totals, 1.0, &product);
             at += N;

@@ -7,7 +7,7 @@ pub(crate) const BLOCK: usize = 64;
 
 /// Runs `body`, compiled for the best instruction set of this processor. All that it calls must be inlined into it.
 #[inline(always)]
-pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
+pub fn vectorized<R>(body: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(body)
 }
 

@@ -60,6 +60,10 @@ impl Machine for Idle {
     fn times_i(&mut self, _: Vector) -> Result<(), MachineError> {
         Ok(())
     }
+
+    fn divide(&mut self, _: &[f64], _: Vector, _: &Step<'_>) -> Result<(), MachineError> {
+        Ok(())
+    }
 }
 
 impl<'m> Engine<'m> {
@@ -133,9 +137,8 @@ impl<'m> Engine<'m> {
         self.step(out, active.then_some((weights, source)), sum.into())
     }
 
-    fn step(&mut self, out: Vector, shifted: Option<(&[f64], Vector)>, mut sum: Sum) -> Result<(), MachineError> {
-        sum.terms.iter().try_for_each(|term| self.slot(term.1).map(drop))?;
-        sum.terms.retain(|&mut (coefficient, vector)| coefficient != 0.0 && !self.slots[vector.index()].zero);
+    fn step(&mut self, out: Vector, shifted: Option<(&[f64], Vector)>, sum: Sum) -> Result<(), MachineError> {
+        let sum = self.without_zeros(sum)?;
         let zero = shifted.is_none() && sum.terms.is_empty();
         self.slot(out)?.zero = zero;
         if zero || (shifted.is_none() && sum.terms[..] == [(1.0, out)]) {
@@ -198,11 +201,48 @@ impl<'m> Engine<'m> {
         self.machine.load_diagonal(out, entries)
     }
 
-    /// See [`Machine::multiply`].
+    /// out ← diagonal·x.
     pub fn multiply(&mut self, out: Vector, diagonal: Vector, x: Vector) -> Result<(), MachineError> {
-        let zero = self.slot(diagonal)?.zero | self.slot(x)?.zero;
-        self.slot(out)?.zero = zero;
-        if zero { Ok(()) } else { self.machine.multiply(out, diagonal, x) }
+        self.multiply_add(out, diagonal, (1.0, x), Sum::zero())
+    }
+
+    /// out ← c·diagonal·x + sum, in one pass. See [`Machine::multiply`].
+    pub fn multiply_add(
+        &mut self,
+        out: Vector,
+        diagonal: Vector,
+        (c, x): (f64, Vector),
+        sum: Sum,
+    ) -> Result<(), MachineError> {
+        if self.slot(diagonal)?.zero | self.slot(x)?.zero {
+            return self.set(out, sum);
+        }
+        let sum = self.without_zeros(sum)?;
+        self.slot(out)?.zero = false;
+        self.machine.multiply(diagonal, (c, x), &Step::new(out, None, &sum.terms))
+    }
+
+    /// See [`Machine::divide`].
+    pub fn divide(&mut self, out: Vector, divisor: &[f64], x: Vector, sum: Sum) -> Result<(), MachineError> {
+        if self.slot(x)?.zero {
+            return self.set(out, sum);
+        }
+        let sum = self.without_zeros(sum)?;
+        self.slot(out)?.zero = false;
+        self.machine.divide(divisor, x, &Step::new(out, None, &sum.terms))
+    }
+
+    /// See [`Machine::quadratic_form`].
+    pub fn quadratic_form(&mut self, diagonal: Vector, x: Vector, sums: &mut [f64]) -> Result<(), MachineError> {
+        self.settle(x)?;
+        self.work.global_sums += 1;
+        self.machine.quadratic_form(diagonal, x, sums)
+    }
+
+    fn without_zeros(&mut self, mut sum: Sum) -> Result<Sum, MachineError> {
+        sum.terms.iter().try_for_each(|term| self.slot(term.1).map(drop))?;
+        sum.terms.retain(|&mut (coefficient, vector)| coefficient != 0.0 && !self.slots[vector.index()].zero);
+        Ok(sum)
     }
 
     fn slot(&mut self, vector: Vector) -> Result<&mut Slot, MachineError> {

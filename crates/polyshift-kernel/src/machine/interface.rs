@@ -44,14 +44,26 @@ pub trait Machine {
         Err(MachineError::Unsupported { operation: "apply complex coefficients" })
     }
 
-    /// Fills a vector with the entries of a diagonal matrix, one for each real value of a signal.
+    /// Fills a vector with the entries of a diagonal matrix, the same number for each vertex: one, or one for each
+    /// channel or real. The vector then serves only as the `diagonal` of the methods below.
     fn load_diagonal(&mut self, _out: Vector, _entries: &[f64]) -> Result<(), MachineError> {
         Err(MachineError::Unsupported { operation: "hold a diagonal matrix" })
     }
 
-    /// out ← diagonal·x, for a vector filled by [`load_diagonal`](Self::load_diagonal). `out` is neither of the others.
-    fn multiply(&mut self, _out: Vector, _diagonal: Vector, _x: Vector) -> Result<(), MachineError> {
+    /// Carries out `rest`, which has no shift, with c·diagonal·x added. Its output is not the diagonal.
+    fn multiply(&mut self, _diagonal: Vector, _c_x: (f64, Vector), _rest: &Step<'_>) -> Result<(), MachineError> {
         Err(MachineError::Unsupported { operation: "multiply by a diagonal matrix" })
+    }
+
+    /// Writes ⟨x, diagonal·x⟩ to `sums`, as [`dot`](Self::dot) does in the self-adjoint metric.
+    fn quadratic_form(&mut self, _diagonal: Vector, _x: Vector, _sums: &mut [f64]) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "sum over the whole graph" })
+    }
+
+    /// Carries out `rest`, which has no shift, with x(i)/(Σₖ wₖSₖ(i, i) + c) added at each vertex i. The `divisor` is
+    /// the wₖ and then c. This is for machines that cannot be given a diagonal matrix, but know their own rows.
+    fn divide(&mut self, _divisor: &[f64], _x: Vector, _rest: &Step<'_>) -> Result<(), MachineError> {
+        Err(MachineError::Unsupported { operation: "divide by the diagonal of its shifts" })
     }
 }
 

@@ -215,7 +215,7 @@ impl<T: Value> Agent<T> {
     /// Offers the step's source to the neighbours in the shifts that it applies.
     fn offer(&mut self) {
         let (round, mut missing) = (self.round(), 0);
-        if let Some((weights, source)) = &self.program.code.steps[self.step].shifted {
+        if let Some((weights, source)) = self.program.code.steps[self.step].exchange(self.program.shifts()) {
             for at in self.rows.weighted(weights).filter_map(|entry| entry.link) {
                 let link = &mut self.links[at];
                 if link.offer(round, &self.registers[source * self.lanes..][..self.lanes]) {
@@ -238,7 +238,13 @@ impl<T: Value> Agent<T> {
             self.cost.multiply_adds += if a.im == 0.0 { lanes } else { 2 * lanes };
         };
         step.terms.iter().for_each(|&(coefficient, register)| add(coefficient.into(), own(register)));
-        if let Some((weights, source)) = &step.shifted {
+        if let Some((weights, source)) = step.division(self.program.shifts()) {
+            let diagonal = self.rows.weighted(weights).filter(|entry| entry.link.is_none());
+            let constant = weights[self.program.shifts()];
+            let divisor = diagonal.fold(constant, |sum, entry| sum + weights[entry.shift] * entry.value.re);
+            add(divisor.recip().into(), own(*source));
+        }
+        if let Some((weights, source)) = step.exchange(self.program.shifts()) {
             for entry in self.rows.weighted(weights) {
                 let value = entry.link.map_or(Some(own(*source)), |at| self.links[at].value(round));
                 add(weights[entry.shift] * entry.value, value.expect("no neighbour is missing"));

@@ -6,7 +6,8 @@ use crate::arithmetic::mix;
 
 /// The most steps in a [`Program`](crate::Program).
 pub const MAX_STEPS: usize = 1 << 20;
-pub(super) const VERSION: u32 = 1;
+/// The first format with divisions. A program that has none is written in version 1, which older agents can read.
+pub(super) const VERSION: u32 = 2;
 
 /// The saved form. Register 0 starts as the agent's reading.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -21,6 +22,9 @@ pub(super) struct Code {
 }
 
 /// out ← (Σₖ wₖSₖ)·source + Σⱼ cⱼvⱼ, on registers.
+///
+/// With one more weight c, after those of the shifts, the first term is source(i)/(Σₖ wₖSₖ(i, i) + c) at each vertex i
+/// instead, which takes no messages. So both versions have the same fields, as formats without field names need.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Instruction {
     pub(super) out: usize,
@@ -42,7 +46,9 @@ impl Code {
         let mut written = vec![false; registers];
         written[0] = true;
         for (at, step) in self.steps.iter().enumerate() {
-            if step.shifted.as_ref().is_some_and(|(weights, _)| weights.len() != shifts) {
+            if step.shifted.as_ref().is_some_and(|(weights, _)| weights.len() != shifts)
+                && (self.version < VERSION || step.division(shifts).is_none())
+            {
                 return Err(format!("step {at} does not have {shifts} weights"));
             }
             if let Some(coefficient) = step.coefficients().find(|coefficient| !coefficient.is_finite()) {
@@ -67,6 +73,16 @@ impl Code {
 }
 
 impl Instruction {
+    /// The weights and the source, if the step is a round of messages.
+    pub(super) fn exchange(&self, shifts: usize) -> Option<&(Vec<f64>, usize)> {
+        self.shifted.as_ref().filter(|(weights, _)| weights.len() == shifts)
+    }
+
+    /// The weights and the source, if the step divides.
+    pub(super) fn division(&self, shifts: usize) -> Option<&(Vec<f64>, usize)> {
+        self.shifted.as_ref().filter(|(weights, _)| weights.len().checked_sub(1) == Some(shifts))
+    }
+
     fn inputs(&self) -> impl Iterator<Item = usize> {
         self.shifted.iter().map(|shifted| shifted.1).chain(self.terms.iter().map(|term| term.1))
     }

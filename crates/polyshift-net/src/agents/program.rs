@@ -31,7 +31,8 @@ impl Program {
         let mut recorder = Recorder::default();
         let result = job(&mut recorder)?.index();
         let Recorder { registers, steps } = recorder;
-        Ok(Self::checked(Code { version: VERSION, shifts, bounds: Vec::new(), registers, result, steps })?)
+        let version = if steps.iter().any(|step| step.division(shifts).is_some()) { VERSION } else { 1 };
+        Ok(Self::checked(Code { version, shifts, bounds: Vec::new(), registers, result, steps })?)
     }
 
     /// Notes the cube that the steps were planned for. An agent whose own row shows that the spectrum leaves it then
@@ -53,11 +54,11 @@ impl Program {
     }
 
     fn checked(code: Code) -> Result<Self, NetError> {
-        if code.version != VERSION {
+        if !(1..=VERSION).contains(&code.version) {
             return Err(NetError::Version { found: code.version, supported: VERSION });
         }
         code.check().map_err(|fault| NetError::InvalidProgram { fault })?;
-        let rounds = code.steps.iter().filter(|step| step.shifted.is_some()).count();
+        let rounds = code.steps.iter().filter(|step| step.exchange(code.shifts).is_some()).count();
         Ok(Self { rounds, fingerprint: code.fingerprint(), code: Arc::new(code) })
     }
 }

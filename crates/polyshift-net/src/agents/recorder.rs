@@ -30,4 +30,8 @@ impl Machine for Recorder {
         });
         Ok(())
     }
+
+    fn divide(&mut self, divisor: &[f64], x: Vector, rest: &Step<'_>) -> Result<(), MachineError> {
+        self.execute(&Step::new(rest.out(), Some((divisor, x)), rest.terms()))
+    }
 }

@@ -1,7 +1,7 @@
 use std::collections::VecDeque;
 
 use fastrand::Rng;
-use polyshift_shift::machine::Family;
+use polyshift_shift::machine::{Family, Precision};
 use polyshift_shift::{ShiftError, Shifts, Signal, Value};
 
 use super::agent::PATIENCE;
@@ -104,7 +104,8 @@ impl Simulator {
     ) -> Result<Outcome<X::Owned>, NetError> {
         self.check(shifts.vertices())?;
         let values = signal.values();
-        let channels = shifts.survey(&values, signal.rows())?.channels();
+        let format = shifts.survey(&values, signal.rows())?;
+        let channels = format.channels();
         let agent = |(vertex, reading)| {
             let rows = (0..D).map(|shift| shifts.row(shift, vertex)).collect::<Result<Vec<_>, _>>()?;
             Ok(Agent::new(program, vertex, &rows, reading)?.patience(self.patience))
@@ -112,7 +113,14 @@ impl Simulator {
         let agents = values.chunks(channels).enumerate().map(agent).collect::<Result<Vec<_>, NetError>>()?;
         let mut network = Network::new(self, agents, &mut observer);
         let ticks = network.run()?;
-        let result = network.agents.iter().filter_map(Agent::result).flatten().collect();
+        let result: Vec<_> = network.agents.iter().filter_map(Agent::result).flatten().collect();
+        // Only an inverse has bounds, and it maps nothing to zero.
+        let least = if format.precision() == Precision::Single { 1e-36 } else { 1e-305 };
+        let image = shifts.survey(&result, None)?;
+        let is_lost = image.magnitudes().iter().zip(format.magnitudes()).any(|(&x, &y)| y > 0.0 && x < least);
+        if is_lost && !program.code.bounds.is_empty() && program.rounds() > 0 {
+            return Err(NetError::Underflow);
+        }
         let costs = network.agents.iter().map(Agent::cost).collect();
         Ok(Outcome { signal: signal.with_values(result), costs, ticks })
     }

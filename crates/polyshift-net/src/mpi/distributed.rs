@@ -143,6 +143,10 @@ impl<const D: usize> Family<D> for Distributed<D> {
         self.share.block.as_ref()
     }
 
+    fn largest(&self, value: f64) -> f64 {
+        self.share.world.largest([value])[0]
+    }
+
     fn is_same(&self, other: &Self) -> bool {
         Rc::ptr_eq(&self.share, &other.share)
     }

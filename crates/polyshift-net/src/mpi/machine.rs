@@ -72,6 +72,28 @@ impl<'a, const D: usize> RankMachine<'a, D> {
         self.local.as_mut().map_or(Ok(()), |local| task(local, names))
     }
 
+    /// Adds up what `sum` gives on each rank.
+    fn total(
+        &mut self,
+        metric: Metric,
+        sums: &mut [f64],
+        sum: impl FnOnce(&mut LocalMachine, &mut [f64]) -> Result<(), MachineError>,
+    ) -> Result<(), MachineError> {
+        if sums.len() != self.own_sums.len() {
+            return Err(MachineError::Misuse("an inner product has one sum for each channel"));
+        }
+        self.local.as_mut().map_or(Ok(()), |local| sum(local, &mut self.own_sums))?;
+        if metric == Metric::SelfAdjoint {
+            self.own_sums.iter_mut().for_each(|sum| *sum *= self.share.metric_scale);
+        }
+        self.share.world.reduce(&self.own_sums, sums, SystemOperation::sum());
+        Ok(())
+    }
+
+    fn named_terms(&self, step: &Step<'_>) -> Result<SmallVec<[(f64, Vector); 8]>, MachineError> {
+        step.terms().iter().map(|&(coefficient, vector)| Ok((coefficient, self.name(vector)?.0))).collect()
+    }
+
     fn name(&self, vector: Vector) -> Result<(Vector, Precision), MachineError> {
         self.vectors.get(vector.index()).copied().ok_or(UNKNOWN)
     }
@@ -87,8 +109,7 @@ impl<const D: usize> Machine for RankMachine<'_, D> {
 
     fn execute(&mut self, step: &Step<'_>) -> Result<(), MachineError> {
         let (out, out_precision) = self.name(step.out())?;
-        let terms = step.terms().iter().map(|&(coefficient, vector)| Ok((coefficient, self.name(vector)?.0)));
-        let terms: SmallVec<[_; 8]> = terms.collect::<Result<_, MachineError>>()?;
+        let terms = self.named_terms(step)?;
         let (weights, (source, source_precision)) = match step.shifted() {
             Some((weights, source)) => (weights, self.name(source)?),
             None => (&[][..], (out, out_precision)),
@@ -123,15 +144,7 @@ impl<const D: usize> Machine for RankMachine<'_, D> {
 
     fn dot(&mut self, a: Vector, b: Vector, metric: Metric, sums: &mut [f64]) -> Result<(), MachineError> {
         let (a, b) = (self.name(a)?.0, self.name(b)?.0);
-        if sums.len() != self.own_sums.len() {
-            return Err(MachineError::Misuse("an inner product has one sum for each channel"));
-        }
-        self.local.as_mut().map_or(Ok(()), |local| local.dot(a, b, metric, &mut self.own_sums))?;
-        if metric == Metric::SelfAdjoint {
-            self.own_sums.iter_mut().for_each(|sum| *sum *= self.share.metric_scale);
-        }
-        self.share.world.reduce(&self.own_sums, sums, SystemOperation::sum());
-        Ok(())
+        self.total(metric, sums, |local, own| local.dot(a, b, metric, own))
     }
 
     fn load(&mut self, out: Vector, signal: Values<'_>) -> Result<(), MachineError> {
@@ -164,8 +177,16 @@ impl<const D: usize> Machine for RankMachine<'_, D> {
         Ok(self.share.world.agree(loaded.map_err(MpiError::from))?)
     }
 
-    fn multiply(&mut self, out: Vector, diagonal: Vector, x: Vector) -> Result<(), MachineError> {
-        self.locally([out, diagonal, x], |local, [out, diagonal, x]| local.multiply(out, diagonal, x))
+    fn multiply(&mut self, diagonal: Vector, (c, x): (f64, Vector), rest: &Step<'_>) -> Result<(), MachineError> {
+        let terms = self.named_terms(rest)?;
+        self.locally([rest.out(), diagonal, x], |local, [out, diagonal, x]| {
+            local.multiply(diagonal, (c, x), &Step::new(out, None, &terms))
+        })
+    }
+
+    fn quadratic_form(&mut self, diagonal: Vector, x: Vector, sums: &mut [f64]) -> Result<(), MachineError> {
+        let (diagonal, x) = (self.name(diagonal)?.0, self.name(x)?.0);
+        self.total(Metric::SelfAdjoint, sums, |local, own| local.quadratic_form(diagonal, x, own))
     }
 }
 

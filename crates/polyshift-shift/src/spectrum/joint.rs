@@ -66,14 +66,26 @@ fn eigenvalues(shifts: &[Factor], first: usize) -> Result<(Vec<Vec<f64>>, f64), 
     }
     let lanes = if shifts.iter().any(|shift| shift.action.is_complex()) { 2 } else { 1 };
     within("the size of a graph to diagonalize", shifts[0].action.vertices(), MAX_DENSE_VERTICES / lanes)?;
-    diagonalize(shifts, lanes).ok_or(ShiftError::NoEigenvalues { shift: first })
+    let (lists, radius, _) = diagonalize(shifts, lanes).ok_or(ShiftError::NoEigenvalues { shift: first })?;
+    Ok((lists, radius))
+}
+
+/// For some real shifts on one axis: a list of eigenvalues for each, and one after another the orthonormal eigenvectors
+/// that they share once they are made symmetric.
+pub fn eigenbasis<const D: usize>(
+    shifts: &Shifts<D>,
+    chosen: &[usize],
+) -> Result<(Vec<Vec<f64>>, Vec<f64>), ShiftError> {
+    let factors = chosen.iter().map(|&shift| shifts.factors[shift].clone()).collect_vec();
+    let (lists, _, vectors) = diagonalize(&factors, 1).ok_or(ShiftError::NoEigenvalues { shift: chosen[0] + 1 })?;
+    Ok((lists, (0..vectors.ncols()).flat_map(|j| vectors.col_as_slice(j)).copied().collect()))
 }
 
 /// The eigenvectors V of a generic combination of commuting shifts diagonalize each of them.
 ///
 /// With Rₖ = SₖV − VΛₖ, a unit joint eigenvector u with eigenvalues μ has uᵀRₖ = uᵀV(μₖ − Λₖ). So some column of V has
 /// Σₖ (μₖ − λₖ)² ≤ Σₖ ‖Rₖ‖² / σ_min(V)², which is the radius returned.
-fn diagonalize(shifts: &[Factor], lanes: usize) -> Option<(Vec<Vec<f64>>, f64)> {
+fn diagonalize(shifts: &[Factor], lanes: usize) -> Option<(Vec<Vec<f64>>, f64, Mat<f64>)> {
     let size = shifts[0].action.vertices() * lanes;
     let times = |shift: &Factor, columns: &Mat<f64>| {
         let (action, mut out) = (shift.action.hermitian(), Mat::zeros(size, size));
@@ -105,5 +117,5 @@ fn diagonalize(shifts: &[Factor], lanes: usize) -> Option<(Vec<Vec<f64>>, f64)> 
     let gaps = lists.iter().flat_map(|list| list.chunks(lanes).map(|pair| (pair[0] - pair[lanes - 1]).abs()));
     radius += gaps.fold(0.0, f64::max);
     let lists = lists.iter().map(|list| list.iter().copied().step_by(lanes).collect()).collect();
-    radius.is_finite().then_some((lists, radius))
+    radius.is_finite().then_some((lists, radius, vectors))
 }

@@ -16,7 +16,7 @@ use crate::ShiftError;
 pub(crate) use closed_form::ClosedForm;
 pub(crate) use degree_bounds::degree_bounds;
 pub use discs::Discs;
-pub use joint::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS};
+pub use joint::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS, eigenbasis};
 
 /// Ends are kept below this, so that widths and centres are finite.
 const HUGE: f64 = f64::MAX / 4.0;

@@ -5,7 +5,7 @@ use polyshift_poly::{Chebyshev, Polynomial};
 use polyshift_shift::Signal;
 use polyshift_shift::machine::{Engine, Family, Format, Reals};
 
-use super::{ComplexFilter, Filter, IntoSymbol};
+use super::{Arranged, ComplexFilter, DEFAULT_TOLERANCE, Filter, IntoSymbol, Symbol};
 use crate::SolveError;
 use crate::problem::{check_covers, region};
 
@@ -18,7 +18,7 @@ pub trait Filtering<const D: usize>: Family<D> {
 
     /// A filter with complex coefficients, such as the t − z of a resolvent.
     fn complex_filter(&self, h: Polynomial<D, Complex64>) -> ComplexFilter<D, Self> {
-        ComplexFilter { re: self.filter(h.re()), im: self.filter(h.im()) }
+        ComplexFilter(self.filter(&Symbol::complex(h)))
     }
 
     /// Where the joint spectrum lies, for a strategy to approximate a function on.
@@ -29,6 +29,7 @@ pub trait Filtering<const D: usize>: Family<D> {
     /// gᵢ(S)·x for several Chebyshev forms on one cube, with the shift applications of a single recurrence.
     fn apply_bank<X: Signal + ?Sized>(&self, forms: &[&Chebyshev<D>], x: &X) -> Result<Vec<X::Owned>, SolveError> {
         forms.iter().try_for_each(|form| check_covers(form.cube(), self.spectrum().cube()))?;
+        forms.iter().try_for_each(|form| Arranged::of_form(form).check(DEFAULT_TOLERANCE))?;
         let values = x.values();
         let format = self.survey(&values, x.rows())?;
         let mut results: Vec<_> = forms.iter().map(|_| Format::try_output(values.len())).try_collect()?;

@@ -1,30 +1,23 @@
 //! Filters together with a mask of missing readings.
 
-use std::sync::Arc;
-
-use polyshift_precond::NearInverse;
-use polyshift_precond::internal::Request;
-use polyshift_shift::machine::{Family, Sum};
-use polyshift_shift::{Shifts, Signal, Value};
+use polyshift_precond::{Preconditioner, Weights};
+use polyshift_shift::machine::{Family, Format};
+use polyshift_shift::{Signal, Value};
 
 use super::Filter;
+use super::components::check_anchored;
 use crate::driver::Goal;
-use crate::methods::{ApproximateInverse, ConjugateGradientSteps};
-use crate::problem::Expected;
-use crate::system::Mask;
-use crate::{Inverse, Plan, Problem, Solution, SolveError, System};
-
-/// Steps of the Chebyshev polynomial that preconditions the solve.
-const PRECONDITIONER_STEPS: usize = 3;
+use crate::{ConjugateGradients, Inverse, Planner, Preconditioned, Solution, SolveError, Solver};
 
 /// A penalty h(S) ≥ 0 and a mask M of the values that were observed. It comes from [`Filter::masked`].
 ///
-/// A mask does not commute with the shifts, so these solves are preconditioned conjugate gradients, with no certificate
-/// and no bound on the error. Readings that were not observed are ignored, and may be NaN.
+/// A mask does not commute with the shifts, so these solves are preconditioned conjugate gradients. They bound their
+/// error only if h is above zero. Readings that were not observed are ignored, and may be NaN.
 #[derive(Clone, Debug)]
 pub struct Masked<'a, const D: usize> {
     penalty: &'a Filter<D>,
     observed: &'a [bool],
+    solver: Option<Preconditioned<D>>,
 }
 
 impl<const D: usize> Filter<D> {
@@ -36,18 +29,20 @@ impl<const D: usize> Filter<D> {
         if observed.is_empty() || !observed.len().is_multiple_of(vertices) {
             return Err(SolveError::Shape { what: "mask", found: observed.len(), expected: vertices });
         }
-        if self.shifts.spectrum().holds_origin() && self.symbol.evaluate([0.0; D]) == 0.0 {
-            let active = self.symbol.on(self.shifts.spectrum().cube())?.degrees().map(|degree| degree > 0);
-            check_readings(&self.shifts, active, observed)?;
-        }
-        Ok(Masked { penalty: self, observed })
+        check_anchored(&self.shifts, &self.symbol, observed.len() / vertices, |at| observed[at])?;
+        Ok(Masked { penalty: self, observed, solver: None })
     }
 }
 
 impl<const D: usize> Masked<'_, D> {
+    /// Solves with this preconditioner, in place of the one that is predicted to be fastest.
+    pub fn with(self, g: impl Preconditioner<D> + 'static) -> Self {
+        Self { solver: Some(ConjugateGradients::new().with(g)), ..self }
+    }
+
     /// (M + h(S))⁻¹·My, which minimises ‖M(x − y)‖² + xᵀh(S)x.
     pub fn denoise<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
-        Ok(self.run(&self.readings(y)?, y.rows(), true)?.map(|x| y.with_values(x)))
+        Ok(self.smooth(&self.readings(y)?, y.rows())?.map(|x| y.with_values(x)))
     }
 
     /// (M + h(S))⁻¹·b. Every value of `b` counts, those in the gaps included, so it may be a load on the whole graph
@@ -57,15 +52,17 @@ impl<const D: usize> Masked<'_, D> {
         if values.len() != self.observed.len() {
             return Err(SolveError::Shape { what: "mask", found: self.observed.len(), expected: values.len() });
         }
-        Ok(self.run(&values, b.rows(), true)?.map(|x| b.with_values(x)))
+        Ok(self.smooth(&values, b.rows())?.map(|x| b.with_values(x)))
     }
 
     /// The x that minimises xᵀh(S)x among those that equal y where it was observed.
     pub fn fill<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
         let readings = self.readings(y)?;
-        let pull = (-self.penalty).apply_to(&readings, y.rows(), true)?;
-        let zeros = vec![Y::Value::from_complex(0.0.into()); readings.len()];
-        let gaps = self.run(&self.select(&zeros, &pull), None, false)?;
+        let inverse = self.inverse(&self.penalty.shifts.survey(&readings, y.rows())?, f64::INFINITY)?;
+        let pull = (-self.penalty).apply_to(&readings, None, inverse.plan.rounds.is_none())?;
+        let load = self.select(&vec![Y::Value::from_complex(0.0.into()); readings.len()], &pull);
+        let format = self.penalty.shifts.survey(&load, None)?;
+        let gaps = inverse.drive(&load, format, Goal::Tolerance { limit: None }, None, |_| Ok(()))?;
         Ok(gaps.map(|gaps| y.with_values(self.select(&readings, &gaps))))
     }
 
@@ -81,100 +78,16 @@ impl<const D: usize> Masked<'_, D> {
         itertools::izip!(self.observed, observed, missing).map(|(&seen, &a, &b)| if seen { a } else { b }).collect()
     }
 
-    /// The preconditioner is W·q(h(S))·W, with q ≈ 1/(c + h) for the mean c of the mask. The diagonal W makes up for
-    /// the difference between c and the mask where the penalty is weak.
-    fn run<T: Value>(&self, y: &[T], rows: Option<usize>, smooth: bool) -> Result<Solution<Vec<T>>, SolveError> {
-        let Filter { shifts, symbol, .. } = self.penalty;
-        let format = shifts.survey(y, rows)?;
-        let (precision, lanes) = (format.precision(), format.lanes());
-        let problem = Problem::new(
-            shifts,
-            symbol,
-            None,
-            Expected { tolerance: self.penalty.tolerance_for(precision)?, lanes, precision },
-        )?;
-        let top = Some(problem.range().upper()).filter(|&top| top > 0.0).unwrap_or(1.0);
-        let share = self.observed.iter().filter(|&&seen| seen).count().max(1) as f64 / self.observed.len() as f64;
+    /// Plans for M + h(S) if `weight` is 1, and for h(S) on the gaps if it is infinite.
+    fn inverse(&self, format: &Format, weight: f64) -> Result<Inverse<D>, SolveError> {
+        let weights = Weights::of_mask(self.observed, format.channels(), weight);
+        let planner = Planner::new();
+        let solver = self.solver.as_ref().map_or(&planner as &dyn Solver<D>, |solver| solver);
+        self.penalty.joined_by(&weights, solver, format.lanes(), format.precision())
+    }
 
-        let (offset, typical) = (if smooth { share } else { share * top / 4.0 }, top / 4.0);
-        let entries = |seen: f64, missing: f64| {
-            let entry =
-                |&flag: &bool| std::iter::repeat_n(if flag { seen } else { missing }, lanes / format.channels());
-            self.observed.iter().flat_map(entry).collect::<Vec<f64>>()
-        };
-        let weight = |mask: f64| ((offset + typical) / (mask + typical)).sqrt();
-        let [diagonal, scaling] = if smooth {
-            [entries(1.0, 0.0), entries(weight(1.0), weight(0.0))]
-        } else {
-            [entries(0.0, 1.0), entries(0.0, 1.0)]
-        };
-
-        // A few steps cannot cover a wide range, and do more good on its upper part.
-        let preconditioner =
-            ApproximateInverse::in_filter(offset, offset.max(top / 30.0), offset + top, PRECONDITIONER_STEPS);
-        let parts = Arc::new((preconditioner, problem.recurrence.clone(), scaling));
-        let g = NearInverse::from_steps(move |engine, _| {
-            let (parts, scaling) = (parts.clone(), engine.acquire(precision)?);
-            engine.load_diagonal(scaling, &parts.2)?;
-            Ok(Box::new(move |engine, Request { out, scale, r, sum, .. }| {
-                let [scaled, middle] = [engine.acquire(precision)?, engine.acquire(precision)?];
-                engine.multiply(scaled, scaling, r)?;
-                parts.0.apply(engine, &parts.1, middle, scaled, Sum::zero())?;
-                engine.multiply(scaled, scaling, middle)?;
-                engine.set(out, scale * scaled + sum)?;
-                [scaled, middle].into_iter().try_for_each(|vector| engine.release(vector))
-            }))
-        });
-        let plan = Plan::new("preconditioned conjugate gradients with a mask", ConjugateGradientSteps(Some(g.fixed())));
-        let prepare = |system: &mut System<'_>| {
-            let mask = Mask { diagonal: system.engine.acquire(precision)?, added: smooth };
-            system.engine.load_diagonal(mask.diagonal, &diagonal)?;
-            system.mask = Some(mask);
-            Ok(())
-        };
-        let mut inverse = Inverse::new(self.penalty, &problem, plan);
-        // The range of h says nothing of the least eigenvalue with a mask.
-        inverse.conditioning.number = f64::INFINITY;
-        inverse.drive(y, format.clone(), Goal::Tolerance { limit: None }, None, prepare)
+    fn smooth<T: Value>(&self, b: &[T], rows: Option<usize>) -> Result<Solution<Vec<T>>, SolveError> {
+        let format = self.penalty.shifts.survey(b, rows)?;
+        self.inverse(&format, 1.0)?.drive(b, format, Goal::Tolerance { limit: None }, None, |_| Ok(()))
     }
-}
-
-/// Components are found along each axis, through the shifts that the penalty depends on; those of a product are the
-/// products of these.
-fn check_readings<const D: usize>(shifts: &Shifts<D>, active: [bool; D], observed: &[bool]) -> Result<(), SolveError> {
-    let (shape, factors) = (shifts.shape(), shifts.factors());
-    let mut roots: Vec<Vec<usize>> = shape.iter().map(|&size| (0..size).collect()).collect();
-    for (k, factor) in factors.iter().enumerate().filter(|(k, _)| active[*k]) {
-        let parents = &mut roots[if shape.len() == D { k } else { 0 }];
-        for vertex in 0..parents.len() {
-            for (neighbour, _) in factor.row(0, vertex)? {
-                let (a, b) = (root(parents, vertex), root(parents, neighbour));
-                parents[a.max(b)] = a.min(b);
-            }
-        }
-    }
-    for parents in &mut roots {
-        (0..parents.len()).for_each(|vertex| parents[vertex] = root(parents, vertex));
-    }
-    let channels = observed.len() / shifts.vertices();
-    let representative = |at: usize| {
-        let fold = |(rest, step, sum): (usize, usize, usize), axis: &Vec<usize>| {
-            (rest / axis.len(), step * axis.len(), sum + step * axis[rest % axis.len()])
-        };
-        roots.iter().rev().fold((at / channels, channels, at % channels), fold).2
-    };
-    let mut read = vec![false; observed.len()];
-    (0..observed.len()).filter(|&at| observed[at]).for_each(|at| read[representative(at)] = true);
-    match (0..observed.len()).find(|&at| !observed[at] && !read[representative(at)]) {
-        Some(at) => Err(SolveError::NoReadings { vertex: at / channels, channel: at % channels }),
-        None => Ok(()),
-    }
-}
-
-fn root(parents: &mut [usize], mut vertex: usize) -> usize {
-    while parents[vertex] != vertex {
-        parents[vertex] = parents[parents[vertex]];
-        vertex = parents[vertex];
-    }
-    vertex
 }

@@ -1,25 +1,32 @@
 //! Filters, and what can be built from them.
 
 mod algebra;
+mod arranged;
 mod complex;
+mod components;
 mod filtering;
 mod masked;
 mod symbol;
+mod weighted;
 
 use polyshift_poly::Cube;
 use polyshift_shift::machine::{Engine, Family, Format, Machine, Precision, Sum, Vector};
 use polyshift_shift::{Shifts, Signal, Value};
 
 pub use algebra::Ratio;
+pub(crate) use arranged::Arranged;
 pub use complex::ComplexFilter;
 pub use filtering::Filtering;
 pub use masked::Masked;
 pub(crate) use symbol::Form;
 pub use symbol::{IntoSymbol, Symbol};
+pub use weighted::{DiagonalMatrix, Weighted, diagonal};
 
 use crate::driver::Goal;
 use crate::problem::{Expected, check_covers};
 use crate::{Inverse, Planner, Problem, Solution, SolveError, Solver};
+
+const DEFAULT_TOLERANCE: f64 = 1e-8;
 
 /// H = h(S₁,…,S_D). It comes from [`Filtering::filter`], and combines with `+`, `-`, `*` and `/`.
 #[derive(Clone, Debug)]
@@ -30,7 +37,7 @@ pub struct Filter<const D: usize, F = Shifts<D>> {
 }
 
 impl<const D: usize, F: Family<D>> Filter<D, F> {
-    /// H·x.
+    /// H·x. If h came multiplied out, and its terms cancel beyond the [tolerance](Self::tolerance), that is an error.
     pub fn apply<X: Signal + ?Sized>(&self, x: &X) -> Result<X::Owned, SolveError> {
         Ok(x.with_values(self.apply_to(&x.values(), x.rows(), false)?))
     }
@@ -74,16 +81,16 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
     /// a program for vertex agents is recorded.
     #[doc(hidden)]
     pub fn unroll(&self, machine: &mut dyn Machine) -> Result<Vector, SolveError> {
-        self.check_cube()?;
+        let h = self.arranged(self.tolerance_for(Precision::Double)?)?;
         let mut engine = Engine::new(machine);
         let (x, out) = (engine.input(Precision::Double)?, engine.acquire(Precision::Double)?);
-        engine.filter(out, 1.0, &self.symbol.recurrence()?, x, Sum::zero())?;
+        engine.filter(out, 1.0, &h.recurrence, x, Sum::zero())?;
         engine.settle(out)?;
         Ok(out)
     }
 
     pub(crate) fn tolerance_for(&self, precision: Precision) -> Result<f64, SolveError> {
-        let tolerance = self.tolerance.unwrap_or(if precision == Precision::Single { 1e-5 } else { 1e-8 });
+        let tolerance = self.tolerance.unwrap_or(if precision == Precision::Single { 1e-5 } else { DEFAULT_TOLERANCE });
         if tolerance > 0.0 && tolerance < 1.0 { Ok(tolerance) } else { Err(SolveError::Tolerance { tolerance }) }
     }
 
@@ -112,26 +119,38 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         rows: Option<usize>,
         repeated: bool,
     ) -> Result<Vec<T>, SolveError> {
-        self.check_cube()?;
-        let h = self.symbol.recurrence()?;
-        let rounds = if repeated { usize::MAX } else { h.work().rounds() };
-        let format = self.shifts.survey(x, rows)?.expecting_rounds(rounds);
+        let (format, cube) = (self.shifts.survey(x, rows)?, self.shifts.spectrum().cube());
+        let tolerance = self.tolerance_for(format.precision()).unwrap_or(DEFAULT_TOLERANCE);
+        let h = self.arranged(tolerance)?;
+        if h.underflows(cube) && format.magnitudes().iter().any(|&magnitude| magnitude > 1.0) {
+            return Err(SolveError::Underflow);
+        }
+        let format = format.expecting_rounds(if repeated { usize::MAX } else { h.recurrence.work().rounds() });
+        let format = if h.suits_single(cube) { format } else { format.widened() };
         let mut result = Format::try_output(x.len())?;
         self.shifts.run(&format, |machine| {
             let mut engine = Engine::new(machine);
             let (input, out) = (engine.acquire(format.precision())?, engine.acquire(format.precision())?);
             engine.load(input, T::reals(x))?;
-            engine.filter(out, 1.0, &h, input, Sum::zero())?;
+            engine.filter(out, 1.0, &h.recurrence, input, Sum::zero())?;
             engine.store(out, T::reals_mut(&mut result))
         })??;
+        if h.is_doubtful(tolerance) {
+            let image = self.shifts.survey(&result, None)?;
+            let mut channels = image.magnitudes().iter().zip(format.magnitudes()).filter(|(_, x)| **x > 0.0);
+            channels.try_for_each(|(image, x)| h.check_result(tolerance, image / x))?;
+        }
         Ok(result)
     }
 
-    /// A Chebyshev form means nothing outside its cube.
-    fn check_cube(&self) -> Result<(), SolveError> {
-        let Some(form) = self.symbol.chebyshev() else { return Ok(()) };
-        self.shifts.spectrum().check_bounded()?;
-        check_covers(form.cube(), self.shifts.spectrum().cube())
+    fn arranged(&self, tolerance: f64) -> Result<Arranged, SolveError> {
+        // A Chebyshev form means nothing outside its cube.
+        if let Some(form) = self.symbol.chebyshev() {
+            self.shifts.spectrum().check_bounded()?;
+            check_covers(form.cube(), self.shifts.spectrum().cube())?;
+        }
+        let h = self.symbol.arranged(self.shifts.spectrum().cube())?;
+        h.check(tolerance).map(|()| h)
     }
 }
 

@@ -1,8 +1,9 @@
 use std::fmt;
 
+use num_complex::Complex64;
 use polyshift_poly::{Chebyshev, Cube, Polynomial, Variable};
-use polyshift_shift::machine::Recurrence;
 
+use super::Arranged;
 use crate::SolveError;
 
 /// The polynomial of a filter: as the user wrote it, or the Chebyshev form of an approximation.
@@ -17,7 +18,10 @@ pub struct Symbol<const D: usize>(
 pub(crate) enum Form<const D: usize> {
     Monomial(Polynomial<D>),
     Chebyshev(Chebyshev<D>),
+    Complex(Polynomial<D, Complex64>),
 }
+
+type Operation<P> = fn(&P, &P) -> P;
 
 /// What a filter on `D` shifts can be made from: a polynomial in `D` variables, a variable, a number or a Chebyshev form.
 #[diagnostic::on_unimplemented(
@@ -56,7 +60,7 @@ into_symbol! {
 }
 
 impl<const D: usize> Symbol<D> {
-    /// The polynomial, if it is held in powers of its variables.
+    /// The polynomial, if it is real and held as a formula in its variables.
     pub fn polynomial(&self) -> Option<&Polynomial<D>> {
         if let Ok(Form::Monomial(h)) = &self.0 { Some(h) } else { None }
     }
@@ -70,8 +74,18 @@ impl<const D: usize> Symbol<D> {
         self.0.as_ref().map_err(Clone::clone)
     }
 
+    pub(crate) fn complex(h: Polynomial<D, Complex64>) -> Self {
+        Self(Ok(h.cast().map_or(Form::Complex(h), Form::Monomial)))
+    }
+
+    /// The value of a real h, and the modulus of a complex one.
     pub(crate) fn evaluate(&self, point: [f64; D]) -> f64 {
-        self.chebyshev().map(|h| h.evaluate(point)).or(self.polynomial().map(|h| h.evaluate(point))).unwrap_or(f64::NAN)
+        match &self.0 {
+            Ok(Form::Monomial(h)) => h.evaluate(point),
+            Ok(Form::Chebyshev(h)) => h.evaluate(point),
+            Ok(Form::Complex(h)) => h.evaluate(point.map(Complex64::from)).norm(),
+            Err(_) => f64::NAN,
+        }
     }
 
     /// The Chebyshev form: on `cube`, unless it already has its own.
@@ -79,47 +93,40 @@ impl<const D: usize> Symbol<D> {
         match self.form()? {
             Form::Monomial(h) => Ok(Chebyshev::from_polynomial(h, cube)?),
             Form::Chebyshev(h) => Ok(h.clone()),
+            Form::Complex(h) => Ok(Chebyshev::from_polynomial(&h.cast()?, cube)?),
         }
     }
 
-    pub(crate) fn recurrence(&self) -> Result<Recurrence, SolveError> {
+    /// For shifts whose spectrum lies in `cube`.
+    pub(crate) fn arranged(&self, cube: &Cube<D>) -> Result<Arranged, SolveError> {
         match self.form()? {
-            // The cast refuses coefficients that are not finite.
-            Form::Monomial(h) => Ok(h.cast::<f64>().map(|_| h.into())?),
-            Form::Chebyshev(h) => Ok(h.into()),
-        }
-    }
-
-    /// The size of the numbers that the recurrence adds up, which its rounding error is proportional to.
-    pub(crate) fn absolute_size(&self, cube: &Cube<D>) -> f64 {
-        let axes = cube.axes();
-        let power = |index: [usize; D]| (0..D).map(|k| axes[k].magnitude().powi(index[k] as i32)).product::<f64>();
-        // Clenshaw's intermediate sums grow with the degree, and forming u loses more on a cube far from the origin.
-        let stretch = |k: usize| if axes[k].radius() > 0.0 { axes[k].magnitude() / axes[k].radius() } else { 1.0 };
-        let growth = |index: [usize; D]| (0..D).map(|k| 1.0 + 2.0 * index[k] as f64 * stretch(k)).product::<f64>();
-        match &self.0 {
-            Ok(Form::Monomial(h)) => h.terms().map(|(index, c)| c.abs() * power(index)).sum(),
-            Ok(Form::Chebyshev(h)) => h.terms().map(|(index, c)| c.abs() * growth(index)).sum(),
-            Err(_) => f64::INFINITY,
+            Form::Monomial(h) => Arranged::of_formula(h, cube),
+            Form::Chebyshev(h) => Ok(Arranged::of_form(h)),
+            Form::Complex(h) => Arranged::of_formula(h, cube),
         }
     }
 
     pub(crate) fn plus(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a + b, Chebyshev::try_add)
+        self.combine(other, |a, b| a + b, |a, b| a + b, Chebyshev::try_add)
     }
 
     pub(crate) fn times(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a * b, Chebyshev::try_mul)
+        self.combine(other, |a, b| a * b, |a, b| a * b, Chebyshev::try_mul)
     }
 
     fn combine(
         &self,
         other: &Self,
-        monomials: fn(&Polynomial<D>, &Polynomial<D>) -> Polynomial<D>,
+        monomials: Operation<Polynomial<D>>,
+        complex: Operation<Polynomial<D, Complex64>>,
         forms: fn(&Chebyshev<D>, &Chebyshev<D>) -> Result<Chebyshev<D>, polyshift_poly::PolyError>,
     ) -> Self {
         let combined = || match (self.form()?, other.form()?) {
             (Form::Monomial(a), Form::Monomial(b)) => Ok(Form::Monomial(monomials(a, b))),
+            (Form::Complex(a), Form::Complex(b)) => Self::complex(complex(a, b)).0,
+            (Form::Complex(a), Form::Monomial(b)) | (Form::Monomial(b), Form::Complex(a)) => {
+                Self::complex(complex(a, &b.to_complex())).0
+            }
             (Form::Chebyshev(form), _) | (_, Form::Chebyshev(form)) => {
                 Ok(Form::Chebyshev(forms(&self.on(form.cube())?, &other.on(form.cube())?)?))
             }
@@ -132,6 +139,7 @@ impl<const D: usize> fmt::Display for Symbol<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Ok(Form::Monomial(h)) => h.fmt(f),
+            Ok(Form::Complex(h)) => h.fmt(f),
             Ok(Form::Chebyshev(h)) => write!(f, "a Chebyshev form of degree {:?} on {}", h.degrees(), h.cube()),
             Err(error) => write!(f, "no polynomial: {error}"),
         }

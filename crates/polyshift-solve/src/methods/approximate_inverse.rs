@@ -30,6 +30,12 @@ pub(crate) fn chebyshev_error(b: f64, steps: usize) -> f64 {
     2.0 * power / (1.0 + power * power) * (1.0 + 1e-12)
 }
 
+/// The fewest steps of the semi-iteration that leave no more than `error`.
+pub(crate) fn fewest_steps(b: f64, error: f64) -> Option<usize> {
+    let enough = crate::certificate::Rate::accelerated(b).iterations(error)?;
+    Some(enough - usize::from(enough > 1 && chebyshev_error(b, enough - 1) <= error))
+}
+
 /// The weight ωₖ₊₁ of the semi-iteration, from ωₖ and k ≥ 1.
 pub(super) fn next_weight(b: f64, k: usize, weight: f64) -> f64 {
     (1.0 - b * b * if k == 1 { 0.5 } else { 0.25 * weight }).recip()

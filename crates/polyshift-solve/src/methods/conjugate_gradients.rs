@@ -97,12 +97,7 @@ impl Method for ConjugateGradientSteps {
         system.set(p, z + beta * p)?;
         system.apply(q, p)?;
         let curvature = system.inner(p, q)?;
-        if curvature.signum() * state.curvature.signum() < 0.0 && curvature.is_normal() && state.curvature.is_normal() {
-            return Err(SolveError::NotApplicable {
-                method: "conjugate gradients",
-                needs: "eigenvalues of one sign, and this filter has both",
-            });
-        }
+        check_signs(curvature, state.curvature)?;
         let alpha = rho / curvature;
         if !alpha.is_finite() || state.square < 1e-60 * system.precision.epsilon() {
             // Nothing is left to gain along p, and the true residual will say whether that is success.
@@ -116,4 +111,14 @@ impl Method for ConjugateGradientSteps {
         *state = State { square, rho, curvature, ..*state };
         Ok(())
     }
+}
+
+pub(super) fn check_signs(curvature: f64, previous: f64) -> Result<(), SolveError> {
+    if curvature.signum() * previous.signum() < 0.0 && curvature.is_normal() && previous.is_normal() {
+        return Err(SolveError::NotApplicable {
+            method: "conjugate gradients",
+            needs: "eigenvalues of one sign, and this filter has both",
+        });
+    }
+    Ok(())
 }

@@ -1,22 +1,19 @@
-use faer::linalg::solvers::SolveCore;
-use faer::sparse::linalg::cholesky::factorize_symbolic_cholesky;
-use faer::sparse::{SparseColMat, Triplet};
-use faer::{Conj, Mat, Side};
-use polyshift_shift::machine::{Values, ValuesMut, Vector};
+use polyshift_precond::internal::{Analysis, Factorization};
+use polyshift_precond::{NearInverse, PrecondError};
+use polyshift_shift::machine::{Sum, Vector};
 
 use super::Recipe;
-use super::assemble::{Rows, assemble};
 use crate::{Method, Plan, Problem, SolveError, Solver, System};
 
 /// The most entries that a factorization by [`Direct`] may be predicted to hold.
-pub const MAX_FACTOR_ENTRIES: usize = 400_000_000;
+pub const MAX_FACTOR_ENTRIES: usize = polyshift_precond::internal::MAX_FACTOR_ENTRIES;
 
-/// Pivoting makes the two factors of LU several times fuller than Cholesky's one.
-const LU_FILL: usize = 6;
+pub(crate) const DIRECT: &str = "direct solve";
 const SINGULAR: SolveError =
     SolveError::Singular { reason: "its factorization meets a pivot that is zero to rounding" };
 
-/// faer's sparse Cholesky factorization of the assembled H, or its LU factorization if H may not be positive definite.
+/// faer's sparse Cholesky factorization of the assembled H, or its LU factorization if H is complex or may have
+/// eigenvalues of both signs.
 ///
 /// It needs stored shifts on one machine, and memory for the factors. Its cost does not grow with the condition number.
 /// Each iteration is a step of iterative refinement, and one is nearly always enough.
@@ -33,57 +30,53 @@ impl Direct {
 
 impl<const D: usize> Solver<D> for Direct {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
-        Recipe::Direct.plan("direct solve", problem)
+        Recipe::Direct.plan(DIRECT, problem)
     }
 }
 
 pub(super) fn plan<const D: usize>(name: String, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
-    let shifts = problem
-        .whole
-        .ok_or(SolveError::NotApplicable { method: "the direct solve", needs: "the whole graph in one process" })?;
-    let rows = assemble(shifts, &problem.recurrence)?;
-    let cholesky = problem.range().lower() > 0.0 && problem.spectrum.distortion() == 1.0;
-    Ok(Plan::new(name, factorize(rows, shifts.vertices(), problem.range().magnitude(), cholesky)?))
+    let elsewhere = SolveError::NotApplicable { method: "the direct solve", needs: "the whole graph in one process" };
+    let analysis = factorization(problem).map(|whole| whole.analyse(f64::INFINITY)).transpose().map_err(own_terms)?;
+    analysed(name, &analysis.flatten().ok_or(elsewhere)?, problem)
 }
 
-/// Not generic, so that faer's factorizations are compiled here once and not in every user's crate.
-#[inline(never)]
-fn factorize(rows: Rows, vertices: usize, scale: f64, cholesky: bool) -> Result<Steps, SolveError> {
-    let size = rows.len();
-    let entries = rows
-        .into_iter()
-        .enumerate()
-        .flat_map(|(i, row)| row.into_iter().map(move |(j, entry)| Triplet::new(i, j, entry / scale)));
-    let entries: Vec<_> = entries.collect();
-    let too_large = |entries| SolveError::TooLarge { entries, limit: MAX_FACTOR_ENTRIES };
-    let matrix = SparseColMat::<usize, f64>::try_new_from_triplets(size, size, &entries)
-        .map_err(|_| too_large(entries.len()))?;
-    drop(entries);
+pub(crate) fn factorization<const D: usize>(problem: &Problem<'_, D>) -> Option<Factorization<D>> {
+    Factorization::new(&problem.matrix(), &problem.filter.recurrence)
+}
 
-    let symbolic = factorize_symbolic_cholesky(matrix.symbolic(), Side::Lower, Default::default(), Default::default());
-    let fill =
-        symbolic.map_or(usize::MAX, |symbolic| symbolic.len_val()).saturating_mul(if cholesky { 1 } else { LU_FILL });
-    if fill > MAX_FACTOR_ENTRIES {
-        return Err(too_large(fill));
+pub(crate) fn analysed<const D: usize>(
+    name: String,
+    analysis: &Analysis,
+    problem: &Problem<'_, D>,
+) -> Result<Plan<D>, SolveError> {
+    let (plan, weights) = (Plan::new(name, Refinement::new(analysis)?), problem.matrix().weights().cloned());
+    let rounds = Some(2 * problem.filter.recurrence.work().rounds());
+    Ok(Plan { recipe: Some(Recipe::Direct), weights, rounds, takes_complex: true, ..plan })
+}
+
+fn own_terms(error: PrecondError) -> SolveError {
+    match error {
+        PrecondError::Singular => SINGULAR,
+        PrecondError::TooLarge { entries, limit, .. } => SolveError::TooLarge { entries, limit },
+        PrecondError::Shift(error) => error.into(),
+        other => other.into(),
     }
-    let factors: Box<dyn SolveCore<f64> + Send + Sync> = if cholesky {
-        Box::new(matrix.sp_cholesky(Side::Lower).map_err(|_| SINGULAR)?)
-    } else {
-        Box::new(matrix.sp_lu().map_err(|_| SINGULAR)?)
-    };
-    Ok(Steps { factors, size, scale, parts: size / vertices.max(1) })
 }
 
-struct Steps {
-    /// Of H/scale.
-    factors: Box<dyn SolveCore<f64> + Send + Sync>,
-    size: usize,
-    scale: f64,
-    /// 2 if the rows of the matrix are real and imaginary parts.
-    parts: usize,
+pub(crate) struct Refinement {
+    g: NearInverse,
+    /// The largest entry of H, which ‖H‖ is no less than.
+    size: f64,
 }
 
-impl Method for Steps {
+impl Refinement {
+    pub(crate) fn new(analysis: &Analysis) -> Result<Self, SolveError> {
+        let (g, size) = analysis.factorize().map_err(own_terms)?;
+        if size > 0.0 { Ok(Self { g, size }) } else { Err(SINGULAR) }
+    }
+}
+
+impl Method for Refinement {
     type State = Vector;
 
     fn start(&self, system: &mut System<'_>) -> Result<Vector, SolveError> {
@@ -94,20 +87,12 @@ impl Method for Steps {
         let residual = system.residual()?;
         // The sum comes first, so that a machine with no vectors refuses before anything is allocated.
         let before = system.relative_norm(residual)?;
-        let mut values = vec![0.0; self.size / self.parts * system.lanes];
-        system.engine.store(residual, ValuesMut::Double(&mut values))?;
-        let columns = system.lanes / self.parts;
-        let at = |row: usize, column: usize| (row / self.parts * columns + column) * self.parts + row % self.parts;
-        let mut solved = Mat::from_fn(self.size, columns, |row, column| values[at(row, column)]);
-        self.factors.solve_in_place_with_conj(Conj::No, solved.as_mut());
-        itertools::iproduct!(0..self.size, 0..columns)
-            .for_each(|(row, column)| values[at(row, column)] = solved[(row, column)]);
-        system.engine.load(correction, Values::Double(&values))?;
-        // H/scale has norm at most 1, so this growth is a lower bound on its condition number.
+        system.precondition(&self.g, correction, self.size, residual, Sum::zero())?;
+        // This growth is a lower bound on the condition number.
         if system.relative_norm(correction)? * f64::EPSILON > 0.1 * before {
             return Err(SINGULAR);
         }
         system.estimate(0.0);
-        system.set(system.x(), system.x() + self.scale.recip() * correction)
+        system.set(system.x(), system.x() + self.size.recip() * correction)
     }
 }

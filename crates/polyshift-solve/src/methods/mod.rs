@@ -3,29 +3,33 @@
 mod acceleration;
 mod approximate_inverse;
 mod arma;
-mod assemble;
+mod biconjugate;
 mod conjugate_gradients;
+mod diagonal_cg;
 mod direct;
 mod minres;
 mod preconditioned;
 mod quasi_newton;
 mod roots;
+mod shorter;
+mod smoothing;
 
 use polyshift_approx::Approximator;
 use polyshift_poly::Chebyshev;
 use polyshift_precond::internal::BuiltIn;
 
 pub use acceleration::ChebyshevAcceleration;
-pub(crate) use approximate_inverse::{ApproximateInverse, chebyshev_error, spread};
+pub(crate) use approximate_inverse::{ApproximateInverse, chebyshev_error, fewest_steps, spread};
 pub use arma::Arma;
-pub(crate) use conjugate_gradients::ConjugateGradientSteps;
 pub use conjugate_gradients::ConjugateGradients;
+pub(crate) use direct::{DIRECT, Refinement, analysed, factorization};
 pub use direct::{Direct, MAX_FACTOR_ENTRIES};
 pub use minres::Minres;
-pub(crate) use preconditioned::Iteration;
 pub use preconditioned::Preconditioned;
+pub(crate) use preconditioned::{Iteration, most_suitable};
 pub(crate) use quasi_newton::rounding_floor;
 pub use quasi_newton::{GradientDescent, QuasiNewton};
+pub(crate) use smoothing::{SMOOTHING_STEPS, Smoothing};
 
 use crate::problem::name_root;
 use crate::{Plan, Problem, SolveError};
@@ -62,6 +66,8 @@ pub(crate) enum Approximant<const D: usize> {
     Polynomial(Chebyshev<D>),
     /// The polynomial in H, of degree `steps` − 1, that is best on the range of h.
     InFilter { steps: usize },
+    /// A polynomial whose last terms may be left out of a pass that has less to do.
+    Series(Chebyshev<D>),
 }
 
 impl<const D: usize> Recipe<D> {
@@ -69,6 +75,11 @@ impl<const D: usize> Recipe<D> {
     pub(crate) fn plan(self, name: impl Into<String>, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
         let name = name.into();
         let plan = match &self {
+            Self::Minres | Self::ConjugateGradients { preconditioner: None }
+                if let Some(modulus) = &problem.modulus =>
+            {
+                Ok(biconjugate::plan(modulus, problem.footprint.vertices()))
+            }
             Self::QuasiNewton { g, single } => quasi_newton::plan(name, g, *single, problem),
             Self::ChebyshevAcceleration { g } => acceleration::plan(name, g, problem),
             Self::Arma => arma::plan(name, problem),

@@ -3,11 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use polyshift_precond::internal::Kind;
+use polyshift_precond::internal::{Host, Kind, Proof, prove};
 use polyshift_precond::{NearInverse, Preconditioner};
+use polyshift_shift::Provenance;
 
 use super::acceleration::Accelerated;
-use super::{ChebyshevAcceleration, ConjugateGradientSteps, ConjugateGradients, QuasiNewton, Recipe, spread};
+use super::conjugate_gradients::ConjugateGradientSteps;
+use super::diagonal_cg::DiagonalSteps;
+use super::{ChebyshevAcceleration, ConjugateGradients, QuasiNewton, Recipe, spread};
 use crate::certificate::Rate;
 use crate::{Method, Plan, Problem, SolveError, Solver, System};
 
@@ -70,6 +73,9 @@ impl<const D: usize> Solver<D> for Preconditioned<D> {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
         let (iteration, name) = (self.iteration, self.iteration.name(&*self.g));
         match (self.g.kind(), iteration) {
+            (Kind::Polynomial(_), _) if problem.matrix().weights().is_some() => {
+                plan(name, iteration, &*self.g, problem)
+            }
             // A polynomial commutes with H, which gives it better bounds.
             (Kind::Polynomial(g), Iteration::QuasiNewton) => QuasiNewton::new(g).plan(problem),
             (Kind::Polynomial(g), Iteration::ChebyshevAcceleration) => {
@@ -94,11 +100,60 @@ pub(super) fn plan<const D: usize>(
     g: &dyn Preconditioner<D>,
     problem: &Problem<'_, D>,
 ) -> Result<Plan<D>, SolveError> {
-    let g = g.prepare(&problem.matrix())?;
-    // GH is self-adjoint in the inner product of H, so the error contracts in that norm. Changing norms costs √κ(H).
-    let norms = (problem.range().magnitude() / problem.range.least_magnitude()).sqrt();
-    let range = g.range().filter(|range| problem.is_definite() && spread(*range) < 1.0);
-    let bounds = range.map(|range| (range.center().recip(), spread(range)));
+    prepared(name, iteration, g.prepare(&problem.matrix())?, problem)
+}
+
+/// Conjugate gradients, unless G is so near H⁻¹ that the paper's iteration takes a single step.
+pub(crate) fn most_suitable<const D: usize>(
+    g: &dyn Preconditioner<D>,
+    problem: &Problem<'_, D>,
+) -> Result<Plan<D>, SolveError> {
+    let near = g.prepare(&problem.matrix())?;
+    let is_exact = problem.is_definite() && near.range().is_some_and(|range| spread(range) < 1e-3);
+    let iteration = if is_exact { Iteration::QuasiNewton } else { Iteration::ConjugateGradients };
+    let recipe = if let Kind::BuiltIn(g) = g.kind() { Some(Recipe::Preconditioned { iteration, g }) } else { None };
+    Ok(Plan { recipe, ..prepared(iteration.name(g), iteration, near, problem)? })
+}
+
+fn prepared<const D: usize>(
+    name: String,
+    iteration: Iteration,
+    g: NearInverse,
+    problem: &Problem<'_, D>,
+) -> Result<Plan<D>, SolveError> {
+    let Some(entries) = g.diagonal().cloned() else {
+        // GH is self-adjoint in the inner product of H, so the error contracts in that norm. Changing norms costs √κ(H).
+        let norms = (problem.range().magnitude() / problem.range.least_magnitude()).sqrt();
+        let norms = if g.commutes() && iteration != Iteration::ConjugateGradients { 1.0 } else { norms };
+        let proof = g.range().filter(|_| problem.is_definite()).map(|range| Proof { range, norms });
+        return with_proof(name, iteration, g, proof, problem);
+    };
+    let unproven = Plan::new(name.clone(), DiagonalSteps::new(entries.clone(), problem));
+    let unproven = Plan { weights: problem.matrix().weights().cloned(), ..unproven };
+    if iteration == Iteration::ConjugateGradients {
+        return Ok(unproven);
+    }
+    let finish = move |problem: &Problem<'_, D>, host: &dyn Host<D>| {
+        with_proof(name.clone(), iteration, g.clone(), prove(&problem.matrix(), &entries, host)?, problem)
+    };
+    match problem.whole {
+        Some(shifts) => finish(problem, shifts),
+        None => Ok(Plan { finish: Some(Arc::new(finish)), ..unproven }),
+    }
+}
+
+fn with_proof<const D: usize>(
+    name: String,
+    iteration: Iteration,
+    g: NearInverse,
+    proof: Option<Proof>,
+    problem: &Problem<'_, D>,
+) -> Result<Plan<D>, SolveError> {
+    // Each iteration applies H once, and so does the check at the end.
+    let rounds = g.expected_iterations().map(|iterations| (iterations + 1) * problem.recurrence.work().rounds());
+    let basis = if g.diagonal().is_some() { Provenance::Proven } else { g.provenance() };
+    let proof = proof.filter(|proof| spread(proof.range) < 1.0);
+    let bounds = proof.map(|Proof { range, .. }| (range.center().recip(), spread(range)));
     let (plan, rate) = match (iteration, bounds) {
         (Iteration::ConjugateGradients, _) => {
             (Plan::new(name, ConjugateGradientSteps(Some(g))), bounds.map(|(_, b)| Rate::accelerated(b)))
@@ -117,7 +172,8 @@ pub(super) fn plan<const D: usize>(
             });
         }
     };
-    Ok(plan.at_rate(rate.filter(|rate| rate.contraction < 1.0).map(|rate| rate.times(norms))))
+    let plan = Plan { weights: problem.matrix().weights().cloned(), rounds, basis, ..plan };
+    Ok(plan.at_rate(rate.filter(|rate| rate.contraction < 1.0).zip(proof).map(|(rate, proof)| rate.times(proof.norms))))
 }
 
 /// x ← x + scale·G(y − Hx).

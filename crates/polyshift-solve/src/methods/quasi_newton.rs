@@ -1,7 +1,9 @@
 use polyshift_approx::{Approximator, IntoApproximator, defect};
 use polyshift_poly::limits::MAX_DEGREE;
+use polyshift_shift::Provenance;
 use polyshift_shift::machine::Precision;
 
+use super::shorter::Shorter;
 use super::{Approximant, ApproximateInverse, Recipe, chebyshev_error, spread, with_strategy};
 use crate::certificate::Rate;
 use crate::{Method, Plan, Problem, SolveError, Solver, System};
@@ -54,8 +56,10 @@ impl<const D: usize> Solver<D> for GradientDescent {
 
 /// An estimate of the relative residual that rounding leaves after one application of G.
 pub(crate) fn rounding_floor<const D: usize>(problem: &Problem<'_, D>, precision: Precision) -> f64 {
-    let size = problem.symbol.absolute_size(problem.h().cube());
-    precision.epsilon() * (8.0 + size / problem.range.least_magnitude())
+    // The errors of a row's entries add up as independent ones.
+    let rows = (problem.footprint.longest_row() as f64 / 16.0).sqrt().max(1.0);
+    let size = problem.filter.typical.max(problem.range().magnitude());
+    precision.epsilon() * rows * (8.0 + size / problem.range.least_magnitude())
 }
 
 pub(super) fn plan<const D: usize>(
@@ -64,8 +68,8 @@ pub(super) fn plan<const D: usize>(
     single: bool,
     problem: &Problem<'_, D>,
 ) -> Result<Plan<D>, SolveError> {
-    let (g, exact) = match g {
-        Approximant::Polynomial(g) => {
+    let (whole, exact) = match g {
+        Approximant::Polynomial(g) | Approximant::Series(g) => {
             (ApproximateInverse::polynomial(g), defect(g, problem.h(), problem.region())?.bound())
         }
         &Approximant::InFilter { steps } => {
@@ -81,36 +85,49 @@ pub(super) fn plan<const D: usize>(
             )
         }
     };
-    let rate = Rate::geometric(exact + if single { rounding_floor(problem, Precision::Single) } else { 0.0 });
+    let floor = rounding_floor(problem, if single { Precision::Single } else { Precision::Double });
+    let rate = Rate::geometric(exact + if single { floor } else { 0.0 });
     let promise = single.then_some(rate.times(problem.spectrum.distortion()));
-    Ok(Plan::new(name, Steps { g, promise }).at_rate(Some(rate)))
+    let shorter = Shorter::new(g, exact, floor, problem);
+    let plan = Plan::new(name, Steps { g: whole, shorter, promise }).at_rate(Some(rate));
+    Ok(Plan { basis: if single { Provenance::Estimated } else { Provenance::Proven }, ..plan })
 }
 
-struct Steps {
+struct Steps<const D: usize> {
     g: ApproximateInverse,
+    shorter: Option<Shorter<D>>,
     /// If set, G is applied in `f32` for as long as the true residual keeps within this bound.
     promise: Option<Rate>,
 }
 
-impl Method for Steps {
-    /// The iterations so far.
-    type State = usize;
+struct State {
+    iterations: usize,
+    /// Whether this is the run that was planned, which is then the same on every machine.
+    is_planned: bool,
+}
 
-    fn start(&self, system: &mut System<'_>) -> Result<usize, SolveError> {
+impl<const D: usize> Method for Steps<D> {
+    type State = State;
+
+    fn start(&self, system: &mut System<'_>) -> Result<State, SolveError> {
         if self.promise.is_some() && system.may_narrow {
             // The residual is still formed from x and y in f64, and only then rounded.
             system.keep_residual_in(Precision::Single)?;
         }
-        Ok(0)
+        Ok(State { iterations: 0, is_planned: false })
     }
 
-    fn step(&self, iterations: &mut usize, system: &mut System<'_>) -> Result<(), SolveError> {
+    fn step(&self, State { iterations, is_planned }: &mut State, system: &mut System<'_>) -> Result<(), SolveError> {
         if self.promise.zip(system.reduction).is_some_and(|(promise, reached)| reached > promise.after(*iterations)) {
             system.keep_residual_in(system.precision)?;
         }
+        if *iterations == 0 {
+            *is_planned = self.promise.is_none() && self.shorter.as_ref().is_some_and(|g| g.is_planned(system.needed));
+        }
         *iterations += 1;
+        let shortened = self.shorter.as_ref().filter(|_| !*is_planned).and_then(|g| g.reducing_by(system.needed));
         let (x, r) = (system.x(), system.residual()?);
-        self.g.apply(&mut system.engine, system.h, x, r, x.into())?;
+        shortened.as_ref().unwrap_or(&self.g).apply(&mut system.engine, system.h, x, r, x.into())?;
         system.written(x)
     }
 }
@@ -130,7 +147,7 @@ mod tests {
     impl Solver<1> for Promising {
         fn plan(&self, problem: &Problem<'_, 1>) -> Result<Plan<1>, SolveError> {
             let g = ApproximateInverse::around(0.0, problem.range().center(), spread(problem.range()), 2000);
-            Ok(Plan::new("test", Steps { g, promise: Some(Rate::geometric(self.0)) }))
+            Ok(Plan::new("test", Steps::<1> { g, shorter: None, promise: Some(Rate::geometric(self.0)) }))
         }
     }
 

@@ -1,14 +1,16 @@
-//! The methods that the planner weighs for a filter of one sign.
+//! The methods that the planner weighs, each with its predicted cost.
 
 use polyshift_approx::{Interpolation, Strategy};
 use polyshift_poly::Chebyshev;
 use polyshift_poly::limits::MAX_DEGREE;
+use polyshift_precond::internal::BuiltIn;
+use polyshift_precond::{Matrix, Preconditioner};
 use polyshift_shift::machine::{Precision, Recurrence};
 
-use super::cost::Model;
-use crate::Problem;
+use super::cost::{APPLICATION_BUDGET, Model};
 use crate::certificate::Rate;
-use crate::methods::{Approximant, Recipe, chebyshev_error, rounding_floor, spread};
+use crate::methods::{Approximant, Recipe, fewest_steps, most_suitable, rounding_floor, spread};
+use crate::{Plan, Problem, SolveError};
 
 const MAX_PASSES: usize = 8;
 /// Past this degree, proving an interpolant's bound takes longer than most solves.
@@ -16,18 +18,57 @@ const INTERPOLATE_UP_TO: usize = 2000;
 
 pub(super) struct Candidate<const D: usize> {
     pub(super) name: String,
-    pub(super) recipe: Recipe<D>,
-    pub(super) precision: Precision,
-    pub(super) shift_applications: f64,
+    pub(super) way: Way<D>,
+    /// `None` for a preconditioner that does work of its own.
+    pub(super) shift_applications: Option<f64>,
+    /// For each signal, with its share of the set-up.
     pub(super) cost: f64,
+    /// Whether it applies so many more shifts than conjugate gradients that it is passed over.
     pub(super) excessive: bool,
 }
 
-/// The paper's iteration with a G so accurate that a few passes reach the tolerance.
+pub(super) enum Way<const D: usize> {
+    Recipe(Recipe<D>),
+    Preconditioner(Box<dyn Preconditioner<D>>),
+}
+
+impl<const D: usize> Candidate<D> {
+    pub(super) fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
+        match &self.way {
+            Way::Recipe(recipe) => recipe.clone().plan(&self.name, problem),
+            Way::Preconditioner(g) => most_suitable(g, problem),
+        }
+    }
+
+    /// Marks a polynomial in `f64` that exceeds its budget of shift applications.
+    pub(super) fn hold_against(&mut self, conjugate_gradients: &Self) {
+        let budget = conjugate_gradients.shift_applications.map(|count| APPLICATION_BUDGET * count);
+        self.excessive = matches!(self.way, Way::Recipe(Recipe::QuasiNewton { single: false, .. }))
+            && self.shift_applications > budget;
+    }
+
+    pub(super) fn preconditioned(g: Box<dyn Preconditioner<D>>, cost: f64) -> Self {
+        let name = format!("the {} preconditioner", g.name());
+        Self { name, way: Way::Preconditioner(g), shift_applications: None, cost, excessive: false }
+    }
+}
+
+/// The built-in preconditioners that apply.
+pub(super) fn preconditioners<const D: usize>(problem: &Problem<'_, D>, costs: &Model<'_, D>) -> Vec<Candidate<D>> {
+    let matrix = Matrix { lanes: costs.lanes, ..problem.matrix() };
+    let weighed = |g: Box<dyn Preconditioner<D>>| {
+        g.forecast(&matrix).map(|forecast| Candidate::preconditioned(g, costs.of_forecast(forecast)))
+    };
+    BuiltIn::ALL.iter().map(|g| g.preconditioner()).filter_map(weighed).collect()
+}
+
+/// The paper's iteration with a G so accurate that a few passes reach the tolerance. No interpolant is looked for that
+/// could not undercut the cost of the `rival`.
 pub(super) fn polynomials<const D: usize>(
     problem: &Problem<'_, D>,
     costs: &Model<'_, D>,
     precisions: &[Precision],
+    rival: f64,
 ) -> Vec<Candidate<D>> {
     let (h, b) = (problem.recurrence.work(), spread(problem.range()));
     // In one shift and of degree one, a polynomial in H is already the best polynomial there is. In several shifts,
@@ -42,16 +83,14 @@ pub(super) fn polynomials<const D: usize>(
         let mut add = |title: String, g, passes: f64, applications: usize, cost: f64| {
             candidates.push(Candidate {
                 name: if single { format!("{title}, in f32 with f64 residuals") } else { title },
-                recipe: Recipe::QuasiNewton { g, single },
-                precision,
-                shift_applications: passes * (applications + h.shift_applications()) as f64,
+                way: Way::Recipe(Recipe::QuasiNewton { g, single }),
+                shift_applications: Some(passes * (applications + h.shift_applications()) as f64),
                 cost: passes * (cost + costs.of_check(h)),
                 excessive: false,
             });
         };
-        let Some(needed) = Rate::accelerated(b).iterations(error) else { continue };
-        let fewer = needed > 1 && chebyshev_error(b, needed - 1) <= error;
-        let steps = (needed - usize::from(fewer)).min(MAX_DEGREE);
+        let Some(needed) = fewest_steps(b, error) else { continue };
+        let steps = needed.min(MAX_DEGREE);
         let all_passes = (passes * needed.div_ceil(MAX_DEGREE)) as f64;
         let (applications, cost) = ((steps - 1) * h.shift_applications(), (steps - 1) as f64 * costs.of(h, precision));
         add(
@@ -62,20 +101,21 @@ pub(super) fn polynomials<const D: usize>(
             cost,
         );
 
-        if let Some(g) = interpolate.then(|| interpolant(problem, error, applications)).flatten() {
+        let affordable = rival / passes as f64 / costs.of(h, precision) * h.shift_applications() as f64;
+        let longest = (2 * applications + 16).min(affordable as usize);
+        if let Some(g) = interpolate.then(|| interpolant(problem, error, longest)).flatten() {
             let work = Recurrence::from(&g).work();
             let title = format!("Chebyshev interpolant, degree {}", g.degrees().iter().sum::<usize>());
-            add(title, Approximant::Polynomial(g), passes as f64, work.shift_applications(), costs.of(work, precision));
+            add(title, Approximant::Series(g), passes as f64, work.shift_applications(), costs.of(work, precision));
         }
     }
     candidates
 }
 
 /// The least interpolant that meets `error`, if the coefficients of a longer one suggest that it is cheap to find.
-/// `rival` is the degree of a polynomial that is known to meet it.
-fn interpolant<const D: usize>(problem: &Problem<'_, D>, error: f64, rival: usize) -> Option<Chebyshev<D>> {
+fn interpolant<const D: usize>(problem: &Problem<'_, D>, error: f64, longest: usize) -> Option<Chebyshev<D>> {
     let target = problem.reciprocal().ok()?;
-    let limit = INTERPOLATE_UP_TO.min(2 * rival + 16);
+    let limit = INTERPOLATE_UP_TO.min(longest).max(16);
     let degrees = problem.h().degrees().map(|degree| if degree > 0 { limit + limit / 8 } else { 0 });
     let probe = Interpolation::first_kind().degrees(degrees).approximate(&target).ok()?;
     let tail: f64 = probe.coefficients().iter().skip(limit).map(|coefficient| coefficient.abs()).sum();
@@ -99,9 +139,8 @@ pub(super) fn conjugate_gradients<const D: usize>(problem: &Problem<'_, D>, cost
     let iterations = costs.expected_cg_iterations(bound as f64);
     Candidate {
         name: "conjugate gradients".into(),
-        recipe: Recipe::ConjugateGradients { preconditioner: None },
-        precision: problem.expected.precision,
-        shift_applications: iterations * h.shift_applications() as f64,
+        way: Way::Recipe(Recipe::ConjugateGradients { preconditioner: None }),
+        shift_applications: Some(iterations * h.shift_applications() as f64),
         cost: iterations * costs.of_cg_iteration(h) + costs.of_check(h),
         excessive: false,
     }

@@ -1,9 +1,9 @@
 //! Every heuristic of the planner. Costs are in the time to stream one `f64` vector through the processor.
 
+use polyshift_precond::internal::Forecast;
 use polyshift_shift::Provenance;
 use polyshift_shift::machine::{Precision, Work};
 
-use super::candidates::Candidate;
 use crate::Problem;
 
 /// Vectors that a fused step reads or writes.
@@ -17,34 +17,52 @@ const COST_PER_ENTRY: f64 = 0.5;
 const SINGLE_DISCOUNT: f64 = 0.6;
 /// Below this many values the vectors sit in cache, and `f32` gains too little for its extra passes.
 const NARROW_FROM: usize = 1 << 17;
-/// Shifts and filters beyond this size, or its reciprocal, come too near the ends of the range of `f32`.
-const SINGLE_RANGE: f64 = 1e12;
 /// The share of its bound that conjugate gradients is expected to need when the spectrum is smaller than its cube.
 const GAIN_FROM_LOOSE_BOUNDS: f64 = 0.7;
 /// In `f64`, a polynomial may apply this many times the shifts of conjugate gradients, however cheap its steps are here:
 /// applications are what matrix-free and distributed shifts pay for.
-const APPLICATION_BUDGET: f64 = 1.25;
+pub(super) const APPLICATION_BUDGET: f64 = 1.25;
+/// Up to this condition number, a complex filter is inverted through a polynomial in H*H.
+pub(super) const SQUARED_UP_TO: f64 = 3.0;
+
+/// Nanoseconds to stream one value, and the values that issuing a step is worth.
+const STREAM_TIME: (f64, f64) = (0.25, 200.0);
+/// Below this many nanoseconds a solve is not worth a preconditioner, or the loss of a proof.
+pub(super) const WORTH_PREPARING: f64 = 5e5;
+/// The share of a solve's time that may go into finding out what a factorization would cost.
+pub(super) const ANALYSIS_SHARE: f64 = 0.4;
+/// Nanoseconds that a factorization may take, if nothing is known of the iteration that it would replace.
+pub(super) const NEGLIGIBLE: f64 = 1e6;
+/// Nanoseconds that it may take when the iteration has failed.
+pub(super) const LAST_RESORT: f64 = 5e8;
 
 pub(super) struct Model<'a, const D: usize> {
     problem: &'a Problem<'a, D>,
+    pub(super) lanes: usize,
+    /// The signals that share the set-up.
+    pub(super) signals: f64,
     values: usize,
     entries: f64,
 }
 
 impl<'a, const D: usize> Model<'a, D> {
-    pub(super) fn new(problem: &'a Problem<'a, D>, lanes: usize) -> Self {
+    pub(super) fn new(problem: &'a Problem<'a, D>, lanes: usize, signals: usize) -> Self {
         let footprint = &problem.footprint;
         let entries = footprint.mean_rows().iter().sum::<f64>() / D as f64;
-        Self { problem, values: footprint.vertices().saturating_mul(lanes), entries }
+        Self { problem, lanes, signals: signals as f64, values: footprint.vertices().saturating_mul(lanes), entries }
     }
 
     pub(super) fn may_narrow(&self) -> bool {
         let problem = self.problem;
-        let moderate = |size: f64| size == 0.0 || (SINGLE_RANGE.recip()..SINGLE_RANGE).contains(&size);
         problem.expected.precision == Precision::Double
             && problem.footprint.gains_from_single()
             && self.values >= NARROW_FROM
-            && problem.h().cube().axes().iter().all(|axis| moderate(axis.magnitude()))
+            && problem.conditioning().moderate
+            && problem.modulus.is_none()
+    }
+
+    pub(super) fn nanoseconds(&self, cost: f64) -> f64 {
+        cost * STREAM_TIME.0 * (self.values as f64 + STREAM_TIME.1)
     }
 
     pub(super) fn of(&self, work: Work, precision: Precision) -> f64 {
@@ -62,6 +80,19 @@ impl<'a, const D: usize> Model<'a, D> {
         self.of(h, self.problem.expected.precision) + STREAMS_PER_CG_ITERATION
     }
 
+    /// One solve by preconditioned conjugate gradients, with its share of the set-up.
+    pub(super) fn of_forecast(&self, forecast: Forecast) -> f64 {
+        let h = self.problem.recurrence.work();
+        let own = if forecast.iterations > 1.0 { self.of_cg_iteration(h) } else { STREAMS_PER_PASS };
+        forecast.set_up / self.signals + forecast.iterations * (forecast.application + own) + self.of_check(h)
+    }
+
+    /// The nanoseconds of conjugate gradients for each of its rounds.
+    pub(super) fn round(&self) -> f64 {
+        let h = self.problem.filter.recurrence.work();
+        self.nanoseconds(self.of_cg_iteration(h)) / h.rounds().max(1) as f64
+    }
+
     /// Conjugate gradients finds the true ends of the spectrum, and speeds up once its iterations are enough to resolve
     /// single eigenvalues.
     pub(super) fn expected_cg_iterations(&self, bound: f64) -> f64 {
@@ -69,9 +100,4 @@ impl<'a, const D: usize> Model<'a, D> {
         let resolved = 1.0 + 0.1 * bound / (self.problem.footprint.vertices() as f64).sqrt();
         bound * if exact { 1.0 } else { GAIN_FROM_LOOSE_BOUNDS } / resolved
     }
-}
-
-pub(super) fn is_excessive<const D: usize>(candidate: &Candidate<D>, conjugate_gradients: &Candidate<D>) -> bool {
-    candidate.precision == Precision::Double
-        && candidate.shift_applications > APPLICATION_BUDGET * conjugate_gradients.shift_applications
 }

@@ -2,29 +2,39 @@
 
 mod candidates;
 mod cost;
+mod rescue;
+mod weighted;
 
 use std::fmt::Write;
+use std::sync::Arc;
 
+use itertools::Itertools;
 use polyshift_approx::{Minimax, Strategy};
+use polyshift_precond::internal::{Analysis, BuiltIn, Kind};
 use polyshift_shift::machine::Precision;
 
-use self::candidates::Candidate;
-use crate::{Direct, Minres, Plan, Problem, QuasiNewton, SolveError, Solver};
+use self::candidates::{Candidate, Way};
+use self::cost::{ANALYSIS_SHARE, Model, NEGLIGIBLE, SQUARED_UP_TO, WORTH_PREPARING};
+use self::rescue::{Coarsening, Factorizing};
+use crate::methods::{DIRECT, analysed, factorization};
+use crate::{Minres, Plan, Problem, QuasiNewton, SolveError, Solver};
 
-/// Up to this size a factorization takes less time than MINRES may on an indefinite filter.
-const DIRECT_UP_TO: usize = 2000;
-
-/// The solver that [`Filter::solve`](crate::Filter::solve) uses: it predicts the cost of each method and takes the
-/// cheapest. [`Inverse::explanation`](crate::Inverse::explanation) shows what it weighed.
+/// The solver that [`Filter::solve`](crate::Filter::solve) uses: it predicts the time to a first answer for each
+/// method, and takes the least. [`Inverse::explanation`](crate::Inverse::explanation) shows what it weighed.
 ///
 /// If h has one sign, the candidates are a Chebyshev polynomial in H, an interpolant in the one shift that h depends
-/// on, each in `f64` or as iterative refinement with `f32` inside, and conjugate gradients. Otherwise it takes a direct
-/// solve for a small graph and MINRES for a large one.
+/// on, each in `f64` or as iterative refinement with `f32` inside, and conjugate gradients, alone or with each
+/// preconditioner that applies. Otherwise it takes MINRES, or biconjugate gradients for complex coefficients.
+///
+/// A factorization replaces any of these if its predicted fill makes it cheaper. Predictions can be wrong, so the
+/// multilevel preconditioner or a factorization also takes over during a run that fails, or turns out to be slower.
 #[derive(Clone, Debug, Default)]
 pub struct Planner {
     one_hop: bool,
     full_precision: bool,
+    polynomials_only: bool,
     channels: Option<usize>,
+    signals: Option<usize>,
 }
 
 impl Planner {
@@ -43,68 +53,148 @@ impl Planner {
         Self { full_precision: true, ..self }
     }
 
+    /// Holds it to polynomials of the shifts and plain Krylov methods, with no other preconditioner and no factorization.
+    pub fn polynomials_only(self) -> Self {
+        Self { polynomials_only: true, ..self }
+    }
+
     /// Says how many channels the signals will have, which bears on the cost. The default is one.
     pub fn channels(self, channels: usize) -> Self {
         Self { channels: Some(channels.max(1)), ..self }
     }
 
-    fn indefinite<const D: usize>(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
-        let stored = problem.whole.is_some_and(|shifts| (0..D).all(|shift| shifts.row(shift, 0).is_ok()));
-        let (plan, reason) = if self.one_hop {
-            (
-                QuasiNewton::new(Minimax::new().tolerance(0.25)).plan(problem)?,
-                "a polynomial is fitted to the eigenvalues",
-            )
-        } else if stored && problem.footprint.vertices() <= DIRECT_UP_TO {
-            (Direct.plan(problem)?, "the graph is small enough to factorize")
-        } else {
-            (Minres.plan(problem)?, "MINRES needs no sign")
+    /// Says how many signals the plan will solve, one after another, and so share its set-up. The default is one.
+    pub fn signals(self, signals: usize) -> Self {
+        Self { signals: Some(signals.max(1)), ..self }
+    }
+
+    /// The iterations that apply, the best first. There are none if nothing can be predicted.
+    fn weigh<const D: usize>(&self, problem: &Problem<'_, D>, costs: &Model<'_, D>) -> Vec<Candidate<D>> {
+        let mut weighed = Vec::new();
+        let preconditioners = || {
+            let mut all = if self.polynomials_only { Vec::new() } else { candidates::preconditioners(problem, costs) };
+            // The multilevel cycle works in f32.
+            all.retain(|candidate| !(self.full_precision && is_multilevel(candidate)));
+            all
         };
-        let explanation = format!("h may change sign on {}, and {reason}.\n", problem.spectrum);
-        Ok(Plan { explanation, ..plan })
+        if problem.matrix().weights().is_some() {
+            weighed = preconditioners();
+            // The ranks of a cluster must agree, and see different weights.
+            if problem.whole.is_some() || weighed.is_empty() {
+                weighed.push(weighted::smoothing(problem, costs));
+            }
+        } else if problem.is_definite()
+            && (self.one_hop || problem.modulus.is_none() || problem.conditioning().number <= SQUARED_UP_TO)
+        {
+            let mut precisions = vec![problem.expected.precision];
+            if !self.full_precision && costs.may_narrow() {
+                precisions.push(Precision::Single);
+            }
+            let reference = candidates::conjugate_gradients(problem, costs);
+            if !self.one_hop && problem.modulus.is_none() && costs.nanoseconds(reference.cost) > WORTH_PREPARING {
+                weighed = preconditioners();
+            }
+            let rival = weighed.iter().map(|candidate| candidate.cost).fold(f64::INFINITY, f64::min);
+            weighed.extend(candidates::polynomials(problem, costs, &precisions, rival));
+            if !self.one_hop {
+                weighed.iter_mut().for_each(|candidate| candidate.hold_against(&reference));
+                weighed.push(reference);
+            }
+        }
+        weighed.sort_by(|a, b| a.excessive.cmp(&b.excessive).then(a.cost.total_cmp(&b.cost)));
+        weighed
+    }
+
+    /// For a filter that has no candidates.
+    fn unpredicted<const D: usize>(&self, problem: &Problem<'_, D>) -> Result<(Plan<D>, &'static str), SolveError> {
+        Ok(match (self.one_hop, problem.is_definite()) {
+            (true, true) => {
+                let needs = "a smaller condition number than this filter's";
+                return Err(SolveError::NotApplicable { method: "a one-hop method", needs });
+            }
+            (true, false) => (
+                QuasiNewton::new(Minimax::new().tolerance(0.25)).plan(problem)?,
+                "h may change sign, and a polynomial is fitted to the eigenvalues",
+            ),
+            _ if problem.modulus.is_some() => {
+                (Minres.plan(problem)?, "h is complex, and its square would be ill-conditioned")
+            }
+            _ => (Minres.plan(problem)?, "h may change sign, and MINRES needs no sign"),
+        })
     }
 }
 
 impl<const D: usize> Solver<D> for Planner {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
-        if !problem.is_definite() {
-            return self.indefinite(problem);
+        if self.one_hop && problem.matrix().weights().is_some() {
+            return weighted::one_hop(problem);
         }
-        let costs = cost::Model::new(problem, self.channels.unwrap_or(problem.expected.lanes));
-        let mut precisions = vec![problem.expected.precision];
-        if !self.full_precision && costs.may_narrow() {
-            precisions.push(Precision::Single);
-        }
-        let mut weighed = candidates::polynomials(problem, &costs, &precisions);
-        if !self.one_hop {
-            let reference = candidates::conjugate_gradients(problem, &costs);
-            weighed.iter_mut().for_each(|candidate| candidate.excessive = cost::is_excessive(candidate, &reference));
-            weighed.push(reference);
-        }
-        weighed.sort_by(|a, b| a.excessive.cmp(&b.excessive).then(a.cost.total_cmp(&b.cost)));
-        let explanation = explain(problem, &weighed);
-        let Some(best) = weighed.into_iter().next() else {
-            return Err(SolveError::NotApplicable {
-                method: "a one-hop method",
-                needs: "a smaller condition number than this filter's",
-            });
+        let costs = Model::new(problem, self.channels.unwrap_or(problem.expected.lanes), self.signals.unwrap_or(1));
+        let weighed = self.weigh(problem, &costs);
+        let factorization = factorization(problem).filter(|_| !self.one_hop && !self.polynomials_only);
+
+        // Nanoseconds for all signals.
+        let predicted = weighed.first().map_or(NEGLIGIBLE, |best| costs.nanoseconds(best.cost)) * costs.signals;
+        let worthwhile = factorization.as_ref().filter(|_| predicted > WORTH_PREPARING);
+        let analysis = worthwhile.and_then(|whole| whole.analyse(ANALYSIS_SHARE * predicted).ok().flatten());
+        let direct = |analysis: &Analysis| {
+            (analysis.factor_cost() + costs.signals * analysis.solve_cost(costs.lanes)) / predicted
         };
-        Ok(Plan { explanation, ..best.recipe.plan(best.name, problem)? })
+        if let Some(analysis) = analysis.as_ref().filter(|analysis| direct(analysis) < 1.0) {
+            match analysed(DIRECT.into(), analysis, problem) {
+                Ok(plan) => {
+                    let share = direct(analysis);
+                    let verdict = format!("A factorization is chosen, at a predicted time of {share:.2}.\n");
+                    return Ok(Plan { explanation: explain(problem, &weighed, None) + &verdict, ..plan });
+                }
+                Err(singular @ SolveError::Singular { .. }) if !problem.is_definite() => return Err(singular),
+                Err(_) => {}
+            }
+        }
+
+        let plans = weighed.iter().enumerate().map(|(rank, candidate)| Ok((rank, candidate.plan(problem)?)));
+        let mut plan = match plans.find_or_first(Result::is_ok).transpose().map_err(|error: SolveError| error)? {
+            Some((rank, plan)) => {
+                let coarser = weighed[rank + 1..].iter().find(|candidate| is_multilevel(candidate));
+                let rescue = coarser
+                    .and_then(|candidate| Coarsening::new(problem, costs.nanoseconds(candidate.cost) / costs.round()));
+                let rescues = rescue.into_iter().map(|rescue| Arc::new(rescue) as _).collect();
+                Plan { explanation: explain(problem, &weighed, Some(rank)), rescues, ..plan }
+            }
+            None => {
+                let (plan, reason) = self.unpredicted(problem)?;
+                Plan { explanation: format!("On {}, {reason}.\n", problem.spectrum), ..plan }
+            }
+        };
+        if let Some(factorization) = factorization.filter(|_| problem.modulus.is_none() || plan.takes_complex) {
+            plan.rescues.push(Arc::new(Factorizing::new(factorization, costs.round(), analysis)));
+        }
+        Ok(plan)
     }
 }
 
-fn explain<const D: usize>(problem: &Problem<'_, D>, weighed: &[Candidate<D>]) -> String {
-    let condition = problem.range().magnitude() / problem.range.least_magnitude();
-    let mut text = format!("On {}, the condition number is at most {:.3e}.\n", problem.spectrum, condition * 1.0005);
-    let _ = writeln!(text, "Predicted for a tolerance of {:e}:\n  shifts  time  method", problem.tolerance());
+fn is_multilevel<const D: usize>(candidate: &Candidate<D>) -> bool {
+    matches!(&candidate.way, Way::Preconditioner(g) if matches!(g.kind(), Kind::BuiltIn(BuiltIn::Multilevel)))
+}
+
+fn explain<const D: usize>(problem: &Problem<'_, D>, weighed: &[Candidate<D>], chosen: Option<usize>) -> String {
+    let mut text = match problem.conditioning().number / problem.spectrum.distortion().powi(2) {
+        condition if condition.is_finite() => {
+            format!("On {}, the condition number is at most {:.3e}.\n", problem.spectrum, condition * 1.0005)
+        }
+        _ => format!("On {}, nothing bounds the condition number.\n", problem.spectrum),
+    };
+    if !weighed.is_empty() {
+        let _ = writeln!(text, "Predicted for a tolerance of {:e}:\n  shifts  time  method", problem.tolerance());
+    }
     for (rank, candidate) in weighed.iter().enumerate() {
-        let note = match (rank, candidate.excessive) {
-            (0, _) => " (chosen)",
-            (_, true) => " (passed over: conjugate gradients adapts to the spectrum and applies far fewer shifts)",
-            _ => "",
+        let note = match candidate.excessive {
+            _ if chosen == Some(rank) => " (chosen)",
+            true => " (passed over: conjugate gradients adapts to the spectrum and applies far fewer shifts)",
+            false => "",
         };
-        let time = candidate.cost / weighed[0].cost;
-        let _ = writeln!(text, "{:>8.0} {time:>5.2}  {}{note}", candidate.shift_applications, candidate.name);
+        let shifts = candidate.shift_applications.map_or("–".into(), |count| format!("{count:.0}"));
+        let _ = writeln!(text, "{shifts:>8} {:>5.2}  {}{note}", candidate.cost / weighed[0].cost, candidate.name);
     }
     text
 }

@@ -99,7 +99,9 @@ impl<const D: usize> Trial<'_, D> {
                 return ControlFlow::Continue(());
             };
             let now = misses(ColRef::from_slice(&x));
-            breach = (0..2).find(|&k| !within(now[k], bound * first[k] * (1.0 + 1e-9) + ROUNDING)).map(|k| {
+            // A pass may stop at the tolerance, where its bound would go further.
+            let unmet = !within(now[0], TOLERANCE);
+            breach = (0..2).find(|&k| unmet && !within(now[k], bound * first[k] * (1.0 + 1e-9) + ROUNDING)).map(|k| {
                 let (what, ratio) = (["residual", "error"][k], now[k] / first[k]);
                 format!("for {signal}, iteration {m} leaves {ratio:.4e} of the {what}, but {bound:.4e} was promised")
             });

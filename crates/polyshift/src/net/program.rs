@@ -1,6 +1,5 @@
 use polyshift_net::{MAX_STEPS, NetError, Program};
-use polyshift_shift::Family;
-use polyshift_shift::ShiftError;
+use polyshift_shift::{Family, Provenance, ShiftError};
 use polyshift_solve::{Filter, Inverse, SolveError};
 
 /// What vertex agents can run.
@@ -24,7 +23,14 @@ impl<const D: usize, F: Family<D>> ToProgram for Inverse<D, F> {
         }
         check_one_hop(self)?;
         let iterations = self.certificate().iterations(self.certificate().tolerance());
-        program_of_iterations(self, iterations.ok_or_else(|| ProgramError::NoBound { method: self.method().into() })?)
+        let iterations = iterations.ok_or_else(|| ProgramError::NoBound { method: self.method().into() })?;
+        let program = program_of_iterations(self, iterations)?;
+        // Agents cannot check their residual, so a rate that nobody has proven is tried out first.
+        let is_declared = self.certificate().rate_provenance() == Some(Provenance::Declared);
+        match is_declared.then(|| self.shortfall(iterations)).flatten() {
+            Some(residual) => Err(ProgramError::FalseRate { method: self.method().into(), iterations, residual }),
+            None => Ok(program),
+        }
     }
 }
 
@@ -66,6 +72,13 @@ pub enum ProgramError {
     )]
     #[non_exhaustive]
     NoBound { method: String },
+
+    #[error(
+        "{method} declares that {iterations} iterations meet the tolerance, but at some frequency they leave a residual \
+         of {residual:.1e}; correct the rate given to `Plan::converging`, or use `program_of_iterations`"
+    )]
+    #[non_exhaustive]
+    FalseRate { method: String, iterations: usize, residual: f64 },
 
     #[error(transparent)]
     Solve(#[from] SolveError),

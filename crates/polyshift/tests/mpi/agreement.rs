@@ -22,6 +22,31 @@ fn one_to_four_ranks_agree_with_one_process() {
     });
 }
 
+#[test]
+fn the_diagonal_has_the_same_proof_and_answer_on_any_ranks() {
+    on_ranks(&[1, 3], |world| {
+        let [t] = variables();
+        // The last leaves a rank empty, and the first is large enough for f32.
+        for (graph, channels) in [(Graph::barabasi_albert(3000, 3, 1)?, 24), (mesh(50), 1), (Graph::path(2)?, 2)] {
+            let (y, own) = (signal(graph.vertices() * channels), even_share(world, graph.vertices()));
+            let own = own.start * channels..own.end * channels;
+            for kind in [ShiftKind::Combinatorial, ShiftKind::RandomWalk] {
+                let central = graph.shift(kind).filter(1.0 + 2.0 * t).tolerance(1e-12);
+                let spread = own_rows(world, &graph, kind)?.filter(1.0 + 2.0 * t).tolerance(1e-12);
+                let x = central.inverse(ConjugateGradients::new())?.solve(&y)?;
+                for solver in [ConjugateGradients::new().with(Diagonal), ChebyshevAcceleration::new().with(Diagonal)] {
+                    let inverse = spread.inverse(&solver)?;
+                    assert_close(&inverse.solve(&y[own.clone()])?, &x[own.clone()], 1e-9);
+                    let counts =
+                        [inverse.certificate(), central.inverse(&solver)?.certificate()].map(|c| c.rounds(1e-8));
+                    assert_eq!(counts[0], counts[1]);
+                }
+            }
+        }
+        Ok(())
+    });
+}
+
 /// On the path of three vertices, with the answers worked by hand.
 fn heavy_loops_and_extreme_weights(world: &World) -> Result {
     let ([t], own) = (variables(), even_share(world, 3));

@@ -1,0 +1,98 @@
+//! The diagonal of H, from those of the shifts.
+
+use polyshift_kernel::{Format, ShiftKind, Stored};
+use rayon::prelude::*;
+
+use crate::Matrix;
+
+const VERTICES_PER_TASK: usize = 1 << 15;
+const SAMPLED_ROWS: usize = 1024;
+
+impl<const D: usize> Matrix<'_, D> {
+    /// h at each vertex's own entries of the shifts, plus W: one value for each vertex, or for each of the
+    /// [weights](Self::weights).
+    ///
+    /// That is the diagonal of H if h has degree 1 in each factor of a product. For a higher degree it stands in for the
+    /// diagonal, which on a Laplacian it misses by a factor of at most 2 at degree 2. A matrix-free shift counts as
+    /// the centre of its bounds.
+    pub fn diagonal(&self) -> Vec<f64> {
+        let own = match (Affine::of(self), self.polynomial()) {
+            (Some(affine), _) => at_each_vertex(self, |t| affine.at(t)),
+            (None, Some(h)) => at_each_vertex(self, |t| h.evaluate(t)),
+            (None, None) => at_each_vertex(self, |t| self.h().evaluate(t)),
+        };
+        self.weights().map(|w| w.spread(w.channels(), |vertex, weight| own[vertex] + weight)).unwrap_or(own)
+    }
+}
+
+/// f(S₁(i, i), …, S_D(i, i)) for each vertex i.
+pub(super) fn at_each_vertex<const D: usize>(h: &Matrix<'_, D>, f: impl Fn([f64; D]) -> f64 + Sync) -> Vec<f64> {
+    let (axes, mut values) = (Axis::all(h), Format::output(h.vertices()));
+    let vertices = values.par_iter_mut().with_min_len(VERTICES_PER_TASK).enumerate();
+    vertices.for_each(|(vertex, value)| *value = f(std::array::from_fn(|k| axes[k].at(vertex))));
+    values
+}
+
+/// h = constant + Σ slopeₖ·tₖ.
+#[derive(Clone, Copy)]
+pub(super) struct Affine<const D: usize> {
+    pub(super) constant: f64,
+    pub(super) slopes: [f64; D],
+}
+
+impl<const D: usize> Affine<D> {
+    pub(super) fn of(h: &Matrix<'_, D>) -> Option<Self> {
+        let mut affine = Self { constant: 0.0, slopes: [0.0; D] };
+        for (exponents, coefficient) in h.polynomial().filter(|h| h.total_degree() <= 1)?.terms() {
+            let shift = exponents.iter().position(|&exponent| exponent == 1);
+            *shift.map_or(&mut affine.constant, |k| &mut affine.slopes[k]) = coefficient;
+        }
+        Some(affine)
+    }
+
+    pub(super) fn at(&self, t: [f64; D]) -> f64 {
+        self.slopes.iter().zip(t).fold(self.constant, |sum, (slope, t)| sum + slope * t)
+    }
+
+    /// As a machine takes it.
+    pub(super) fn divisor(self) -> Vec<f64> {
+        self.slopes.into_iter().chain([self.constant]).collect()
+    }
+}
+
+/// One shift, on the vertices of the whole family.
+pub(super) struct Axis<'a> {
+    pub(super) stored: Option<&'a Stored>,
+    /// Vertices from one row of the shift to the next.
+    step: usize,
+    centre: f64,
+}
+
+impl<'a> Axis<'a> {
+    pub(super) fn all<const D: usize>(h: &Matrix<'a, D>) -> [Self; D] {
+        let core = h.shifts().map(|shifts| shifts.core());
+        std::array::from_fn(|k| Self {
+            stored: core.and_then(|core| core.actions()[k].stored()),
+            step: core.map_or(1, |core| core.vertex_step(core.axis_of(k))),
+            centre: h.spectrum.cube().axes()[k].center(),
+        })
+    }
+
+    /// The geometric mean of the positive entries in a sample of the diagonal, which hubs do not sway; 0 if none is.
+    pub(super) fn typical(&self) -> f64 {
+        let size = self.stored.map_or(1, Stored::size);
+        let sample = (0..size).step_by((size / SAMPLED_ROWS) | 1).map(|row| self.at(row * self.step));
+        let (sum, count) = sample.filter(|&entry| entry > 0.0).fold((0.0, 0.0), |(s, n), t| (s + t.ln(), n + 1.0));
+        if count > 0.0 { f64::exp(sum / count) } else { 0.0 }
+    }
+
+    #[inline]
+    fn at(&self, vertex: usize) -> f64 {
+        let Some(stored) = self.stored else { return self.centre };
+        let row = if self.step == 1 && vertex < stored.size() { vertex } else { vertex / self.step % stored.size() };
+        if stored.kind != ShiftKind::Adjacency {
+            return stored.diagonal(row);
+        }
+        stored.entries(row).filter(|entry| entry.0 == row).map(|entry| entry.1).sum()
+    }
+}

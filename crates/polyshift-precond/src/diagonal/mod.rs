@@ -1,0 +1,83 @@
+//! G = D⁻¹, for the diagonal D of H.
+
+mod entries;
+mod proof;
+
+use std::sync::Arc;
+
+use entries::{Affine, Axis};
+pub use proof::{Host, Proof, prove};
+
+use crate::preconditioner::{BuiltIn, Forecast, Kind};
+use crate::reach::reach;
+use crate::{Matrix, NearInverse, PrecondError, Preconditioner};
+
+/// The eigenvalues of D⁻¹L reach about this far for a Laplacian L, and never beyond 2.
+const TYPICAL_TOP: f64 = 1.6;
+/// Iterations of conjugate gradients for each digit, over the root of the condition number.
+const ITERATIONS_PER_DIGIT: f64 = 0.9;
+/// The same over the graph's [`reach`], where that is the lower bound.
+const ITERATIONS_PER_HOP: f64 = 0.75;
+/// Vectors that finding and loading the diagonal reads or writes, for a single channel.
+const SET_UP_STREAMS: f64 = 12.0;
+
+/// Divides each value by the [diagonal](Matrix::diagonal) of H, which is Jacobi's preconditioner.
+///
+/// It takes the degrees out of the condition number, so it is the remedy for hubs and for weights that differ from one
+/// part of a graph to another. It costs next to nothing to prepare or apply, and needs no messages.
+///
+/// With conjugate gradients it promises no count of iterations. With Chebyshev acceleration the count is proven
+/// beforehand, for the shifts at hand and no others, and if h has degree 1 the plan also runs on vertex agents. The
+/// proof is sharp where h has degree 1 and each shift's entries off the diagonal have one sign, as a Laplacian's do.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Diagonal;
+
+impl<const D: usize> Preconditioner<D> for Diagonal {
+    fn name(&self) -> String {
+        "diagonal".into()
+    }
+
+    fn prepare(&self, h: &Matrix<'_, D>) -> Result<NearInverse, PrecondError> {
+        if h.is_whole() && Axis::all(h).iter().all(|axis| axis.stored.is_none()) {
+            return Err(PrecondError::not_applicable("diagonal", "a shift whose entries are stored"));
+        }
+        // Where h(S) is only semidefinite, an entry may vanish. Any other of the right sign keeps G definite.
+        let range = h.range();
+        let typical = if range.magnitude() > 0.0 { range.magnitude().copysign(range.center()) } else { 1.0 };
+        let mut entries = h.diagonal();
+        for entry in &mut entries {
+            *entry = if *entry * typical.signum() >= f64::MIN_POSITIVE { *entry } else { typical }.recip();
+        }
+        let divisor = Affine::of(h).filter(|_| h.weights().is_none()).map(Affine::divisor);
+        Ok(NearInverse::of_diagonal(Arc::new(entries), divisor))
+    }
+
+    fn forecast(&self, h: &Matrix<'_, D>) -> Option<Forecast> {
+        // Ranks see different rows and weights, and must agree.
+        let means: [f64; D] = if h.is_whole() {
+            let axes = Axis::all(h);
+            axes.iter().any(|axis| axis.stored.is_some()).then(|| axes.each_ref().map(Axis::typical))?
+        } else {
+            let evenness = h.footprint.mean_rows().iter().sum::<f64>() / h.footprint.longest_row().max(1) as f64;
+            h.h().cube().axes().map(|axis| axis.center() * if axis.upper() > 2.0 { evenness.min(1.0) } else { 1.0 })
+        };
+        let axes = h.h().cube().axes();
+        let top = h.h().evaluate(std::array::from_fn(|k| (TYPICAL_TOP * means[k]).min(axes[k].upper())));
+        let weight = h.weights().map_or(0.0, |w| if h.is_whole() { w.mean(top.abs()) } else { w.bounds()[1] / 2.0 });
+        let least = h.h().evaluate(axes.map(|axis| axis.lower()));
+        // The diagonal helps only an h that rises from its least value, as a penalty does.
+        let rises = top > least.max(0.0) && least - h.range().lower() <= 1e-3 * top;
+        if !rises || !means.iter().any(|&mean| mean > 0.0) {
+            return None;
+        }
+        let order = h.h().degrees().into_iter().max().unwrap_or(1).min(16) as i32;
+        let by_range = ITERATIONS_PER_DIGIT * ((top + weight) / (least.max(0.0) + weight)).sqrt();
+        let by_reach = reach(h).map_or(f64::INFINITY, |hops| ITERATIONS_PER_HOP * hops.max(1.0).powi(order));
+        let iterations = -h.tolerance.log10() * by_range.min(by_reach).min(h.footprint.vertices() as f64);
+        Some(Forecast { set_up: SET_UP_STREAMS / h.lanes as f64, application: 0.0, iterations })
+    }
+
+    fn kind(&self) -> Kind<'_, D> {
+        Kind::BuiltIn(BuiltIn::Diagonal)
+    }
+}

@@ -1,0 +1,42 @@
+//! What [`Multilevel`](super::Multilevel) is expected to cost, in the units of a [`Forecast`]. The constants were fitted
+//! to grids and nearest-neighbour graphs of 10⁵ to 10⁶ vertices.
+
+use itertools::Itertools;
+
+use super::factors::Factors;
+use crate::Matrix;
+use crate::preconditioner::Forecast;
+
+/// For each vertex, and for each entry.
+const SET_UP: [f64; 2] = [500.0, 110.0];
+const CYCLE: [f64; 2] = [30.0, 6.0];
+/// What each lane but the first adds to a cycle, when they share their levels.
+const FURTHER_LANE: f64 = 0.3;
+/// Copying a lane out of the solver's vectors and back.
+const COPIES: f64 = 20.0;
+const CYCLES_PER_DIGIT: f64 = 2.4;
+/// The cycles for each factor in one application, at order 2 and beyond it.
+const CYCLES_PER_FACTOR: [f64; 2] = [4.0, 12.0];
+/// Iterations of conjugate gradients for each digit, over the root of the condition number.
+const ITERATIONS_PER_DIGIT: f64 = 1.25;
+/// Above the first order, iterations grow with this power of the ratio between the largest weight and the mean.
+const UNEVEN_WEIGHTS: f64 = 0.4;
+
+pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, used: [bool; D]) -> Forecast {
+    let entries: f64 = h.footprint.mean_rows().iter().zip(used).filter(|row| row.1).map(|row| row.0).sum();
+    let [set_up, cycle] = [SET_UP, CYCLE].map(|[vertex, entry]| vertex + entry * entries);
+    let sharing = (h.lanes as f64 / h.weights().map_or(1, |weights| weights.channels()) as f64).max(1.0);
+    let (cycle, digits) = (cycle * (1.0 + FURTHER_LANE * (sharing - 1.0)) / sharing, -h.tolerance.log10());
+    let set_up = set_up * factors.slopes.iter().dedup().count() as f64 / sharing;
+    if factors.condition == 1.0 {
+        let iterations = (digits / 4.0).ceil();
+        return Forecast { set_up, application: COPIES + cycle * CYCLES_PER_DIGIT * digits / iterations, iterations };
+    }
+    let (order, top) = (factors.slopes.len(), h.range().magnitude());
+    let uneven = h.weights().map_or(1.0, |weights| {
+        let largest = if weights.pins() { top } else { weights.bounds()[1].min(top) };
+        ((factors.constant + largest) / factors.unit).max(1.0).powf(UNEVEN_WEIGHTS)
+    });
+    let application = order as f64 * (COPIES + cycle * CYCLES_PER_FACTOR[usize::from(order > 2)]);
+    Forecast { set_up, application, iterations: ITERATIONS_PER_DIGIT * digits * factors.condition.sqrt() * uneven }
+}

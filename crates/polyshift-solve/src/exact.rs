@@ -1,0 +1,131 @@
+//! The residual in twice the working precision.
+//!
+//! Where rounding in y − Hx can far exceed the tolerance, a small computed residual may be an accident: 1 + 10¹⁷·t maps
+//! constants to zero in `f64`, and to themselves in truth.
+
+use std::ops::{Add, Mul, Sub};
+
+use polyshift_shift::machine::{Engine, Machine, MachineError, Precision, Step, Vector};
+use polyshift_shift::{ShiftError, ShiftKind, Shifts};
+
+use crate::equations::Equations;
+
+/// y − Hx, for signals as reals, vertex by vertex; `None` if a shift is matrix-free.
+pub(crate) fn residual<const D: usize>(
+    shifts: &Shifts<D>,
+    equations: Equations<'_>,
+    y: &[f64],
+    x: &[f64],
+) -> Option<Vec<f64>> {
+    let widened = |values: &[f64]| values.iter().map(|&value| Wide(value, 0.0)).collect();
+    let mut machine = WideMachine { shifts, vectors: vec![widened(y), widened(x)], allocated: 0 };
+    let mut engine = Engine::new(&mut machine);
+    let (load, iterate) = (engine.input(Precision::Double).ok()?, engine.input(Precision::Double).ok()?);
+    engine.filter(load, -1.0, equations.h, iterate, load).ok()?;
+
+    let weights = equations.weights.map(|weights| weights.spread(x.len() / shifts.vertices(), |_, weight| weight));
+    let entry = |(at, &value): (usize, &Wide)| match weights.as_ref().map_or(0.0, |weights| weights[at]) {
+        f64::INFINITY => 0.0,
+        weight => (value - Wide(x[at], 0.0) * weight).0,
+    };
+    Some(machine.vectors[0].iter().enumerate().map(entry).collect())
+}
+
+struct WideMachine<'a, const D: usize> {
+    shifts: &'a Shifts<D>,
+    vectors: Vec<Vec<Wide>>,
+    allocated: usize,
+}
+
+impl<const D: usize> WideMachine<'_, D> {
+    /// out += weight·S·x.
+    fn add_shift(&self, shift: usize, weight: f64, x: &[Wide], out: &mut [Wide]) -> Result<(), ShiftError> {
+        // The rows of these sum to zero, which their rounded diagonals would spoil.
+        let kind = self.shifts.core().actions()[shift].stored().map(|stored| stored.kind);
+        let differences = matches!(kind, Some(ShiftKind::Combinatorial | ShiftKind::RandomWalk));
+        let lanes = x.len() / self.shifts.vertices();
+        for (vertex, out) in out.chunks_mut(lanes).enumerate() {
+            let row = self.shifts.row(shift, vertex)?;
+            for (lane, out) in out.iter_mut().enumerate() {
+                let own = if differences { x[vertex * lanes + lane] } else { Wide::default() };
+                let mut sum = Wide::default();
+                for &(column, entry) in &row {
+                    sum = sum + (x[column * lanes + lane] - own) * entry.re;
+                    if entry.im != 0.0 {
+                        sum = sum + x[column * lanes + (lane ^ 1)] * if lane % 2 == 0 { -entry.im } else { entry.im };
+                    }
+                }
+                *out = *out + sum * weight;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<const D: usize> Machine for WideMachine<'_, D> {
+    fn allocate(&mut self, _: Precision) -> Result<Vector, MachineError> {
+        self.allocated += 1;
+        self.vectors.resize(self.allocated.max(self.vectors.len()), Vec::new());
+        Ok(Vector::new(self.allocated - 1))
+    }
+
+    fn execute(&mut self, step: &Step<'_>) -> Result<(), MachineError> {
+        let mut out = vec![Wide::default(); self.vectors[0].len()];
+        for &(coefficient, vector) in step.terms() {
+            out.iter_mut()
+                .zip(&self.vectors[vector.index()])
+                .for_each(|(out, &value)| *out = *out + value * coefficient);
+        }
+        if let Some((weights, source)) = step.shifted() {
+            for (shift, &weight) in weights.iter().enumerate().filter(|weight| *weight.1 != 0.0) {
+                self.add_shift(shift, weight, &self.vectors[source.index()], &mut out)?;
+            }
+        }
+        self.vectors[step.out().index()] = out;
+        Ok(())
+    }
+
+    fn times_i(&mut self, vector: Vector) -> Result<(), MachineError> {
+        let values = self.vectors[vector.index()].as_chunks_mut::<2>().0;
+        values.iter_mut().for_each(|value| *value = [value[1] * -1.0, value[0]]);
+        Ok(())
+    }
+}
+
+/// A number and what its rounding lost.
+#[derive(Clone, Copy, Default)]
+struct Wide(f64, f64);
+
+impl Wide {
+    fn sum(a: f64, b: f64) -> Self {
+        let sum = a + b;
+        let b_part = sum - a;
+        Self(sum, (a - (sum - b_part)) + (b - b_part))
+    }
+}
+
+impl Add for Wide {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let Self(sum, lost) = Self::sum(self.0, other.0);
+        Self::sum(sum, lost + self.1 + other.1)
+    }
+}
+
+impl Sub for Wide {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + Self(-other.0, -other.1)
+    }
+}
+
+impl Mul<f64> for Wide {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        let product = self.0 * factor;
+        Self::sum(product, self.0.mul_add(factor, -product) + self.1 * factor)
+    }
+}
