@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use polyshift::Error;
-use polyshift::conformance::{check_shifts, check_solver, check_strategy, table};
+use polyshift::conformance::{check_preconditioner, check_shifts, check_solver, check_strategy, table};
 use polyshift::graph::random_points;
 use polyshift::prelude::*;
 use polyshift::solve::Solver;
@@ -117,6 +117,21 @@ fn shifts() -> Result<(), Error> {
         family("per generator", &Shifts::<2>::per_generator(&circulant, ShiftKind::Normalized)?)?,
         family("checked to commute", &Shifts::commuting([one, seven])?)?,
     ];
+    insta::assert_snapshot!(tables.join("\n"));
+    Ok(())
+}
+
+#[test]
+fn preconditioners() -> Result<(), Error> {
+    let ([s, t], mesh) = (variables(), Graph::barabasi_albert(60, 2, 1)?);
+    let h = product((mesh.laplacian(), Graph::path(30)?.laplacian())).filter(1.0 + s + 100.0 * t);
+    let all: [std::sync::Arc<dyn polyshift::precond::Preconditioner<2>>; 3] =
+        [std::sync::Arc::new(Diagonal), std::sync::Arc::new(Transform::new()), std::sync::Arc::new(Multilevel::new())];
+    let mut tables = Vec::new();
+    for g in all {
+        check_preconditioner(g.clone())?;
+        tables.push(format!("{}\n{}", g.name(), table(&h, [0], |_| ConjugateGradients::new().with(g.clone()))?));
+    }
     insta::assert_snapshot!(tables.join("\n"));
     Ok(())
 }

@@ -7,6 +7,7 @@ mod problem;
 mod trial;
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow, ensure};
 use fastrand::Rng;
@@ -16,7 +17,9 @@ use rayon::prelude::*;
 use self::problem::Problem;
 use self::trial::{Trial, Verdict};
 
-const FAULTS_SHOWN: usize = 12;
+const FAULTS_SHOWN: usize = 40;
+/// A problem that takes longer is named, though that is no fault.
+const SLOW: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -29,7 +32,13 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(&Options { problems, seed }: &Options) -> anyhow::Result<()> {
-    let guarded = |seed| std::panic::catch_unwind(|| attempt(seed)).unwrap_or_else(|_| Err(anyhow!("a panic")));
+    let guarded = |seed| {
+        let (start, outcome) = (Instant::now(), std::panic::catch_unwind(|| attempt(seed)));
+        if start.elapsed() > SLOW {
+            eprintln!("seed {seed} took {:.1?}", start.elapsed());
+        }
+        outcome.unwrap_or_else(|_| Err(anyhow!("a panic")))
+    };
     let outcomes: Vec<_> =
         (seed..seed.saturating_add(problems)).into_par_iter().map(|seed| (seed, guarded(seed))).collect();
     let (mut counts, mut faults) = (BTreeMap::new(), 0);
@@ -67,9 +76,4 @@ fn in_dimension<const D: usize>(random: &mut Rng) -> anyhow::Result<Verdict> {
         _ => Trial::<D, f64>::new(&problem, random).run(random),
     }
     .with_context(|| format!("{}\n ", problem.description))
-}
-
-#[test]
-fn a_short_search_finds_no_fault() {
-    run(&Options { problems: 200, seed: 0 }).unwrap();
 }

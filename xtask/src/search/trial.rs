@@ -58,6 +58,20 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
     pub(super) fn run(&self, random: &mut Rng) -> anyhow::Result<Verdict> {
         self.check_application()?;
         let (choice, warm) = (random.u8(..30), random.u8(..6) == 0);
+        // A strategy takes seconds to find out that no degree will do.
+        let Problem { shifts, h, .. } = self.problem;
+        let range = || (h * h.conj()).re().range(shifts.spectrum().cube()).map(|range| range.interval());
+        let is_mild = h.total_degree() <= 24 / D / D && range().is_ok_and(|range| range.upper() < 1e3 * range.lower());
+        let is_real = || {
+            h.cast::<f64>()
+                .and_then(|h| h.range(shifts.spectrum().cube()))
+                .is_ok_and(|range| !range.interval().contains(0.0))
+        };
+        let choice = match choice {
+            0..=2 | 7 if !is_mild => FORCED,
+            10 if !is_mild && !is_real() => FORCED,
+            other => other,
+        };
         let (solver, automatic) = (solver::<D>(choice, random.usize(..5)), choice >= FORCED);
         let outcome = self.plan(solver).and_then(|inverse| {
             if !automatic && inverse.certificate().rounds(self.tolerance).is_some_and(|rounds| rounds > MOST_ROUNDS) {

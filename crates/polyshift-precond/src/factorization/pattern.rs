@@ -36,7 +36,13 @@ pub(super) fn is_banded(matrix: &Rows) -> bool {
 }
 
 pub(super) fn cholesky(matrix: &Rows, banded: bool) -> Result<(SymbolicCholesky<usize>, Fill), FaerError> {
-    let order = if banded { SymmetricOrdering::Identity } else { SymmetricOrdering::Amd };
+    // faer 0.24 solves wrongly with `SymmetricOrdering::Identity` when both triangles are stored.
+    let places: Vec<usize> = (0..if banded { matrix.size() } else { 0 }).collect();
+    let order = if banded {
+        SymmetricOrdering::Custom(PermRef::new_checked(&places, &places, places.len()))
+    } else {
+        SymmetricOrdering::Amd
+    };
     let symbolic = factorize_symbolic_cholesky(matrix.pattern(), Side::Upper, order, Default::default())?;
     let fill = match symbolic.raw() {
         SymbolicCholeskyRaw::Simplicial(factor) => {

@@ -65,11 +65,14 @@ impl Arranged {
         }
     }
 
-    /// Whether the shifts, h and all values on the way stay far from the ends of the range of `f32`.
+    /// Whether a multiple of H·x can be formed far from the ends of the range of `f32`.
+    pub(crate) fn can_narrow<const D: usize>(&self, cube: &Cube<D>) -> bool {
+        !self.recurrence.has_factors() && cube.axes().iter().all(|axis| is_moderate(axis.magnitude()))
+    }
+
+    /// Whether H·x itself can.
     pub(crate) fn is_moderate<const D: usize>(&self, cube: &Cube<D>) -> bool {
-        let mut sizes = cube.axes().into_iter().map(|axis| axis.magnitude()).chain([self.peak, self.typical]);
-        !self.recurrence.has_factors()
-            && sizes.all(|size| size == 0.0 || (SINGLE_RANGE.recip()..SINGLE_RANGE).contains(&size))
+        self.can_narrow(cube) && is_moderate(self.peak) && is_moderate(self.typical)
     }
 
     /// Whether H·x can be formed in `f32`, to about the accuracy of that type.
@@ -106,4 +109,8 @@ impl Arranged {
             Ok(())
         }
     }
+}
+
+fn is_moderate(size: f64) -> bool {
+    size == 0.0 || (SINGLE_RANGE.recip()..SINGLE_RANGE).contains(&size)
 }

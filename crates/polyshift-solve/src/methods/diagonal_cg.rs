@@ -13,6 +13,8 @@ use crate::{Method, Problem, SolveError, System};
 
 /// Below this many values the vectors sit in cache, and `f32` gains too little.
 const NARROW_FROM: usize = 1 << 16;
+/// `f32` cannot resolve eigenvalues of GH below this.
+const LEAST_EIGENVALUE: f64 = 1e-6;
 /// r is first replaced when it has fallen by this factor. The drift found then sets the next one.
 const FIRST_FALL: f64 = 1e-2;
 const DEEPEST_FALL: f64 = 1e-5;
@@ -51,8 +53,13 @@ struct Watch {
 
 impl DiagonalSteps {
     pub(super) fn new<const D: usize>(g: Arc<Vec<f64>>, problem: &Problem<'_, D>) -> Self {
-        let pays =
-            problem.conditioning().moderate && problem.footprint.gains_from_single() && problem.modulus.is_none();
+        // This is near the least eigenvalue of GH, if H has a known one.
+        let sample = g.iter().step_by((g.len() / 64) | 1).map(|entry| entry.abs());
+        let least = problem.range.least_magnitude() * sample.fold(0.0, f64::max);
+        let pays = (least == 0.0 || least > LEAST_EIGENVALUE)
+            && problem.conditioning().moderate
+            && problem.footprint.gains_from_single()
+            && problem.modulus.is_none();
         Self {
             g,
             narrow_from: if pays { NARROW_FROM.div_ceil(problem.footprint.vertices().max(1)) } else { usize::MAX },

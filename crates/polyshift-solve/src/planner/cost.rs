@@ -57,7 +57,7 @@ impl<'a, const D: usize> Model<'a, D> {
         problem.expected.precision == Precision::Double
             && problem.footprint.gains_from_single()
             && self.values >= NARROW_FROM
-            && problem.conditioning().moderate
+            && problem.filter.can_narrow(problem.h().cube())
             && problem.modulus.is_none()
     }
 

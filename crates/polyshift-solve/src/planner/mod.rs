@@ -94,7 +94,8 @@ impl Planner {
             if !self.one_hop && problem.modulus.is_none() && costs.nanoseconds(reference.cost) > WORTH_PREPARING {
                 weighed = preconditioners();
             }
-            let rival = weighed.iter().map(|candidate| candidate.cost).fold(f64::INFINITY, f64::min);
+            let plain = if self.one_hop { f64::INFINITY } else { 2.0 * reference.cost };
+            let rival = weighed.iter().map(|candidate| candidate.cost).fold(plain, f64::min);
             weighed.extend(candidates::polynomials(problem, costs, &precisions, rival));
             if !self.one_hop {
                 weighed.iter_mut().for_each(|candidate| candidate.hold_against(&reference));

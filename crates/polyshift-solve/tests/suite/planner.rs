@@ -71,10 +71,10 @@ fn four_shifts() {
 }
 
 #[test]
-fn a_large_indefinite_filter_goes_to_minres() {
+fn a_factorization_takes_over_when_minres_is_slow() {
     let h = neighbours(3000, 5).normalized_laplacian().filter(polynomial("t - 0.7"));
     let (y, direct) = (noise::<f64>(3000, 1), h.inverse(Direct::new()).unwrap());
     let x = h.solve(&y).unwrap();
-    assert_eq!(x.report().method(), "MINRES");
+    assert_eq!(x.report().method(), "MINRES, then direct solve");
     assert_close(&x, &direct.solve(&y).unwrap(), 1e-5);
 }

@@ -58,7 +58,7 @@ fn a_preconditioner_of_ones_own_goes_with_every_iteration_that_it_is_valid_for()
     let [flexible, accelerated, plain] = with(ByHand::Wobbling);
     let flexible = flexible.unwrap();
     assert_close(&flexible.solve(&y).unwrap(), &expected, 1e-6);
-    assert!(flexible.certificate().to_string().contains("no bound beforehand"));
+    assert!(flexible.certificate().to_string().contains("no count of iterations"));
     for refusal in [accelerated, plain] {
         assert!(matches!(refusal, Err(SolveError::NotApplicable { .. })));
     }

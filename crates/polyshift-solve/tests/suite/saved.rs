@@ -50,7 +50,7 @@ fn version_1_opens_on_any_graph_within_its_cube() {
 #[test]
 fn newer_altered_and_mismatched_plans_are_refused() {
     let first = VERSION_1.lines().next().unwrap();
-    assert!(load(&first.replacen("\"version\":1", "\"version\":2", 1)).unwrap_err().to_string().contains("version 2"));
+    assert!(load(&first.replacen("\"version\":1", "\"version\":3", 1)).unwrap_err().to_string().contains("version 3"));
     assert!(serde_json::from_str::<SavedPlan<2>>(first).is_err());
 
     let mut altered: serde_json::Value = serde_json::from_str(first).unwrap();

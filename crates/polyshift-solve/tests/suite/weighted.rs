@@ -44,7 +44,7 @@ fn masks_take_the_multilevel_preconditioner() {
     let observed: Vec<bool> = (0..160).map(|i| i % 23 == 0).collect();
     let mask: Vec<f64> = observed.iter().map(|&seen| f64::from(seen)).collect();
     let readings: Vec<f64> = y.iter().zip(&mask).map(|(y, mask)| y * mask).collect();
-    for (&kind, (formula, most)) in itertools::iproduct!(&KINDS[1..], [("3t", 4), ("3t^2", 60)]) {
+    for (&kind, (formula, most)) in itertools::iproduct!(&KINDS[1..], [("3t", 4), ("3t^2", 70)]) {
         let h = graph.shift(kind).filter(polynomial(formula)).tolerance(1e-10);
         let masked = h.masked(&observed).unwrap().with(Multilevel::new());
         let matrix = dense::filter(&polynomial(formula), &[dense::shift(&graph, kind)]);

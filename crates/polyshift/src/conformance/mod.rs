@@ -1,4 +1,4 @@
-//! Checks for a strategy, a solver or a shift of your own, and a table to snapshot.
+//! Checks for a strategy, a solver, a preconditioner or a shift of your own, and a table to snapshot.
 //!
 //! Each check tries the laws that its trait promises on fixed inputs, and returns the first [`Violation`]. A violation
 //! is a counter-example; a pass is evidence, not proof. The built-in types go through the same checks.
@@ -17,6 +17,7 @@
 //! # Ok::<(), polyshift::Error>(())
 //! ```
 
+mod preconditioner;
 mod problems;
 mod shifts;
 mod solver;
@@ -25,6 +26,7 @@ mod table;
 
 use std::fmt;
 
+pub use preconditioner::check_preconditioner;
 pub use shifts::check_shifts;
 pub use solver::check_solver;
 pub use strategy::check_strategy;

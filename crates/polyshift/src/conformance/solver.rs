@@ -14,7 +14,7 @@ const TOLERANCE: f64 = 1e-8;
 const ROUNDING: f64 = 1e-11;
 const MAX_ITERATIONS: usize = 20_000;
 /// One refusal breaks this law only if all the other problems are refused too.
-const ACCEPTANCE: &str = "acceptance";
+pub(super) const ACCEPTANCE: &str = "acceptance";
 
 /// Checks a solver for `D` shifts: `check_solver::<1>(&Mine)`.
 ///

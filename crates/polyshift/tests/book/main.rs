@@ -24,6 +24,7 @@ mod filters;
 mod first_filter;
 mod introduction;
 mod methods;
+mod preconditioners;
 mod shifts;
 mod spectrum;
 mod tasks;
