@@ -6,7 +6,7 @@ use std::sync::Arc;
 use polyshift_poly::Chebyshev;
 
 use crate::least_degree::Search;
-use crate::{ApproxError, Degree, Strategy, Target};
+use crate::{ApproxError, ComplexTarget, Degree, Expansion, Strategy, Target};
 
 /// A [`Strategy`] with its degree or tolerance chosen, ready for any target. Cloning is cheap.
 #[derive(Clone)]
@@ -78,6 +78,50 @@ impl<const D: usize> Approximator<D> {
                 "the tolerance is {tolerance}, but must be a positive number such as 1e-8"
             ))),
         }
+    }
+
+    /// The approximation of 1/h on the region of directed shifts. For a tolerance, the degree is the same in each
+    /// variable.
+    ///
+    /// # Errors
+    /// If the strategy fails or serves only intervals, or no degree meets the tolerance.
+    pub fn approximate_complex(&self, target: &ComplexTarget<D>) -> Result<Expansion<D>, ApproxError> {
+        let degree = match self.choice {
+            Choice::Fixed(degree) => degree,
+            Choice::Tolerance(tolerance) => {
+                self.strategy.approximate_complex(target, Degree::Total(0))?;
+                let Some(degree) = self.least_complex_degree_below(target, tolerance.next_up()) else {
+                    target.check_invertible()?;
+                    let reason = format!(
+                        "no degree within the limits reaches the tolerance {tolerance:e}: ask for less accuracy, or iterate"
+                    );
+                    return Err(ApproxError::invalid(reason));
+                };
+                Degree::PerAxis([degree; D])
+            }
+        };
+        self.strategy.approximate_complex(target, degree)
+    }
+
+    /// As [`least_degree_below`](Self::least_degree_below), for the contraction on a complex region.
+    pub fn least_complex_degree_below(&self, target: &ComplexTarget<D>, bound: f64) -> Option<usize> {
+        let works = |m: usize| {
+            let degree = if let Choice::Fixed(Degree::Total(_)) = self.choice {
+                Degree::Total(m)
+            } else {
+                Degree::PerAxis([m; D])
+            };
+            Some(target.defect(&self.strategy.approximate_complex(target, degree).ok()?).ok()?.contraction() < bound)
+        };
+        let (mut least, mut enough) = (0, 0);
+        while !works(enough)? {
+            (least, enough) = (enough + 1, Some(enough + 1 + enough / 2).filter(|&next| next <= 1 << 14)?);
+        }
+        while least < enough {
+            let middle = least.midpoint(enough);
+            if works(middle)? { enough = middle } else { least = middle + 1 }
+        }
+        Some(enough)
     }
 
     /// The least degree, the same in each variable, at which this strategy's

@@ -26,6 +26,24 @@ pub enum ApproxError {
         /// The best proven enclosure of h.
         range: Interval,
     },
+    /// h has a root in a complex region, or could not be shown to have none.
+    #[error(
+        "h cannot be kept away from zero on {region}, so no polynomial is proven to invert it: change h, or use the automatic method, which needs no such proof"
+    )]
+    #[non_exhaustive]
+    VanishesInPlane {
+        /// The region, in words.
+        region: String,
+    },
+    /// A strategy for intervals was given a complex region.
+    #[error(
+        "{strategy} needs a real spectrum, and a shift is directed: use CIPA, CPA or minimax, which work on disks too"
+    )]
+    #[non_exhaustive]
+    NeedsRealSpectrum {
+        /// The strategy's name.
+        strategy: String,
+    },
     /// The function to approximate is NaN or infinite at a point.
     #[error("the function is {value} at {}: it must be finite on the whole region", point_text(point))]
     #[non_exhaustive]

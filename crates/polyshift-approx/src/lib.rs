@@ -25,6 +25,7 @@
 
 mod approximator;
 mod bounds;
+mod complex;
 mod degree;
 mod error;
 mod grid;
@@ -38,6 +39,7 @@ pub use approximator::{Approximator, IntoApproximator};
 pub use bounds::{Defect, defect};
 #[doc(hidden)]
 pub use bounds::{Range, range_on};
+pub use complex::{Basis, ComplexDefect, ComplexTarget, Expansion};
 pub use degree::Degree;
 pub use error::ApproxError;
 pub use region::Region;

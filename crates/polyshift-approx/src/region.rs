@@ -30,6 +30,12 @@ impl<const D: usize> Region<D> {
         Self { cube, points: Some(points), radius, fault }
     }
 
+    /// Stands where no real region will do. Every use of it is an error with this text.
+    #[doc(hidden)]
+    pub fn unusable(cube: Cube<D>, reason: String) -> Self {
+        Self { fault: Some(Arc::new(ApproxError::invalid(reason))), ..cube.into() }
+    }
+
     /// The cube that holds the region.
     pub fn cube(&self) -> &Cube<D> {
         &self.cube

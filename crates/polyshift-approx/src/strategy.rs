@@ -3,7 +3,7 @@
 use polyshift_poly::Chebyshev;
 
 use crate::approximator::Choice;
-use crate::{ApproxError, Approximator, Degree, Target};
+use crate::{ApproxError, Approximator, ComplexTarget, Degree, Expansion, Target};
 
 /// A way to approximate a function by a polynomial of a given degree.
 ///
@@ -60,6 +60,14 @@ pub trait Strategy<const D: usize>: Send + Sync {
     /// # Errors
     /// If the target cannot be sampled, or the degree is beyond the strategy.
     fn approximate(&self, target: &Target<'_, D>, degree: Degree<D>) -> Result<Chebyshev<D>, ApproxError>;
+
+    /// The approximation of 1/h on the region of directed shifts. It too is proven afterwards.
+    ///
+    /// # Errors
+    /// [`ApproxError::NeedsRealSpectrum`], unless the strategy implements this.
+    fn approximate_complex(&self, _target: &ComplexTarget<D>, _degree: Degree<D>) -> Result<Expansion<D>, ApproxError> {
+        Err(ApproxError::NeedsRealSpectrum { strategy: self.name() })
+    }
 
     /// This strategy with degree `m` in each variable.
     fn degree(self, m: usize) -> Approximator<D>

@@ -9,9 +9,10 @@ use polyshift::io::{self, LabelledGraph, LabelledSignal, PendingGraph, Points, R
 use polyshift::plot;
 use polyshift::prelude::*;
 
-use crate::args::{Common, Files, GraphSource, one_each};
+use crate::args::{self, Common, Files, GraphSource, one_each};
 use crate::failure::{Failure, Result};
 use crate::places::Places;
+use crate::shifts::shift_of;
 use crate::summary::{Summary, counted};
 
 pub(crate) struct Input<'a, const D: usize> {
@@ -19,7 +20,7 @@ pub(crate) struct Input<'a, const D: usize> {
     /// Where to draw the vertices of the first graph; read only for a plot.
     pub(crate) places: Places,
     graphs: Vec<LabelledGraph>,
-    kinds: [ShiftKind; D],
+    kinds: [args::Shift; D],
     pub(crate) files: &'a Files,
 }
 
@@ -30,6 +31,7 @@ impl<'a, const D: usize> Input<'a, D> {
             [kind] => [kind; D],
             ref kinds => one_each("--shift, unless it is given once,", kinds)?.expect("--shift has a default"),
         };
+        files.idle_flag().map_or(Ok(()), |reason| Err(Failure::usage(reason)))?;
         check_outputs(files, common)?;
 
         let options = files.graph_options();
@@ -40,16 +42,11 @@ impl<'a, const D: usize> Input<'a, D> {
             Some(_) => Places::find(files, points[0].as_deref(), &graphs[0], &signal)?,
             None => Places::Unknown,
         };
-        Ok(Self { signal, places, graphs, kinds: kinds.map(ShiftKind::from), files })
+        Ok(Self { signal, places, graphs, kinds, files })
     }
 
     pub(crate) fn shifts(&self) -> Result<Shifts<D>> {
-        let shift = |(graph, kind): (&LabelledGraph, ShiftKind)| -> Result<Shift> {
-            Ok(match graph.graph() {
-                Err(_) if kind == ShiftKind::Adjacency => Shift::from_matrix(graph.matrix().clone())?,
-                graph => graph?.shift(kind),
-            })
-        };
+        let shift = |(graph, kind)| shift_of(graph, kind, self.files.charge);
         let factors: Vec<_> = self.graphs.iter().zip(self.kinds).map(shift).try_collect()?;
         Ok(product(std::array::from_fn::<_, D, _>(|k| factors[k].clone())))
     }
@@ -71,6 +68,7 @@ impl<'a, const D: usize> Input<'a, D> {
         for graph in &self.graphs {
             let links = match graph.graph() {
                 Ok(graph) => counted(graph.edge_count(), "edge"),
+                Err(_) if graph.is_directed() => counted(graph.matrix().columns().len(), "arc"),
                 Err(_) => counted(graph.matrix().columns().len(), "stored value"),
             };
             summary.line("graph", format!("{} vertices, {links}", graph.vertices()));
@@ -107,6 +105,16 @@ fn read_graph(source: &GraphSource, options: &ReadOptions) -> Result<(PendingGra
             let points = Arc::new(options.read_points(path)?);
             return Ok((points.clone().pending_neighbours(k)?, Some(points)));
         }
+        GraphSource::Directed(source) => match *source {
+            GraphSource::Path(vertices) => PendingGraph::generated(vertices, 1, move || DirectedGraph::path(vertices)),
+            GraphSource::Cycle(vertices) => {
+                PendingGraph::generated(vertices, 1, move || DirectedGraph::cycle(vertices))
+            }
+            GraphSource::Circulant(n, steps) => {
+                PendingGraph::generated(n, steps.len(), move || DirectedGraph::circulant(n, &steps))
+            }
+            file => return read_graph(&file, &options.clone().directed(true)),
+        },
         GraphSource::Path(vertices) => PendingGraph::generated(vertices, 2, move || Graph::path(vertices)),
         GraphSource::Cycle(vertices) => PendingGraph::generated(vertices, 2, move || Graph::cycle(vertices)),
         GraphSource::Circulant(vertices, steps) => {

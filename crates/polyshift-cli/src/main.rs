@@ -30,6 +30,7 @@ mod method;
 mod pictures;
 mod places;
 mod progress;
+mod shifts;
 mod solve;
 mod summary;
 

@@ -1,7 +1,7 @@
 //! From `--method` and its companions to a solver or a strategy.
 
 use clap::ValueEnum;
-use polyshift::approx::{Approximator, Target};
+use polyshift::approx::{Approximator, ComplexTarget, Target};
 use polyshift::precond::Preconditioner;
 use polyshift::prelude::*;
 use polyshift::solve::{Plan, Problem, SolveError, Solver};
@@ -22,7 +22,9 @@ impl Method {
     pub(crate) fn check(self, shape: &Shape) -> Result<()> {
         let (name, weighted) = (self.name(), shape.alpha.or(shape.beta).is_some());
         match self {
-            Self::Ogda | Self::Arma | Self::Minres | Self::Direct if weighted || shape.degree.is_some() => {
+            Self::Ogda | Self::Arma | Self::Minres | Self::Bicgstab | Self::Gmres | Self::Direct
+                if weighted || shape.degree.is_some() =>
+            {
                 tell(
                     "warning",
                     format!("--method {name} has no polynomial, so it ignores --degree, --alpha and --beta"),
@@ -39,19 +41,35 @@ impl Method {
         }
     }
 
+    fn of_degree<const D: usize>(self, jacobi: Jacobi, degree: usize) -> Approximator<D> {
+        match self {
+            Self::Cpa => ChebyshevSeries::new().degree(degree),
+            Self::Jpa => jacobi.degree(degree),
+            Self::Minimax => Minimax::new().degree(degree),
+            _ => Interpolation::first_kind().degree(degree),
+        }
+    }
+
+    /// As [`approximator`](Self::approximator), on directed shifts. If no degree will do, planning with the least says why.
+    fn complex_approximator<const D: usize>(
+        self,
+        shape: &Shape,
+        target: &ComplexTarget<D>,
+    ) -> std::result::Result<Approximator<D>, SolveError> {
+        let jacobi = shape.jacobi()?;
+        let least = |error| self.of_degree(jacobi, 0).least_complex_degree_below(target, error);
+        let found = || target.inverse_norm().and_then(|_| DEFAULT_ERRORS.into_iter().chain([1.0]).find_map(least));
+        Ok(self.of_degree(jacobi, shape.degree.or_else(found).unwrap_or(0)))
+    }
+
     /// The strategy with the degree that was given, or else with the default for this target.
     pub(crate) fn approximator<const D: usize>(
         self,
         shape: &Shape,
         target: &Target<'_, D>,
     ) -> std::result::Result<Approximator<D>, SolveError> {
-        let jacobi = Jacobi::new(shape.alpha.unwrap_or(0.5), shape.beta.unwrap_or(0.5))?;
-        let of_degree = |degree| match self {
-            Self::Cpa => ChebyshevSeries::new().degree(degree),
-            Self::Jpa => jacobi.degree(degree),
-            Self::Minimax => Minimax::new().degree(degree),
-            _ => Interpolation::first_kind().degree(degree),
-        };
+        let jacobi = shape.jacobi()?;
+        let of_degree = |degree| self.of_degree(jacobi, degree);
         let least = || DEFAULT_ERRORS.into_iter().find_map(|error| of_degree(0).least_degree_below(target, error));
         if let Some(degree) = shape.degree.or_else(least) {
             return Ok(of_degree(degree));
@@ -67,12 +85,19 @@ impl Method {
     }
 }
 
+impl Shape {
+    fn jacobi(&self) -> std::result::Result<Jacobi, SolveError> {
+        Ok(Jacobi::new(self.alpha.unwrap_or(0.5), self.beta.unwrap_or(0.5))?)
+    }
+}
+
 impl Solve {
     pub(crate) fn check_preconditioner(&self) -> Result<()> {
         match (self.precondition, self.method) {
-            (None | Some(Precondition::None), _) | (_, Method::Auto | Method::Cg | Method::Chebyshev) => Ok(()),
+            (None | Some(Precondition::None), _)
+            | (_, Method::Auto | Method::Cg | Method::Chebyshev | Method::Bicgstab | Method::Gmres) => Ok(()),
             (_, method) => Err(Failure::usage(format!(
-                "--precondition goes with --method auto, cg or chebyshev, and the method is {}",
+                "--precondition goes with --method auto, cg, chebyshev, bicgstab or gmres, and the method is {}",
                 method.name()
             ))),
         }
@@ -89,10 +114,16 @@ pub(crate) struct Flagged<'a> {
 impl<const D: usize> Solver<D> for Flagged<'_> {
     fn plan(&self, problem: &Problem<'_, D>) -> std::result::Result<Plan<D>, SolveError> {
         let Solve { method, shape, precision, precondition, .. } = self.args;
-        let g = || method.approximator(shape, &problem.reciprocal()?);
+        let g = || match problem.complex_reciprocal() {
+            Some(target) => method.complex_approximator(shape, target),
+            None => method.approximator(shape, &problem.reciprocal()?),
+        };
         let mut planner = Planner::new().channels(self.channels);
         let forced = |g: Box<dyn Preconditioner<D>>| match method {
             Method::Chebyshev => ChebyshevAcceleration::new().with(g).plan(problem),
+            Method::Gmres => Gmres::new().with(g).plan(problem),
+            Method::Bicgstab => BiCgStab::new().with(g).plan(problem),
+            Method::Auto if problem.complex_reciprocal().is_some() => BiCgStab::new().with(g).plan(problem),
             _ => ConjugateGradients::new().with(g).plan(problem),
         };
         match precondition {
@@ -113,7 +144,13 @@ impl<const D: usize> Solver<D> for Flagged<'_> {
             Method::Cg if shape.degree.is_some() => ConjugateGradients::preconditioned(g()?).plan(problem),
             Method::Cg => ConjugateGradients::new().plan(problem),
             Method::Minres => Minres::new().plan(problem),
+            Method::Bicgstab => BiCgStab::new().plan(problem),
+            Method::Gmres => Gmres::new().plan(problem),
             Method::Direct => Direct::new().plan(problem),
         }
+    }
+
+    fn serves_directed(&self) -> bool {
+        true
     }
 }

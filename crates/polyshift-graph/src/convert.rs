@@ -4,7 +4,7 @@ use faer::MatRef;
 use faer::sparse::{SparseColMat, SparseColMatRef, SymbolicSparseColMat};
 use num_complex::Complex64;
 
-use crate::{Graph, GraphError, SparseMatrix};
+use crate::{DirectedGraph, Graph, GraphError, SparseMatrix};
 
 impl SparseMatrix {
     /// A copy of a square faer sparse matrix of `f64` or complex values.
@@ -72,18 +72,43 @@ impl Graph {
     /// node with index i, and parallel edges add. A directed graph must have equal weights in the
     /// two directions.
     #[cfg(feature = "petgraph")]
-    pub fn from_petgraph<G>(graph: G, mut weight: impl FnMut(&G::EdgeWeight) -> f64) -> Result<Self, GraphError>
+    pub fn from_petgraph<G>(graph: G, weight: impl FnMut(&G::EdgeWeight) -> f64) -> Result<Self, GraphError>
     where
         G: petgraph::visit::IntoEdgeReferences + petgraph::visit::NodeIndexable + petgraph::visit::GraphProp,
     {
-        use petgraph::visit::EdgeRef;
-
-        let entries = graph.edge_references().flat_map(|edge| {
-            let (from, to) = (graph.to_index(edge.source()), graph.to_index(edge.target()));
-            let weight = weight(edge.weight());
-            let mirror = (!graph.is_directed() && from != to).then_some((to, from, weight));
-            std::iter::once((from, to, weight)).chain(mirror)
-        });
-        Self::from_matrix(SparseMatrix::from_entries(graph.node_bound(), entries)?)
+        Self::from_matrix(weights_of(graph, weight)?)
     }
+}
+
+impl DirectedGraph {
+    /// The graph with this faer weight matrix, under the rules of [`from_matrix`](Self::from_matrix).
+    pub fn from_faer<I: faer::Index>(matrix: SparseColMatRef<'_, I, f64>) -> Result<Self, GraphError> {
+        Self::from_matrix(SparseMatrix::from_faer(matrix)?)
+    }
+
+    /// A copy of a petgraph graph, with the weight that `weight` gives each edge. Vertex i is the node with index i,
+    /// parallel edges add, and an undirected edge is an arc each way.
+    #[cfg(feature = "petgraph")]
+    pub fn from_petgraph<G>(graph: G, weight: impl FnMut(&G::EdgeWeight) -> f64) -> Result<Self, GraphError>
+    where
+        G: petgraph::visit::IntoEdgeReferences + petgraph::visit::NodeIndexable + petgraph::visit::GraphProp,
+    {
+        Self::from_matrix(weights_of(graph, weight)?)
+    }
+}
+
+#[cfg(feature = "petgraph")]
+fn weights_of<G>(graph: G, mut weight: impl FnMut(&G::EdgeWeight) -> f64) -> Result<SparseMatrix, GraphError>
+where
+    G: petgraph::visit::IntoEdgeReferences + petgraph::visit::NodeIndexable + petgraph::visit::GraphProp,
+{
+    use petgraph::visit::EdgeRef;
+
+    let entries = graph.edge_references().flat_map(|edge| {
+        let (from, to) = (graph.to_index(edge.source()), graph.to_index(edge.target()));
+        let weight = weight(edge.weight());
+        let mirror = (!graph.is_directed() && from != to).then_some((to, from, weight));
+        std::iter::once((from, to, weight)).chain(mirror)
+    });
+    SparseMatrix::from_entries(graph.node_bound(), entries)
 }

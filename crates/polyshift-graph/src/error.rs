@@ -72,7 +72,8 @@ pub enum GraphError {
     /// An entry differs from the conjugate of its mirror image.
     #[error(
         "the matrix is not symmetric (Hermitian): entry ({row}, {column}) is {} but entry \
-         ({column}, {row}) is {}; symmetrize it by max, mean or sum with `symmetrized`",
+         ({column}, {row}) is {}; symmetrize it by max, mean or sum with `symmetrized`, or keep its \
+         directions with `DirectedGraph` or `Shift::from_directed_matrix`",
         plain(*.value), plain(*.mirror)
     )]
     #[non_exhaustive]
@@ -97,6 +98,22 @@ pub enum GraphError {
         /// One end of the edge.
         from: usize,
         /// The other end.
+        to: usize,
+        /// The weight listed first.
+        first: f64,
+        /// The weight that disagrees with it.
+        second: f64,
+    },
+
+    /// An arc is listed more than once, with different weights.
+    #[error(
+        "the arc from {from} to {to} is listed with weights {first} and {second}; list it once, with their sum if they add"
+    )]
+    #[non_exhaustive]
+    ConflictingArcs {
+        /// Its tail.
+        from: usize,
+        /// Its head.
         to: usize,
         /// The weight listed first.
         first: f64,

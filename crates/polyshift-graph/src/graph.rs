@@ -155,7 +155,7 @@ impl PartialEq for Graph {
     }
 }
 
-fn check_weights(matrix: &SparseMatrix) -> Result<(), GraphError> {
+pub(crate) fn check_weights(matrix: &SparseMatrix) -> Result<(), GraphError> {
     if matrix.imaginary().is_some() {
         return Err(GraphError::ComplexWeights);
     }

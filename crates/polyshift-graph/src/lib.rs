@@ -1,7 +1,7 @@
 //! Weighted graphs: builders, generators and nearest neighbours.
 //!
-//! A [`Graph`] is undirected, with non-negative weights. A [`SparseMatrix`] is any square real or
-//! complex matrix. Both are immutable and share their storage, so cloning is free.
+//! A [`Graph`] is undirected, with non-negative weights, and a [`DirectedGraph`] has arcs. A [`SparseMatrix`] is any
+//! square real or complex matrix. All are immutable and share their storage, so cloning is free.
 //!
 //! ```
 //! use polyshift_graph::Graph;
@@ -19,6 +19,7 @@
 mod assemble;
 mod cayley;
 mod convert;
+mod directed;
 mod error;
 mod geometric;
 mod graph;
@@ -32,6 +33,7 @@ mod random;
 mod symmetry;
 
 pub use cayley::Cayley;
+pub use directed::DirectedGraph;
 pub use error::GraphError;
 pub use graph::{Graph, Structure};
 pub use limits::{MAX_ENTRIES, MAX_VERTICES};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use num_complex::Complex64;
 use polyshift_graph::memory::check_room;
-use polyshift_graph::{Graph, GraphError, SparseMatrix, Symmetrize};
+use polyshift_graph::{DirectedGraph, Graph, GraphError, SparseMatrix, Symmetrize};
 
 use crate::axis::Axis;
 use crate::error::{FileError, Result, fault};
@@ -12,7 +12,8 @@ use crate::ids::Ids;
 use crate::limits::STRING_BYTES;
 
 /// A Hermitian matrix with a label for each vertex. If its weights are real and non-negative, it
-/// is also a [`Graph`].
+/// is also a [`Graph`]. One that was [read as directed](crate::ReadOptions::directed) is any square matrix, and then a
+/// [`DirectedGraph`].
 ///
 /// Integer ids are in ascending order and names are sorted. `LabelledGraph::from(graph)` numbers
 /// the vertices of a generated graph from 0, so that it can be given to
@@ -22,6 +23,8 @@ pub struct LabelledGraph {
     matrix: SparseMatrix,
     /// The error says why the matrix is not a graph.
     graph: Result<Graph>,
+    /// The same, if it was read as directed.
+    arcs: Option<Result<DirectedGraph>>,
     pub(crate) axis: Axis,
 }
 
@@ -31,7 +34,19 @@ impl LabelledGraph {
         self.graph.as_ref().map_err(|error| error.clone().in_file(self.axis.path.as_deref()))
     }
 
-    /// The matrix, which is exactly Hermitian.
+    /// Whether it was read as directed.
+    pub fn is_directed(&self) -> bool {
+        self.arcs.is_some()
+    }
+
+    /// The directed graph, or an error that names a negative or complex weight, or says that it was not read as one.
+    pub fn directed(&self) -> Result<&DirectedGraph> {
+        let undirected = || fault!(NotAGraph, "the graph was read as undirected; read it with `ReadOptions::directed`");
+        let arcs = self.arcs.as_ref().ok_or_else(undirected).and_then(|arcs| arcs.as_ref().map_err(Clone::clone));
+        arcs.map_err(|error| error.in_file(self.axis.path.as_deref()))
+    }
+
+    /// The matrix, which is exactly Hermitian unless it was read as directed.
     pub fn matrix(&self) -> &SparseMatrix {
         &self.matrix
     }
@@ -52,31 +67,36 @@ impl LabelledGraph {
     }
 
     pub(crate) fn new(graph: Graph, ids: Ids) -> Self {
-        Self { matrix: graph.matrix().clone(), axis: Axis::new(graph.vertices(), ids), graph: Ok(graph) }
+        Self { matrix: graph.matrix().clone(), axis: Axis::new(graph.vertices(), ids), graph: Ok(graph), arcs: None }
+    }
+
+    /// Takes the matrix as it is.
+    pub(crate) fn of_arcs(matrix: SparseMatrix, ids: Ids) -> Self {
+        let arcs = match unfit_weight(&matrix, &ids) {
+            Some(refusal) => Err(refusal),
+            None => DirectedGraph::from_matrix(matrix.clone()).map_err(FileError::graph),
+        };
+        Self::with_arcs(matrix, arcs, ids)
+    }
+
+    fn with_arcs(matrix: SparseMatrix, arcs: Result<DirectedGraph>, ids: Ids) -> Self {
+        let graph = Err(fault!(NotAGraph, "this needs an undirected graph; use --symmetrize in place of directed:"));
+        Self { axis: Axis::new(matrix.size(), ids), matrix, graph, arcs: Some(arcs) }
     }
 
     /// Weights are judged before symmetrizing, since a maximum would hide a negative one.
     pub(crate) fn from_matrix(matrix: SparseMatrix, ids: Ids, rule: Option<Symmetrize>) -> Result<Self> {
-        let unfit = matrix.entries().find(|(_, _, weight)| weight.re < 0.0 || weight.im != 0.0);
+        let unfit = unfit_weight(&matrix, &ids);
         let matrix = match rule {
             Some(rule) => matrix.symmetrized(rule).map_err(|error| describe(error, &ids))?,
             None => matrix,
         };
-        let Some((from, to, weight)) = unfit else {
+        let Some(refusal) = unfit else {
             let graph = Graph::from_matrix(matrix).map_err(|error| describe(error, &ids))?;
             return Ok(Self::new(graph, ids));
         };
         let matrix = matrix.to_hermitian().map_err(|error| describe(error, &ids))?;
-        let refusal = fault!(
-            NotAGraph,
-            "entry ({}, {}) is {}, and a Laplacian needs weights that are not {}; \
-             --shift adjacency takes the matrix as it is",
-            ids.show(from),
-            ids.show(to),
-            plain(weight),
-            if weight.im == 0.0 { "negative" } else { "complex" }
-        );
-        Ok(Self { axis: Axis::new(matrix.size(), ids), matrix, graph: Err(refusal) })
+        Ok(Self { axis: Axis::new(matrix.size(), ids), matrix, graph: Err(refusal), arcs: None })
     }
 
     pub(crate) fn with_path(mut self, path: &Path) -> Self {
@@ -102,6 +122,9 @@ impl LabelledGraph {
         if self.graph.is_ok() {
             self.graph = Ok(Graph::from_matrix(matrix.clone()).map_err(FileError::graph)?);
         }
+        if let Some(Ok(arcs)) = &mut self.arcs {
+            *arcs = DirectedGraph::from_matrix(matrix.clone()).map_err(FileError::graph)?;
+        }
         let names = (0..old.size()).map(|vertex| self.axis.ids.name(vertex)).chain(added).collect();
         let ids = Ids::Names { names, numeric: self.axis.ids.is_numeric(), ordered: false };
         self.axis = Axis { path: self.axis.path.take(), ..Axis::new(size, ids) };
@@ -116,6 +139,26 @@ impl From<Graph> for LabelledGraph {
     }
 }
 
+impl From<DirectedGraph> for LabelledGraph {
+    fn from(graph: DirectedGraph) -> Self {
+        Self::with_arcs(graph.matrix().clone(), Ok(graph), Ids::Numbered { first: 0 })
+    }
+}
+
+/// Names the first entry that is negative or complex.
+fn unfit_weight(matrix: &SparseMatrix, ids: &Ids) -> Option<FileError> {
+    let (from, to, weight) = matrix.entries().find(|(_, _, weight)| weight.re < 0.0 || weight.im != 0.0)?;
+    Some(fault!(
+        NotAGraph,
+        "entry ({}, {}) is {}, and a Laplacian needs weights that are not {}; \
+         --shift adjacency takes the matrix as it is",
+        ids.show(from),
+        ids.show(to),
+        plain(weight),
+        if weight.im == 0.0 { "negative" } else { "complex" }
+    ))
+}
+
 /// Restates an error in the file's own names and numbering.
 pub(crate) fn describe(error: GraphError, ids: &Ids) -> FileError {
     match error {
@@ -126,7 +169,7 @@ pub(crate) fn describe(error: GraphError, ids: &Ids) -> FileError {
                 NotSymmetric,
                 "the matrix is not {property}: entry ({row}, {column}) is {} but entry \
                  ({column}, {row}) is {}; combine the two directions with --symmetrize max, \
-                 mean or sum",
+                 mean or sum, or keep them apart with --graph directed:FILE",
                 plain(value),
                 plain(mirror)
             )

@@ -36,6 +36,7 @@ pub struct ReadOptions {
     pub(crate) columns: Vec<String>,
     pub(crate) text_ids: bool,
     pub(crate) symmetrize: Option<Symmetrize>,
+    pub(crate) directed: bool,
     pub(crate) gaps: bool,
 }
 
@@ -92,6 +93,12 @@ impl ReadOptions {
     /// an edge list it also combines arcs that are listed more than once.
     pub fn symmetrize(self, rule: impl Into<Option<Symmetrize>>) -> Self {
         Self { symmetrize: rule.into(), ..self }
+    }
+
+    /// `directed:`: read a graph's edges as arcs, and entry (i, j) of a matrix as the arc i → j. It overrides
+    /// [`symmetrize`](Self::symmetrize). See [`LabelledGraph::directed`](crate::LabelledGraph::directed).
+    pub fn directed(self, directed: bool) -> Self {
+        Self { directed, ..self }
     }
 
     /// Whether NaN and empty cells of a signal or array are kept, as NaN, or refused. Infinity is

@@ -1,6 +1,6 @@
 //! Graphs whose vertices are known and whose edges are yet to be built.
 
-use polyshift_graph::{Graph, GraphError, MAX_ENTRIES, MAX_VERTICES};
+use polyshift_graph::{GraphError, MAX_ENTRIES, MAX_VERTICES};
 
 use crate::LabelledGraph;
 use crate::axis::Axis;
@@ -19,12 +19,12 @@ pub struct PendingGraph {
 
 impl PendingGraph {
     /// A graph on `vertices` vertices, with about `degree` neighbours each, that `generate` will build.
-    pub fn generated(
+    pub fn generated<G: Into<LabelledGraph>>(
         vertices: usize,
         degree: usize,
-        generate: impl FnOnce() -> std::result::Result<Graph, GraphError> + 'static,
+        generate: impl FnOnce() -> std::result::Result<G, GraphError> + 'static,
     ) -> Result<Self> {
-        let build = || generate().map(LabelledGraph::from).map_err(FileError::graph);
+        let build = || generate().map(G::into).map_err(FileError::graph);
         Self::new(Axis::new(vertices, Ids::Numbered { first: 0 }), degree, build)
     }
 

@@ -41,12 +41,12 @@ impl ReadOptions {
     /// As [`read_graph`](Self::read_graph), but a matrix that declares a large size is built later.
     #[doc(hidden)]
     pub fn pending_graph(&self, path: impl AsRef<Path>) -> Result<PendingGraph> {
-        let (path, rule) = (path.as_ref(), self.symmetrize);
+        let (path, rule, directed) = (path.as_ref(), self.symmetrize, self.directed);
         let graph = open(path, self, Role::Graph, &|_| Ok(())).and_then(|contents| match contents {
             Contents::Stored(stored) => {
                 let (axis, path) = (Axis::new(stored.side()?, Ids::Numbered { first: stored.first }), path.to_owned());
                 PendingGraph::new(Axis { path: Some(path.clone()), ..axis }, 1, move || {
-                    Ok(stored.into_graph(rule).map_err(|error| error.in_file(&*path))?.with_path(&path))
+                    Ok(stored.into_graph(rule, directed).map_err(|error| error.in_file(&*path))?.with_path(&path))
                 })
             }
             Contents::Text(text) => Ok(edge_list::read(Text::new(&text, self, Role::Graph))?.with_path(path).into()),

@@ -51,7 +51,7 @@ impl Stored {
         }
     }
 
-    pub(crate) fn into_graph(self, rule: Option<Symmetrize>) -> Result<LabelledGraph> {
+    pub(crate) fn into_graph(self, rule: Option<Symmetrize>, directed: bool) -> Result<LabelledGraph> {
         let size = self.side()?;
         let matrix = match &self.numbers {
             Numbers::Dense(array) => {
@@ -65,7 +65,8 @@ impl Stored {
         };
         let ids = Ids::Numbered { first: self.first };
         drop(self);
-        LabelledGraph::from_matrix(matrix.map_err(|error| describe(error, &ids))?, ids, rule)
+        let matrix = matrix.map_err(|error| describe(error, &ids))?;
+        if directed { Ok(LabelledGraph::of_arcs(matrix, ids)) } else { LabelledGraph::from_matrix(matrix, ids, rule) }
     }
 
     pub(crate) fn into_array(self, options: &ReadOptions, role: Role, admit: Admit) -> Result<Array> {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::{ShiftKind, Stored};
 
-/// A real symmetric operator that is applied by your own code. `Shift::from_operator` makes a shift of it.
+/// A real operator that is applied by your own code. `Shift::from_operator` makes a shift of a symmetric one, and
+/// `Shift::from_directed_operator` of any other.
 pub trait Operator: Send + Sync {
     /// The number of vertices.
     fn vertices(&self) -> usize;

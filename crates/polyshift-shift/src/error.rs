@@ -34,6 +34,31 @@ pub enum ShiftError {
     #[non_exhaustive]
     InnerProductsDiffer { shift: usize },
 
+    #[error(
+        "{what} needs a real spectrum, and shift {shift} is directed; use the automatic method, BiCGSTAB, GMRES, a \
+         direct solve or the paper's iteration with CIPA, CPA or minimax, or take the magnetic Laplacian, or \
+         symmetrize the graph"
+    )]
+    #[non_exhaustive]
+    Directed { what: String, shift: usize },
+
+    #[error(
+        "matrix-free shift {shift} was declared symmetric, and is not; build it with `Shift::from_directed_operator`"
+    )]
+    #[non_exhaustive]
+    NotSymmetric { shift: usize },
+
+    #[error(
+        "no disk of radius {radius} was found for shift {shift}; it must be a stored shift that is not normal, and the \
+         radius must exceed the spectral radius of its entries' magnitudes"
+    )]
+    #[non_exhaustive]
+    NoSuchDisk { shift: usize, radius: f64 },
+
+    #[error("the {name} is {value}; it must be {allowed}")]
+    #[non_exhaustive]
+    Parameter { name: &'static str, value: f64, allowed: &'static str },
+
     #[error("a family needs at least one shift")]
     NoShifts,
 

@@ -1,9 +1,9 @@
 use itertools::Itertools;
 use polyshift_graph::{Graph, SparseMatrix};
 use polyshift_kernel::{Action, ShiftKind, Stored};
-use polyshift_poly::Interval;
+use polyshift_poly::{Interval, Locus};
 
-use crate::spectrum::{ClosedForm, Provenance, degree_bounds};
+use crate::spectrum::{ClosedForm, Provenance, Reach, degree_bounds};
 
 /// One shift of a family, on its own vertices, with what is known of its spectrum.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub(crate) struct Factor {
     pub(crate) provenance: Provenance,
     pub(crate) closed_form: Option<ClosedForm>,
     pub(crate) longest_row: usize,
+    /// Only for a shift that is not Hermitian, whose `bounds` are then those of the real parts.
+    pub(crate) reach: Option<Reach>,
 }
 
 impl Factor {
@@ -27,13 +29,27 @@ impl Factor {
         Self::of_stored(Stored::new(matrix, ShiftKind::Adjacency), closed_form)
     }
 
+    pub(crate) fn of_any_matrix(matrix: SparseMatrix) -> Self {
+        if matrix.check_hermitian().is_ok() {
+            return Self::of_matrix(matrix);
+        }
+        let (reach, stored) = (Reach::of_matrix(&matrix), Stored::new(matrix, ShiftKind::Adjacency));
+        let provenance = if matches!(reach.locus, Locus::Points(_)) { Provenance::Exact } else { Provenance::Proven };
+        let longest_row = stored.longest_row();
+        Self::reaching(Action::Stored(stored), reach, provenance, longest_row)
+    }
+
+    pub(crate) fn reaching(action: Action, reach: Reach, provenance: Provenance, longest_row: usize) -> Self {
+        Self { action, bounds: reach.interval(), provenance, closed_form: None, longest_row, reach: Some(reach) }
+    }
+
     fn of_stored(stored: Stored, closed_form: Option<ClosedForm>) -> Self {
         let longest_row = stored.longest_row();
         let (bounds, provenance) = match &closed_form {
             Some(form) => (form.bounds(), Provenance::Exact),
             None => (degree_bounds(&stored, longest_row), Provenance::Proven),
         };
-        Self { action: Action::Stored(stored), bounds, provenance, closed_form, longest_row }
+        Self { action: Action::Stored(stored), bounds, provenance, closed_form, longest_row, reach: None }
     }
 
     /// Every Laplacian has the eigenvalue 0.

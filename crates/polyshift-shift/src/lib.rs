@@ -15,6 +15,7 @@
 
 mod block;
 mod commute;
+mod directed;
 mod error;
 mod factor;
 mod family;
@@ -26,6 +27,7 @@ mod signal;
 mod single;
 mod spectrum;
 
+pub use directed::DirectedShifts;
 pub use error::ShiftError;
 pub use family::Family;
 #[doc(inline)]

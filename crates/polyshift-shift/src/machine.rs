@@ -5,4 +5,4 @@ pub use polyshift_kernel::*;
 
 pub use crate::block::{diagonal_block, metric_unit, weights_of};
 pub use crate::family::{Family, Footprint};
-pub use crate::spectrum::{Discs, eigenbasis};
+pub use crate::spectrum::{Discs, Extents, Reach, eigenbasis};

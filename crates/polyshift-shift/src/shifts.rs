@@ -37,8 +37,10 @@ impl<const D: usize> Shifts<D> {
         };
         // Commuting Laplacians on one axis need not share their null vector, as the factors of a product do.
         let origin = (D == 1 || arrangement == Arrangement::Product) && factors.iter().all(Factor::is_laplacian);
+        let reaches = factors.each_ref().map(|factor| factor.reach.clone());
+        let spectrum = Spectrum::new(cube, provenance).with_reaches(reaches, arrangement == Arrangement::Shared);
         Self {
-            spectrum: Spectrum::new(cube, provenance).with_distortion(distortion).with_origin(origin),
+            spectrum: spectrum.with_distortion(distortion).with_origin(origin),
             core: Core::new(Operators::new(factors.iter().map(|factor| factor.action.clone()).collect(), arrangement)),
             factors: factors.into(),
         }

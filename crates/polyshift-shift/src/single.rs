@@ -71,6 +71,7 @@ impl Shifts<1> {
     }
 
     /// A matrix-free shift. You declare that it is symmetric and that its eigenvalues lie between `lower` and `upper`.
+    /// For any other, see [`from_directed_operator`](Self::from_directed_operator).
     pub fn from_operator(operator: impl Operator + 'static, lower: f64, upper: f64) -> Result<Self, ShiftError> {
         let vertices = operator.vertices();
         Ok(Self::of(Factor {
@@ -79,16 +80,24 @@ impl Shifts<1> {
             provenance: Provenance::Declared,
             closed_form: None,
             longest_row: vertices,
+            reach: None,
         }))
     }
 
     pub(crate) fn block(stored: Stored, bounds: Interval) -> Self {
         let longest_row = stored.longest_row();
         let action = Action::Stored(stored);
-        Self::of(Factor { action, bounds, provenance: Provenance::Declared, closed_form: None, longest_row })
+        Self::of(Factor {
+            action,
+            bounds,
+            provenance: Provenance::Declared,
+            closed_form: None,
+            longest_row,
+            reach: None,
+        })
     }
 
-    fn of(factor: Factor) -> Self {
+    pub(crate) fn of(factor: Factor) -> Self {
         Self::assemble([factor], Arrangement::Product)
     }
 }

@@ -63,6 +63,7 @@ impl<const D: usize> FaerOperator<D> {
 
     /// The same operator if it is symmetric or Hermitian, and otherwise an error.
     pub fn self_adjoint(self) -> Result<Self, SolveError> {
+        self.shifts().spectrum().check_real("a self-adjoint operator")?;
         if self.shifts().spectrum().distortion() > 1.0 {
             return Err(SolveError::Refused(
                 "a filter of a random-walk Laplacian is not symmetric; use the normalized Laplacian, or a solver for \

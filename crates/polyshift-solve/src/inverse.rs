@@ -168,6 +168,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let (converged, provenance) = (residual <= tolerance, self.conditioning.provenance);
         let report = Report { method, converged, iterations, residual, error_bound, provenance, work, history };
         let Some(cause) = cause else { return Ok(Solution { signal: x, report }) };
+        shifts.whole().map(Shifts::check_declared_symmetry).transpose()?;
         let iterate = x.into_iter().map(T::to_complex).collect();
         Err(SolveError::NotConverged(Box::new(Unconverged { cause, tolerance, report, iterate })))
     }

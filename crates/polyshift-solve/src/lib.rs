@@ -25,6 +25,7 @@ mod adapter;
 mod audit;
 mod certificate;
 mod conditioning;
+mod directed;
 mod driver;
 mod ending;
 mod equations;
@@ -35,6 +36,7 @@ mod inverse;
 mod methods;
 mod modulus;
 mod plan;
+mod plane;
 mod planner;
 mod problem;
 mod progress;
@@ -46,6 +48,7 @@ mod watch;
 
 pub use adapter::FaerOperator;
 pub use certificate::Certificate;
+pub use directed::{BiCgStab, Gmres};
 pub use driver::MAX_ITERATIONS;
 pub use error::{SolveError, Unconverged};
 pub use filter::{

@@ -21,17 +21,31 @@ pub trait Solver<const D: usize> {
     /// A plan whose bound does not fall is no error here: [`Filter::inverse`](crate::Filter::inverse) refuses it, and
     /// [`Filter::inverse_unchecked`](crate::Filter::inverse_unchecked) lets it run.
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError>;
+
+    /// Whether it may be given directed shifts, for which a [`Problem`] has only its
+    /// [`complex_reciprocal`](Problem::complex_reciprocal) to offer. By default they are refused.
+    fn serves_directed(&self) -> bool {
+        false
+    }
 }
 
 impl<const D: usize, S: Solver<D> + ?Sized> Solver<D> for &S {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
         S::plan(self, problem)
     }
+
+    fn serves_directed(&self) -> bool {
+        S::serves_directed(self)
+    }
 }
 
 impl<const D: usize, S: Solver<D> + ?Sized> Solver<D> for Box<S> {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
         S::plan(self, problem)
+    }
+
+    fn serves_directed(&self) -> bool {
+        S::serves_directed(self)
     }
 }
 
@@ -124,7 +138,7 @@ impl<const D: usize> Plan<D> {
 
     /// Promises that for Hermitian shifts with their spectrum in the problem's region, m iterations multiply the
     /// residual's norm, and the error's, by at most `constant`·`contraction`ᵐ. The driver adds the factor for shifts
-    /// that are only similar to Hermitian ones.
+    /// that are only similar to Hermitian ones. For directed shifts, `constant` must include that of the region.
     ///
     /// The certificate gives this rate as declared, and so as no guarantee.
     pub fn converging(self, constant: f64, contraction: f64) -> Self {

@@ -1,6 +1,6 @@
 use std::borrow::Cow;
 
-use polyshift_approx::{ApproxError, Range, Region, Target, range_on};
+use polyshift_approx::{ApproxError, ComplexTarget, Range, Region, Target, range_on};
 use polyshift_poly::{Chebyshev, Cube, Interval, PolyError};
 use polyshift_precond::{Matrix, Weights};
 use polyshift_shift::machine::{Family, Footprint, Precision, Recurrence};
@@ -9,6 +9,7 @@ use polyshift_shift::{Shifts, Spectrum};
 use crate::conditioning::Conditioning;
 use crate::filter::{Arranged, Form};
 use crate::modulus::Modulus;
+use crate::plane::Plane;
 use crate::{IntoSymbol, SolveError, Symbol};
 
 /// Stands for the values of an h that overflows somewhere on the cube, though perhaps at no eigenvalue.
@@ -32,6 +33,8 @@ pub struct Problem<'a, const D: usize> {
     pub(crate) expected: Expected,
     h: Chebyshev<D>,
     region: Region<D>,
+    /// For directed shifts. `h` and `range` then say only that |h| is at most the size of H.
+    plane: Option<Plane<D>>,
 }
 
 /// The signals that a plan is tuned for. It solves any other too.
@@ -54,20 +57,24 @@ impl<'a, const D: usize> Problem<'a, D> {
         check_covers(&cube, spectrum.cube())?;
         let (region, filter) = (region(spectrum, cube), symbol.arranged(&cube)?);
         filter.check(expected.tolerance)?;
+        let plane = Plane::new(symbol.form()?, spectrum, shifts.whole())?;
         let (symbol, modulus) = match symbol.form()? {
-            Form::Complex(h) => {
+            Form::Complex(h) if plane.is_none() => {
                 let (modulus, square) = Modulus::new(h, filter.peak, &cube, &region)?;
                 (Cow::Owned(square.into_symbol()), Some(modulus))
             }
             _ => (Cow::Borrowed(symbol), None),
         };
         let h = match symbol.on(&cube) {
+            _ if let Some(Plane { size, .. }) = plane => {
+                Chebyshev::anywhere_in(cube, Interval::new(-size.min(HUGE), size.min(HUGE))?)
+            }
             Err(SolveError::Poly(PolyError::Overflow)) if filter.recurrence.has_factors() => {
                 Chebyshev::anywhere_in(cube, Interval::new(-HUGE, HUGE)?)
             }
             h => h?,
         };
-        let range = range_on(&h, &region)?;
+        let range = range_on(&h, &if plane.is_some() { cube.into() } else { region.clone() })?;
         let mut problem = Self {
             symbol,
             recurrence: modulus.as_ref().map_or(&filter.recurrence, |modulus| &modulus.square).clone(),
@@ -82,6 +89,7 @@ impl<'a, const D: usize> Problem<'a, D> {
             expected,
             h,
             region,
+            plane,
         };
         if !problem.conditioning().suits_single(expected.tolerance) {
             problem.expected.precision = Precision::Double;
@@ -111,7 +119,14 @@ impl<'a, const D: usize> Problem<'a, D> {
 
     /// 1/h, for a strategy to approximate. If h vanishes on the region, the error names the root.
     pub fn reciprocal(&self) -> Result<Target<'_, D>, SolveError> {
+        self.spectrum.check_real("this method")?;
         Target::reciprocal(&self.h, self.region.clone()).map_err(name_root)
+    }
+
+    /// 1/h on the complex region, if some shift is directed and H is h(S) alone. The region may have smaller disks than
+    /// the shifts came with.
+    pub fn complex_reciprocal(&self) -> Option<&ComplexTarget<D>> {
+        self.plane.as_ref().filter(|_| self.weights.is_none()).map(|plane| &plane.target)
     }
 
     /// The problem of h(S) + W.
@@ -144,11 +159,12 @@ impl<'a, const D: usize> Problem<'a, D> {
     }
 
     pub(crate) fn is_definite(&self) -> bool {
-        !self.range().contains(0.0)
+        !self.range().contains(0.0) && self.plane.is_none()
     }
 
     /// The [`range`](Self::range), for a solver that needs h to have one sign. Otherwise the error names the root.
     pub fn definite_range(&self) -> Result<Interval, SolveError> {
+        self.spectrum.check_real("this method")?;
         if self.is_definite() {
             return Ok(self.range());
         }
@@ -157,7 +173,7 @@ impl<'a, const D: usize> Problem<'a, D> {
     }
 
     pub(crate) fn is_singular(&self) -> bool {
-        let zero = self.range().magnitude() == 0.0;
+        let zero = self.range().magnitude() == 0.0 || self.plane.as_ref().is_some_and(|plane| plane.size == 0.0);
         zero || (self.modulus.is_none() && self.spectrum.holds_origin() && self.symbol.evaluate([0.0; D]) == 0.0)
     }
 
@@ -168,13 +184,20 @@ impl<'a, const D: usize> Problem<'a, D> {
             (modulus.least.max(root(least)), root(largest))
         });
         let (distortion, weight) = (self.spectrum.distortion(), self.weights.map_or(0.0, |w| w.0.bounds()[1]));
+        let (least, largest, worst, typical) = match &self.plane {
+            Some(Plane { size, operations, .. }) => {
+                let least = self.complex_reciprocal().and_then(ComplexTarget::inverse_norm).map_or(0.0, f64::recip);
+                (least, size + weight, size * *operations as f64, *size)
+            }
+            None => (least, largest, self.filter.worst, self.filter.typical),
+        };
         let scaled = |size: f64| size / least * distortion * distortion;
         Conditioning {
             provenance: self.spectrum.provenance(),
             size: (largest * distortion).min(f64::MAX),
             number: scaled(largest),
-            rounding: scaled(self.filter.worst + weight) * (self.footprint.longest_row() + 8) as f64,
-            noise: (self.filter.typical + weight) / largest / distortion,
+            rounding: scaled(worst + weight) * (self.footprint.longest_row() + 8) as f64,
+            noise: (typical + weight) / largest / distortion,
             moderate: self.filter.is_moderate(self.h.cube()),
         }
     }
@@ -188,6 +211,9 @@ pub(crate) fn name_root(cause: ApproxError) -> SolveError {
 }
 
 pub(crate) fn region<const D: usize>(spectrum: &Spectrum<D>, cube: Cube<D>) -> Region<D> {
+    if let Err(refusal) = spectrum.check_real("an approximation on an interval") {
+        return Region::unusable(cube, refusal.to_string());
+    }
     spectrum.points().map_or(cube.into(), |(points, radius)| Region::with_points(cube, points.clone(), radius))
 }
 

@@ -103,7 +103,8 @@ impl Report {
     /// A bound on the relative error ‖x − H⁻¹y‖₂/‖H⁻¹y‖₂ in every channel. The error is at most ‖y − Hx‖/min |h|, with an
     /// allowance for rounding, and the solution is at least ‖x‖ less that error, and at least ‖y‖/max |h|.
     ///
-    /// It is as good as the bounds on the spectrum, and `None` if they let h vanish.
+    /// It is as good as the bounds on the spectrum, and `None` if they let h vanish. For directed shifts, 1/min |h|
+    /// gives way to [`ComplexTarget::inverse_norm`](polyshift_approx::ComplexTarget::inverse_norm).
     pub fn error_bound(&self) -> Option<f64> {
         self.error_bound
     }

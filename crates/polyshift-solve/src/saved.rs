@@ -25,7 +25,7 @@ pub struct SavedPlan<const D: usize> {
 #[serde(transparent)]
 struct Version(u32);
 
-/// Version 2 adds formulas, complex filters and preconditioners, and reads all of version 1 as it stands.
+/// Version 2 adds formulas, complex filters, preconditioners and directed shifts, and reads all of version 1 as it stands.
 const VERSION: u32 = 2;
 
 impl<'de> Deserialize<'de> for Version {
@@ -57,6 +57,10 @@ impl<const D: usize> SavedPlan<D> {
         impl<const D: usize> Solver<D> for Replay<'_, D> {
             fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
                 self.0.method.clone().plan(&self.0.name, problem)
+            }
+
+            fn serves_directed(&self) -> bool {
+                true
             }
         }
         let mut filter = shifts.filter(&Symbol(Ok(self.filter.clone())));

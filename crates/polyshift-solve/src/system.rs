@@ -300,7 +300,7 @@ impl<'a> System<'a> {
         Ok(())
     }
 
-    fn apply_onto(&mut self, out: Vector, scale: f64, v: Vector, sum: Sum) -> Result<(), SolveError> {
+    pub(crate) fn apply_onto(&mut self, out: Vector, scale: f64, v: Vector, sum: Sum) -> Result<(), SolveError> {
         let Some(mask) = self.mask else { return Ok(self.engine.filter(out, scale, self.h, v, sum)?) };
         let part = self.engine.precision(v).and_then(|precision| self.engine.acquire(precision))?;
         if mask.added {

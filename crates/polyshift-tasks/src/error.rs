@@ -73,6 +73,13 @@ pub enum TaskError {
     #[non_exhaustive]
     NegativeCovariance { of: &'static str, value: f64, point: Vec<f64> },
 
+    #[error(
+        "at an attenuation of {attenuation}, longer walks count for more and their sum diverges; it must be below 1 \
+         over the spectral radius of the weights, as 1 over the largest degree is"
+    )]
+    #[non_exhaustive]
+    Diverges { attenuation: f64 },
+
     #[error("a bank needs at least one filter")]
     EmptyBank,
 }

@@ -16,6 +16,7 @@
 //!
 //! Everything here is written with the public interface of the library, so its source can be read as a set of examples.
 
+mod arcs;
 mod bank;
 mod choice;
 mod denoised;
@@ -27,6 +28,7 @@ mod spectral;
 mod tikhonov;
 mod wiener;
 
+pub use arcs::{PageRank, Ranks, Spread, katz, spread_labels};
 pub use bank::Bank;
 pub use choice::Choice;
 pub use denoised::Denoised;

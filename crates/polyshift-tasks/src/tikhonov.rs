@@ -163,6 +163,7 @@ impl<const D: usize> Tikhonov<D> {
     }
 
     fn check_parameters(&self) -> Result<(), TaskError> {
+        self.shifts.spectrum().check_real("a smoothness penalty")?;
         check("order", self.order.into(), matches!(self.order, 1 | 2), "1 or 2")?;
         check("tolerance", self.tolerance, self.tolerance > 0.0 && self.tolerance < 1.0, "above 0 and below 1")?;
         check_non_negative("noise level", self.noise.unwrap_or(0.0))?;

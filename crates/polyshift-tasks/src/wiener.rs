@@ -37,6 +37,7 @@ pub fn wiener<const D: usize, F: Family<D>>(
     if !(h.shifts().is_same(r.shifts()) && h.shifts().is_same(g.shifts())) {
         return Err(SolveError::DifferentShifts.into());
     }
+    h.shifts().spectrum().check_real("a Wiener filter")?;
     if h.shifts().spectrum().distortion() > 1.0 {
         return Err(TaskError::NotSymmetric);
     }

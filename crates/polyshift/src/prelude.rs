@@ -3,7 +3,7 @@
 #[doc(no_inline)]
 pub use crate::approx::{ChebyshevSeries, Interpolation, Jackson, Jacobi, Minimax, Strategy};
 #[doc(no_inline)]
-pub use crate::graph::{Graph, SparseMatrix, Symmetrize};
+pub use crate::graph::{DirectedGraph, Graph, SparseMatrix, Symmetrize};
 #[doc(no_inline)]
 pub use crate::net::ToProgram;
 #[doc(no_inline)]
@@ -11,11 +11,11 @@ pub use crate::poly::{Complex, Cube, Polynomial, variables};
 #[doc(no_inline)]
 pub use crate::precond::{Diagonal, Multilevel, Transform};
 #[doc(no_inline)]
-pub use crate::shift::{GraphShifts, Shift, ShiftKind, Shifts, product};
+pub use crate::shift::{DirectedShifts, GraphShifts, Shift, ShiftKind, Shifts, product};
 #[doc(no_inline)]
 pub use crate::solve::{
-    Arma, ChebyshevAcceleration, ConjugateGradients, Direct, Filter, Filtering, GradientDescent, Inverse, Minres,
-    Planner, QuasiNewton, diagonal,
+    Arma, BiCgStab, ChebyshevAcceleration, ConjugateGradients, Direct, Filter, Filtering, Gmres, GradientDescent,
+    Inverse, Minres, Planner, QuasiNewton, diagonal,
 };
 #[doc(no_inline)]
-pub use crate::tasks::{Bank, Spectral, Tikhonov, wiener};
+pub use crate::tasks::{Bank, PageRank, Spectral, Tikhonov, katz, spread_labels, wiener};

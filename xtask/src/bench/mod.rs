@@ -6,6 +6,7 @@ mod first;
 mod input;
 mod kinds;
 mod ours;
+mod pagerank;
 mod peers;
 mod process;
 mod repeated;
@@ -25,7 +26,7 @@ use self::workload::COMPARED;
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// What to run: `first` for all first answers or one kind such as `hubs`, `repeated` for A to F or one of those
-    /// letters, and `sweep`. By default all three
+    /// letters, `sweep` and `pagerank`. By default all four
     parts: Vec<String>,
     #[command(flatten)]
     choices: first::Choices,
@@ -60,7 +61,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         return Ok(());
     }
     let (kinds, letters) = (KINDS.map(|kind| kind.name), COMPARED.map(|case| case.name));
-    let known = [&["first", "repeated", "sweep"][..], &kinds, &letters].concat();
+    let known = [&["first", "repeated", "sweep", "pagerank"][..], &kinds, &letters].concat();
     ensure!(parts.iter().all(|part| known.contains(&&**part)), "choose from {}", known.join(", "));
 
     let section = |name: &str, members: &[&str], page: &str, run: &dyn Fn(&[String]) -> Result<String>| {
@@ -78,5 +79,6 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     };
     section("first", &kinds, "first-answers.md", &|names| first::run(names, choices))?;
     section("sweep", &[], "sweep.md", &|_| sweep::run(options.problems, choices.seed, choices.runs))?;
+    section("pagerank", &[], "pagerank-measured.md", &|_| pagerank::run())?;
     section("repeated", &letters, "measured.md", &|names| repeated::run(names, options.quick))
 }

@@ -20,6 +20,7 @@ pub(super) enum Peer {
     ApproxChol,
     /// SciPy's cosine transform.
     Cosine,
+    Igraph,
 }
 
 impl Peer {
@@ -34,18 +35,37 @@ impl Peer {
     /// Its configurations that meet the tolerance, or `only` one of them; `None` if it is not installed. It may give up
     /// on a first answer that takes more than `bound` seconds.
     pub(super) fn run(self, workload: &Path, bound: f64, only: Option<&str>) -> Result<Option<Vec<Timing>>> {
-        let (module, script) = match self {
-            Self::SciPy => ("scipy", "scipy_cg.py"),
-            Self::Petsc => ("scipy, petsc4py.PETSc", "petsc_cg.py"),
-            Self::PyGsp => ("pygsp", "pygsp_filter.py"),
-            Self::ApproxChol => ("approx_chol", "approximate_cholesky.py"),
-            Self::Cosine => ("scipy", "scipy_cosine.py"),
+        let script = match self {
+            Self::SciPy => "scipy_cg.py",
+            Self::Petsc => "petsc_cg.py",
+            Self::PyGsp => "pygsp_filter.py",
+            Self::ApproxChol => "approximate_cholesky.py",
+            Self::Cosine => "scipy_cosine.py",
+            Self::Igraph => "pagerank.py",
+        };
+        self.run_script(script, workload, bound, only)
+    }
+
+    /// The same for any script, with its folder, its number and perhaps a word.
+    pub(super) fn run_script(
+        self,
+        script: &str,
+        workload: &Path,
+        bound: f64,
+        only: Option<&str>,
+    ) -> Result<Option<Vec<Timing>>> {
+        let module = match self {
+            Self::SciPy | Self::Cosine => "scipy",
+            Self::Petsc => "scipy, petsc4py.PETSc",
+            Self::PyGsp => "pygsp",
+            Self::ApproxChol => "approx_chol",
+            Self::Igraph => "scipy, igraph",
         };
         let imports = |python: &&str| {
             let output = self.command(python).args(["-c", &format!("import {module}")]).output();
             output.is_ok_and(|output| output.status.success())
         };
-        static FOUND: [OnceLock<Option<&str>>; 5] = [const { OnceLock::new() }; 5];
+        static FOUND: [OnceLock<Option<&str>>; 6] = [const { OnceLock::new() }; 6];
         let Some(python) = FOUND[self as usize].get_or_init(|| INTERPRETERS.into_iter().find(imports)) else {
             return Ok(None);
         };

@@ -20,7 +20,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("precond", &["poly", "graph", "kernel", "shift", "approx"]),
     ("solve", &["poly", "shift", "approx", "precond"]),
     ("net", &["poly", "graph", "shift"]),
-    ("tasks", &["poly", "graph", "shift", "approx", "solve"]),
+    ("tasks", &["poly", "graph", "shift", "approx", "precond", "solve"]),
     ("io", &["graph"]),
     ("plot", &["poly", "approx", "solve"]),
     ("polyshift", &["poly", "graph", "shift", "approx", "precond", "solve", "net", "tasks", "io", "plot"]),

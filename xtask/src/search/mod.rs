@@ -1,6 +1,7 @@
 //! A seeded search for a wrong answer, a false bound, or a well-posed problem that the automatic method refuses.
 
 mod dense;
+mod directed;
 mod formulas;
 mod graphs;
 mod problem;
@@ -20,6 +21,8 @@ use self::trial::{Trial, Verdict};
 const FAULTS_SHOWN: usize = 40;
 /// A problem that takes longer is named, though that is no fault.
 const SLOW: Duration = Duration::from_secs(1);
+/// One seed in this many has directed shifts.
+const DIRECTED_EVERY: u64 = 4;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -61,6 +64,9 @@ pub(crate) fn run(&Options { problems, seed }: &Options) -> anyhow::Result<()> {
 fn attempt(seed: u64) -> anyhow::Result<Verdict> {
     let random = &mut Rng::with_seed(seed);
     match random.u8(..10) {
+        0..6 if seed.is_multiple_of(DIRECTED_EVERY) => directed::attempt::<1>(random),
+        6..9 if seed.is_multiple_of(DIRECTED_EVERY) => directed::attempt::<2>(random),
+        _ if seed.is_multiple_of(DIRECTED_EVERY) => directed::attempt::<3>(random),
         0..6 => in_dimension::<1>(random),
         6..9 => in_dimension::<2>(random),
         _ => in_dimension::<3>(random),

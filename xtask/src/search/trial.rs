@@ -56,8 +56,7 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
     }
 
     pub(super) fn run(&self, random: &mut Rng) -> anyhow::Result<Verdict> {
-        self.check_application()?;
-        let (choice, warm) = (random.u8(..30), random.u8(..6) == 0);
+        let choice = random.u8(..30);
         // A strategy takes seconds to find out that no degree will do.
         let Problem { shifts, h, .. } = self.problem;
         let range = || (h * h.conj()).re().range(shifts.spectrum().cube()).map(|range| range.interval());
@@ -72,7 +71,18 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
             10 if !is_mild && !is_real() => FORCED,
             other => other,
         };
-        let (solver, automatic) = (solver::<D>(choice, random.usize(..5)), choice >= FORCED);
+        self.run_with(solver::<D>(choice, random.usize(..5)), choice >= FORCED, random)
+    }
+
+    /// An `automatic` solver must not refuse a problem that is well posed.
+    pub(super) fn run_with(
+        &self,
+        solver: Box<dyn Solver<D>>,
+        automatic: bool,
+        random: &mut Rng,
+    ) -> anyhow::Result<Verdict> {
+        self.check_application()?;
+        let warm = random.u8(..6) == 0;
         let outcome = self.plan(solver).and_then(|inverse| {
             if !automatic && inverse.certificate().rounds(self.tolerance).is_some_and(|rounds| rounds > MOST_ROUNDS) {
                 return Ok(None);

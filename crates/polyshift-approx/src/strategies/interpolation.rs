@@ -2,8 +2,9 @@
 
 use polyshift_poly::Chebyshev;
 
+use crate::complex::Fit;
 use crate::grid::Nodes;
-use crate::{ApproxError, Degree, InterpolationAtNodes, Strategy, Target};
+use crate::{ApproxError, ComplexTarget, Degree, Expansion, InterpolationAtNodes, Strategy, Target};
 
 /// The tensor interpolant at M + 1 Chebyshev nodes of each axis, by fast cosine transforms.
 ///
@@ -15,7 +16,8 @@ pub struct Interpolation {
 }
 
 impl Interpolation {
-    /// At the roots of a Chebyshev polynomial: the paper's CIPA.
+    /// At the roots of a Chebyshev polynomial: the paper's CIPA. Those of a disk all lie at its centre, so there it is
+    /// Taylor's polynomial.
     pub fn first_kind() -> Self {
         Self { nodes: Nodes::FirstKind }
     }
@@ -35,6 +37,13 @@ impl Interpolation {
 }
 
 impl<const D: usize> Strategy<D> for Interpolation {
+    fn approximate_complex(&self, target: &ComplexTarget<D>, degree: Degree<D>) -> Result<Expansion<D>, ApproxError> {
+        match self.nodes {
+            Nodes::FirstKind => target.fit(Fit::Interpolation, degree),
+            Nodes::SecondKind => Err(ApproxError::NeedsRealSpectrum { strategy: Strategy::<D>::name(self) }),
+        }
+    }
+
     fn name(&self) -> String {
         match self.nodes {
             Nodes::FirstKind => "CIPA".into(),

@@ -5,8 +5,9 @@ use std::f64::consts::PI;
 use polyshift_poly::Chebyshev;
 
 use super::refine::{Estimate, ROUGHLY_SETTLED, Refinement, SETTLED, sampling_noise};
+use crate::complex::Fit;
 use crate::grid::Nodes;
-use crate::{ApproxError, Degree, Strategy, Target};
+use crate::{ApproxError, ComplexTarget, Degree, Expansion, Strategy, Target};
 
 /// The truncated Chebyshev series: the paper's CPA.
 ///
@@ -24,6 +25,10 @@ impl ChebyshevSeries {
 }
 
 impl<const D: usize> Strategy<D> for ChebyshevSeries {
+    fn approximate_complex(&self, target: &ComplexTarget<D>, degree: Degree<D>) -> Result<Expansion<D>, ApproxError> {
+        target.fit(Fit::Series, degree)
+    }
+
     fn name(&self) -> String {
         "CPA".into()
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use polyshift::io::{Decimal, Delimiter, Encoding, ReadOptions};
-use polyshift::prelude::{ShiftKind, Symmetrize};
+use polyshift::prelude::Symmetrize;
 
 use super::values::yes_or_no;
 
@@ -16,7 +16,8 @@ const GRAPH: &str = "Reading edge lists and points, if the file is ambiguous";
 #[derive(Args)]
 pub(crate) struct Files {
     /// A file, path:N, cycle:N, circulant:N:1,2,5 or knn:K:POINTS_FILE. The k-th of up to four goes with axis k of the
-    /// signal and with tk. data.mat:A names a variable
+    /// signal and with tk. data.mat:A names a variable. With directed: before a file, path, cycle or circulant, its edges
+    /// are arcs
     #[arg(long = "graph", value_name = "G", required = true, num_args = 1..)]
     #[arg(value_parser = OsStringValueParser::new().try_map(GraphSource::parse))]
     pub(crate) graphs: Vec<GraphSource>,
@@ -30,6 +31,9 @@ pub(crate) struct Files {
     #[arg(long = "shift", value_name = "KIND", value_enum, ignore_case = true, num_args = 1.., value_delimiter = ',')]
     #[arg(default_value = "combinatorial")]
     pub(crate) shifts: Vec<Shift>,
+    /// For --shift magnetic, the turns of phase for each unit by which an arc outweighs its reverse [default: 0.25]
+    #[arg(long, value_name = "Q", allow_negative_numbers = true)]
+    pub(crate) charge: Option<f64>,
     /// Combine the two directions of a directed graph
     #[arg(long, value_name = "max|mean|sum")]
     symmetrize: Option<Symmetrize>,
@@ -87,6 +91,16 @@ pub(crate) struct Files {
 }
 
 impl Files {
+    /// Why a flag for directed graphs can have no effect, if it is given.
+    pub(crate) fn idle_flag(&self) -> Option<&'static str> {
+        if self.charge.is_some() && !self.shifts.contains(&Shift::Magnetic) {
+            return Some("--charge goes with --shift magnetic");
+        }
+        let all_directed = self.graphs.iter().all(|source| matches!(source, GraphSource::Directed(_)));
+        (self.symmetrize.is_some() && all_directed)
+            .then_some("--symmetrize combines the directions that directed: keeps apart; give one of them")
+    }
+
     pub(crate) fn signal_options(&self) -> ReadOptions {
         let options = ReadOptions::new().encoding(self.encoding).text_ids(self.text_ids);
         let options = options.delimiter(self.delimiter).decimal(self.decimal).header(self.header);
@@ -112,12 +126,20 @@ pub(crate) enum GraphSource {
     Cycle(usize),
     Circulant(usize, Vec<usize>),
     Neighbours(usize, PathBuf),
+    Directed(Box<GraphSource>),
 }
 
 impl GraphSource {
     fn parse(text: OsString) -> Result<Self, String> {
         let whole = |text: &str| text.trim().parse::<usize>().map_err(|_| format!("{text:?} is not a whole number"));
         Ok(match text.to_str().and_then(|text| text.split_once(':')) {
+            Some(("directed", rest)) => match Self::parse(rest.into())? {
+                Self::Neighbours(..) | Self::Directed(_) => {
+                    return Err("directed: takes a file, path, cycle or circulant".into());
+                }
+                _ if rest.is_empty() => return Err("name a graph, as in directed:links.txt".into()),
+                source => Self::Directed(source.into()),
+            },
             Some(("path", vertices)) => Self::Path(whole(vertices)?),
             Some(("cycle", vertices)) => Self::Cycle(whole(vertices)?),
             Some(("circulant", rest)) => {
@@ -135,12 +157,13 @@ impl GraphSource {
     pub(crate) fn file(&self) -> Option<&PathBuf> {
         match self {
             Self::File(path) | Self::Neighbours(_, path) => Some(path),
+            Self::Directed(source) => source.file(),
             _ => None,
         }
     }
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(crate) enum Shift {
     /// D - W
     Combinatorial,
@@ -150,6 +173,10 @@ pub(crate) enum Shift {
     RandomWalk,
     /// The matrix as it is, which may be negative or complex
     Adjacency,
+    /// W^T D^(-1), which moves mass along the arcs
+    Transition,
+    /// The magnetic Laplacian of a directed graph, which is Hermitian
+    Magnetic,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -157,15 +184,4 @@ pub(crate) enum Up {
     X,
     Y,
     Z,
-}
-
-impl From<Shift> for ShiftKind {
-    fn from(shift: Shift) -> Self {
-        match shift {
-            Shift::Combinatorial => Self::Combinatorial,
-            Shift::Normalized => Self::Normalized,
-            Shift::RandomWalk => Self::RandomWalk,
-            Shift::Adjacency => Self::Adjacency,
-        }
-    }
 }

@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use polyshift::poly::Interval;
 use polyshift::solve::MAX_ITERATIONS;
 
-pub(crate) use self::files::{Files, GraphSource, Up};
+pub(crate) use self::files::{Files, GraphSource, Shift, Up};
 pub(crate) use self::values::one_each;
 use self::values::{exponent, interval, non_negative, tolerance};
 
@@ -216,6 +216,10 @@ pub(crate) enum Method {
     Cg,
     /// MINRES, for a filter with eigenvalues of both signs
     Minres,
+    /// BiCGSTAB, which needs no symmetry
+    Bicgstab,
+    /// Restarted GMRES, which needs no symmetry
+    Gmres,
     /// A sparse factorization
     Direct,
 }

@@ -5,6 +5,7 @@ mod book;
 mod cases;
 mod denoise;
 mod dense;
+mod directed;
 mod formats;
 mod manners;
 mod memory;

@@ -9,7 +9,7 @@ use polyshift::prelude::Symmetrize;
 use crate::dense::{self, laplacian, sum, weights};
 use crate::{C, Folder, assert_close, distance, doubles, npy, rough, table};
 
-fn data(name: &str) -> String {
+pub(crate) fn data(name: &str) -> String {
     let folder = PathBuf::from(std::env::var_os("POLYSHIFT_DATA").expect("POLYSHIFT_DATA names the data folder"));
     std::path::absolute(folder.join(name)).unwrap().to_str().unwrap().into()
 }

@@ -165,8 +165,10 @@ impl<'a> EdgeList<'a> {
             GraphError::ConflictingWeights { from, to, .. } => self.conflict(&edges, from, to),
             other => describe(other, ids),
         };
-        let rule = self.layout.file.options.symmetrize;
-        if rule.is_none() && weights.iter().all(|&weight| weight >= 0.0) {
+        let directed = self.layout.file.options.directed;
+        let rule = self.layout.file.options.symmetrize.filter(|_| !directed);
+        let mirrors = rule.is_none() && !directed;
+        if mirrors && weights.iter().all(|&weight| weight >= 0.0) {
             let graph = if weights.is_empty() {
                 Graph::from_edges(*vertices, ends)
             } else {
@@ -176,8 +178,8 @@ impl<'a> EdgeList<'a> {
         }
 
         // Without a rule the list is undirected, and its repeats must agree.
-        let orient = |(from, to, weight): (usize, usize, f64)| match rule {
-            None if from > to => (to, from, weight),
+        let orient = |(from, to, weight): (usize, usize, f64)| match mirrors {
+            true if from > to => (to, from, weight),
             _ => (from, to, weight),
         };
         let mut arcs = collected(weighted.map(orient))?;
@@ -194,15 +196,21 @@ impl<'a> EdgeList<'a> {
                 None => return Err(self.conflict(&edges, from, to)),
             };
             entries.try_push((from, to, weight))?;
-            entries.try_extend((rule.is_none() && from != to).then_some((to, from, weight)))?;
+            entries.try_extend((mirrors && from != to).then_some((to, from, weight)))?;
         }
         let matrix = SparseMatrix::from_entries(*vertices, entries).map_err(explain)?;
-        LabelledGraph::from_matrix(matrix, edges.ids, rule)
+        if directed {
+            Ok(LabelledGraph::of_arcs(matrix, edges.ids))
+        } else {
+            LabelledGraph::from_matrix(matrix, edges.ids, rule)
+        }
     }
 
     /// Names the first two lines that give an edge different weights.
     fn conflict(&self, edges: &Edges, from: usize, to: usize) -> FileError {
-        let wanted = [[from as u32, to as u32], [to as u32, from as u32]];
+        let (both, directed) =
+            ([[from as u32, to as u32], [to as u32, from as u32]], self.layout.file.options.directed);
+        let wanted = &both[..if directed { 1 } else { 2 }];
         let mut listed = edges.pairs.iter().positions(|pair| wanted.contains(pair));
         let first = listed.next().unwrap_or_default();
         let second = listed.find(|&at| edges.weights[at] != edges.weights[first]).unwrap_or(first);
@@ -211,10 +219,14 @@ impl<'a> EdgeList<'a> {
             line_of(self.layout.file.text, record.map_or(0, |record| record.at))
         };
         let arc = |edge: usize| edges.pairs[edge].map(|end| edges.ids.show(end as usize)).join(" → ");
+        let remedy = match edges.pairs[first] == edges.pairs[second] {
+            _ if directed => "list the arc once, with their sum if they add",
+            true => "combine them with --symmetrize max, mean or sum",
+            false => "combine them with --symmetrize max, mean or sum, or keep them apart with --graph directed:FILE",
+        };
         let error = fault!(
             NotSymmetric,
-            "{} has the weight {}, but {} on line {} has the weight {}; combine them with \
-             --symmetrize max, mean or sum",
+            "{} has the weight {}, but {} on line {} has the weight {}; {remedy}",
             arc(second),
             edges.weights[second],
             arc(first),

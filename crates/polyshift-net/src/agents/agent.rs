@@ -3,6 +3,7 @@ use std::marker::PhantomData;
 use num_complex::Complex64;
 use polyshift_shift::Value;
 
+use super::arcs::Arcs;
 use super::link::Link;
 use super::message::Body;
 use super::rows::Rows;
@@ -30,6 +31,8 @@ pub struct Agent<T = f64> {
     vertex: usize,
     rows: Rows,
     links: Box<[Link]>,
+    /// On a directed graph this holds the values, and a link only counts its neighbour's silence.
+    arcs: Option<Box<Arcs>>,
     /// The links that may have something to send.
     listed: Vec<usize>,
     lanes: usize,
@@ -53,7 +56,35 @@ impl<T: Value> Agent<T> {
         rows: &[impl AsRef<[(usize, W)]>],
         reading: &[T],
     ) -> Result<Self, NetError> {
-        let (rows, neighbours) = Rows::new(program, vertex, rows, T::COMPLEX)?;
+        Self::start(program, vertex, Rows::new(program, vertex, rows, T::COMPLEX)?, None, reading)
+    }
+
+    /// The same on a directed graph. For each shift, `listeners` has the vertices whose rows hold this one: for the
+    /// transition matrix, the heads of its arcs.
+    ///
+    /// Values go only to the listeners. Nothing goes the other way but the request for a value that is overdue. In
+    /// return, the agent keeps its own value of every round, and those that reach it early.
+    pub fn directed<W: Copy + Into<Complex64>>(
+        program: &Program,
+        vertex: usize,
+        rows: &[impl AsRef<[(usize, W)]>],
+        listeners: &[impl AsRef<[usize]>],
+        reading: &[T],
+    ) -> Result<Self, NetError> {
+        if listeners.len() != program.shifts() {
+            return Err(NetError::ShiftCount { found: listeners.len(), expected: program.shifts() });
+        }
+        let arcs = Some(Box::new(Arcs::new(vertex, listeners)));
+        Self::start(program, vertex, Rows::new(program, vertex, rows, T::COMPLEX)?, arcs, reading)
+    }
+
+    fn start(
+        program: &Program,
+        vertex: usize,
+        (rows, neighbours): (Rows, Vec<usize>),
+        arcs: Option<Box<Arcs>>,
+        reading: &[T],
+    ) -> Result<Self, NetError> {
         if reading.is_empty() || !reading.iter().all(|value| value.to_complex().is_finite()) {
             return Err(NetError::InvalidReading { vertex });
         }
@@ -69,6 +100,7 @@ impl<T: Value> Agent<T> {
             rows,
             listed: Vec::with_capacity(neighbours.len()),
             links: neighbours.into_iter().map(Link::new).collect(),
+            arcs,
             lanes,
             registers,
             step: 0,
@@ -95,6 +127,10 @@ impl<T: Value> Agent<T> {
 
     /// The next message to send, if there is one.
     pub fn next_message(&mut self) -> Option<Message> {
+        if let Some((to, round, body)) = self.arcs.as_mut().and_then(|arcs| arcs.take_due()) {
+            self.cost.messages += 1;
+            return Some(Message { tag: self.tag, from: self.vertex, to, round, body });
+        }
         while let Some(&at) = self.listed.last() {
             let link = &mut self.links[at];
             if let Some((round, body)) = link.take_due() {
@@ -120,17 +156,26 @@ impl<T: Value> Agent<T> {
         if message.tag != self.tag || round >= self.program.rounds() {
             return Err(refuse("it belongs to another run, program or number of channels"));
         }
+        if let (Some(arcs), Body::Request) = (&mut self.arcs, &message.body) {
+            return if arcs.answer(from, round) {
+                Ok(())
+            } else {
+                Err(refuse("the sender is none of this vertex's listeners"))
+            };
+        }
         let Ok(at) = self.links.binary_search_by_key(&from, |link| link.neighbour) else {
             return Err(refuse("the sender is in none of this vertex's rows, which must mirror its neighbours' rows"));
         };
+        let awaited = round == current && self.awaits(at);
         let link = &mut self.links[at];
-        let awaited = round == current && link.awaits(round);
         match &message.body {
             Body::Value(value) if value.len() != self.lanes || !value.iter().all(|part| part.is_finite()) => {
                 return Err(refuse("its value was damaged on the way"));
             }
             Body::Value(value) if round >= current => {
-                if !link.accept(round, value, current) {
+                if let Some(arcs) = &mut self.arcs {
+                    arcs.accept(round, at, value);
+                } else if !link.accept(round, value, current) {
                     return Err(refuse("the sender is further ahead than a neighbour can be"));
                 }
                 self.missing = self.missing.map(|missing| missing - usize::from(awaited));
@@ -154,15 +199,19 @@ impl<T: Value> Agent<T> {
         self.check_alive()?;
         let (vertex, round) = (self.vertex, self.round());
         for at in 0..self.links.len() {
-            let link = &mut self.links[at];
-            if !link.awaits(round) {
+            if !self.awaits(at) {
                 continue;
             }
+            let link = &mut self.links[at];
             if link.silence >= self.patience {
                 let (neighbour, timeouts) = (link.neighbour, link.silence);
                 return Err(self.fail(NetError::DeadNeighbour { vertex, neighbour, round, timeouts }));
             }
             link.silence += 1;
+            if let Some(arcs) = &mut self.arcs {
+                arcs.request(link.neighbour, round);
+                continue;
+            }
             link.request(round);
             self.list(at);
         }
@@ -184,13 +233,20 @@ impl<T: Value> Agent<T> {
         let links = size_of_val(&*self.links) + self.links.iter().map(Link::heap_bytes).sum::<usize>();
         let tables =
             self.rows.heap_bytes() + size_of_val(&*self.registers) + self.listed.capacity() * size_of::<usize>();
-        Cost { bytes: size_of::<Self>() + links + tables, ..self.cost }
+        Cost {
+            bytes: size_of::<Self>() + links + tables + self.arcs.as_ref().map_or(0, |arcs| arcs.bytes()),
+            ..self.cost
+        }
     }
 
     const PARTS: usize = if T::COMPLEX { 2 } else { 1 };
 
     pub(super) fn is_done(&self) -> bool {
         self.step == self.program.code.steps.len() && self.failure.is_none()
+    }
+
+    fn awaits(&self, link: usize) -> bool {
+        self.arcs.as_ref().map_or_else(|| self.links[link].awaits(self.round()), |arcs| arcs.awaits(self.round(), link))
     }
 
     /// Carries out steps until one lacks a neighbour's value.
@@ -216,9 +272,15 @@ impl<T: Value> Agent<T> {
     fn offer(&mut self) {
         let (round, mut missing) = (self.round(), 0);
         if let Some((weights, source)) = self.program.code.steps[self.step].exchange(self.program.shifts()) {
-            for at in self.rows.weighted(weights).filter_map(|entry| entry.link) {
+            let needed = self.rows.weighted(weights).filter_map(|entry| entry.link);
+            let value = &self.registers[source * self.lanes..][..self.lanes];
+            if let Some(arcs) = &mut self.arcs {
+                self.missing = Some(arcs.enter(weights, value, needed));
+                return;
+            }
+            for at in needed {
                 let link = &mut self.links[at];
-                if link.offer(round, &self.registers[source * self.lanes..][..self.lanes]) {
+                if link.offer(round, value) {
                     missing += usize::from(link.awaits(round));
                     self.listed.extend((!std::mem::replace(&mut link.listed, true)).then_some(at));
                 }
@@ -246,7 +308,10 @@ impl<T: Value> Agent<T> {
         }
         if let Some((weights, source)) = step.exchange(self.program.shifts()) {
             for entry in self.rows.weighted(weights) {
-                let value = entry.link.map_or(Some(own(*source)), |at| self.links[at].value(round));
+                let heard = |at: usize| {
+                    self.arcs.as_ref().map_or_else(|| self.links[at].value(round), |arcs| arcs.value(round, at))
+                };
+                let value = entry.link.map_or(Some(own(*source)), heard);
                 add(weights[entry.shift] * entry.value, value.expect("no neighbour is missing"));
             }
             self.cost.rounds += 1;

@@ -1,6 +1,7 @@
 //! One state machine for each vertex, the program that they share, and a simulated network.
 
 mod agent;
+mod arcs;
 mod code;
 mod cost;
 mod link;

@@ -106,9 +106,14 @@ impl Simulator {
         let values = signal.values();
         let format = shifts.survey(&values, signal.rows())?;
         let channels = format.channels();
+        let listeners = shifts.spectrum().is_directed().then(|| listeners(shifts)).transpose()?;
         let agent = |(vertex, reading)| {
             let rows = (0..D).map(|shift| shifts.row(shift, vertex)).collect::<Result<Vec<_>, _>>()?;
-            Ok(Agent::new(program, vertex, &rows, reading)?.patience(self.patience))
+            let agent = match &listeners {
+                Some(listeners) => Agent::directed(program, vertex, &rows, &listeners[vertex], reading),
+                None => Agent::new(program, vertex, &rows, reading),
+            };
+            Ok(agent?.patience(self.patience))
         };
         let agents = values.chunks(channels).enumerate().map(agent).collect::<Result<Vec<_>, NetError>>()?;
         let mut network = Network::new(self, agents, &mut observer);
@@ -142,6 +147,15 @@ impl Simulator {
             Err(NetError::Setting { setting, value, allowed: format!("from 0 to {most}") })
         })
     }
+}
+
+/// For each vertex and shift, the vertices whose rows hold it.
+fn listeners<const D: usize>(shifts: &Shifts<D>) -> Result<Vec<[Vec<usize>; D]>, ShiftError> {
+    let mut all = vec![[const { Vec::new() }; D]; shifts.vertices()];
+    for (vertex, shift) in (0..shifts.vertices()).flat_map(|vertex| (0..D).map(move |shift| (vertex, shift))) {
+        shifts.row(shift, vertex)?.into_iter().for_each(|(column, _)| all[column][shift].push(vertex));
+    }
+    Ok(all)
 }
 
 impl<X> Outcome<X> {

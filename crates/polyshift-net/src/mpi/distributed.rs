@@ -42,7 +42,7 @@ impl Distributed<1> {
     ) -> Result<Self, MpiError> {
         let world = Rc::new(World::new(communicator));
         world.same(Some(kind as u64), "the kind of shift")?;
-        Self::from_checked_rows(OwnRows::new(&world, kind, owned, row)?, kind, world)
+        Self::from_checked_rows(OwnRows::new(&world, kind, false, owned, row)?, kind, world)
     }
 
     fn from_checked_rows(rows: OwnRows, kind: ShiftKind, world: Rc<World>) -> Result<Self, MpiError> {
@@ -103,7 +103,11 @@ impl<const D: usize> Distributed<D> {
     }
 
     /// The same shifts on a cube of your choice. One that does not cover the computed bounds counts as declared.
+    /// No cube bounds a directed shift, so those stay as they are.
     pub fn with_cube(&self, cube: Cube<D>) -> Self {
+        if self.spectrum.is_directed() {
+            return self.clone();
+        }
         let known = self.spectrum.cube().axes();
         let covers = cube.contains(known.map(|axis| axis.lower())) && cube.contains(known.map(|axis| axis.upper()));
         let provenance = if covers { Provenance::Proven } else { Provenance::Declared };

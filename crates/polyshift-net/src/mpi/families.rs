@@ -67,6 +67,7 @@ impl<const D: usize> Distributed<D> {
         let outlines = factors.each_ref().map(Factor::outline);
         let size = |outlines: &[(_, Footprint<1>)]| outlines.iter().fold(1, |n, o| o.1.vertices().saturating_mul(n));
         let spectrum = joint_spectrum(&outlines)
+            .with_reaches(outlines.map(|outline| outline.0.reach(0)), false)
             .with_distortion(outlines.iter().map(|outline| outline.0.distortion()).product())
             .with_origin(outlines.iter().all(|outline| outline.0.holds_origin()));
         let with_others = |block: &Shift| product(factors.each_ref().map(|f| f.whole().unwrap_or(block).clone()));
@@ -107,6 +108,7 @@ impl<const D: usize> Distributed<D> {
         };
         let distortion = outlines.iter().map(|outline| outline.0.distortion()).fold(1.0, f64::max);
         let spectrum = Spectrum::new(*joint_spectrum(&outlines).cube(), Provenance::Declared);
+        let spectrum = spectrum.with_reaches(outlines.map(|outline| outline.0.reach(0)), true);
         Ok(Self { share: Rc::new(share), spectrum: spectrum.with_distortion(distortion) })
     }
 }

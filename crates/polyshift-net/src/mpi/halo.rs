@@ -14,8 +14,8 @@ use crate::arithmetic::add_multiple;
 /// MPI counts the values of a message in an `i32`, and one of them is the signature.
 const LONGEST_MESSAGE: usize = i32::MAX as usize - 1;
 
-/// The pattern is symmetric, so a rank knows without asking which of its vertices each peer needs. Both list them in
-/// ascending order.
+/// The mirror images of the crossings tell a rank which of its vertices each peer needs, and in a symmetric pattern
+/// they are the crossings themselves. Both ranks list them in ascending order.
 pub(super) struct Halo {
     pub(super) peers: Vec<Peer>,
     /// One for each crossing, in the same order.
@@ -49,15 +49,28 @@ impl Halo {
         let mut columns: Vec<usize> = rows.crossings.iter().map(|crossing| crossing.column).collect();
         columns.sort_unstable();
         columns.dedup();
-        let groups: Vec<&[usize]> = columns.chunk_by(|&a, &b| rows.owner(a) == rows.owner(b)).collect();
-        let peer = |group: &&[usize]| Peer { rank: rows.owner(group[0]), sends: Vec::new(), receives: group.len() };
-        let mut peers: Vec<Peer> = groups.iter().map(peer).collect();
-        let ghost = |&Crossing { row, column, value }: &Crossing| {
-            let peer = groups.partition_point(|group| group[0] <= column) - 1;
-            if peers[peer].sends.last() != Some(&row) {
-                peers[peer].sends.push(row);
-            }
-            Ghost { row, peer, slot: groups[peer].partition_point(|&other| other < column), value }
+        let mirrors = rows.mirrors.as_ref().unwrap_or(&rows.crossings);
+        let mut ranks: Vec<usize> =
+            rows.crossings.iter().chain(mirrors).map(|crossing| rows.owner(crossing.column)).collect();
+        ranks.sort_unstable();
+        ranks.dedup();
+        let before = |column: usize| columns.partition_point(|&other| other < column);
+        let peer = |&rank: &usize| Peer {
+            rank,
+            sends: Vec::new(),
+            receives: before(rows.starts[rank + 1]) - before(rows.starts[rank]),
+        };
+        let mut peers: Vec<Peer> = ranks.iter().map(peer).collect();
+        let peer_of = |column: usize| ranks.partition_point(|&rank| rank < rows.owner(column));
+        for &Crossing { row, column, .. } in mirrors {
+            let sends = &mut peers[peer_of(column)].sends;
+            sends.extend((sends.last() != Some(&row)).then_some(row));
+        }
+        let ghost = |&Crossing { row, column, value }: &Crossing| Ghost {
+            row,
+            peer: peer_of(column),
+            slot: before(column) - before(rows.starts[rows.owner(column)]),
+            value,
         };
         let ghosts = rows.crossings.iter().map(ghost).collect();
         Self { peers, ghosts }

@@ -9,6 +9,7 @@
 //! thread runs the kernels alone.
 
 mod degree_bounds;
+mod directed;
 mod distributed;
 mod error;
 mod families;

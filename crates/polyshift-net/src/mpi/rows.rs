@@ -25,6 +25,8 @@ pub(super) struct OwnRows {
     pub(super) block: Option<SparseMatrix>,
     /// The other entries, in order of row and then column.
     pub(super) crossings: Vec<Crossing>,
+    /// For a directed shift, the entries of other ranks in this rank's columns, transposed and in the same order.
+    pub(super) mirrors: Option<Vec<Crossing>>,
 }
 
 /// An entry whose column belongs to another rank.
@@ -40,13 +42,23 @@ impl OwnRows {
     pub(super) fn new<W: Into<Complex64>, R: IntoIterator<Item = (usize, W)>>(
         world: &World,
         kind: ShiftKind,
+        directed: bool,
         owned: Range<usize>,
         row: impl FnMut(usize) -> R,
     ) -> Result<Self, MpiError> {
-        let mut rows = Self { starts: starts(world, &owned)?, owned, block: None, crossings: Vec::new() };
+        let mut rows = Self {
+            starts: starts(world, &owned)?,
+            owned,
+            block: None,
+            crossings: Vec::new(),
+            mirrors: directed.then(Vec::new),
+        };
         world.agree(rows.fill(kind, row))?;
         let mirrors = rows.swap_crossings(world)?;
-        world.agree(rows.match_mirrors(mirrors))?;
+        match &mut rows.mirrors {
+            Some(kept) => *kept = mirrors,
+            None => world.agree(rows.match_mirrors(mirrors))?,
+        }
         Ok(rows)
     }
 
@@ -100,12 +112,14 @@ impl OwnRows {
             check_size("the number of entries on one rank", block.columns.len(), MAX_ENTRIES)?;
             check_size("the number of edges that leave one rank", self.crossings.len(), MAX_CROSSINGS)?;
         }
-        self.block = (start < end).then(|| block.into_matrix()).transpose().map_err(|error| match error {
-            GraphError::NotHermitian { row, column, value, mirror, .. } => {
-                MpiError::NotHermitian { row: start + row, column: start + column, value, mirror }
-            }
-            other => other.into(),
-        })?;
+        let checked = |matrix: SparseMatrix| if self.mirrors.is_some() { Ok(matrix) } else { matrix.to_hermitian() };
+        self.block =
+            (start < end).then(|| block.into_matrix().and_then(checked)).transpose().map_err(|error| match error {
+                GraphError::NotHermitian { row, column, value, mirror, .. } => {
+                    MpiError::NotHermitian { row: start + row, column: start + column, value, mirror }
+                }
+                other => other.into(),
+            })?;
         Ok(())
     }
 
@@ -208,10 +222,10 @@ impl Block {
         let Self { ends: mut offsets, columns, re, im } = self;
         offsets.insert(0, 0);
         if im.is_empty() {
-            return SparseMatrix::from_csr(offsets, columns, (!re.is_empty()).then_some(re))?.to_hermitian();
+            return SparseMatrix::from_csr(offsets, columns, (!re.is_empty()).then_some(re));
         }
         let entry = |row, at: usize| (row, columns[at] as usize, Complex64::new(*re.get(at).unwrap_or(&1.0), im[at]));
         let places = offsets.windows(2).enumerate().flat_map(|(row, ends)| (ends[0]..ends[1]).map(move |at| (row, at)));
-        SparseMatrix::from_complex_entries(offsets.len() - 1, places.map(|(row, at)| entry(row, at)))?.to_hermitian()
+        SparseMatrix::from_complex_entries(offsets.len() - 1, places.map(|(row, at)| entry(row, at)))
     }
 }

@@ -36,25 +36,30 @@ impl<const D: usize> Split<D> {
         let axis = (0..shape.len()).rev().max_by_key(|&axis| shape[axis]).unwrap_or(0);
         let is_product = shape.len() == D;
         let divided = if is_product { axis..axis + 1 } else { 0..D };
-        let weights = divided.map(|k| weights_of(&factors[k]).ok_or(MpiError::MatrixFree { shift: k + 1 }));
+        let weights = divided.clone().map(|k| weights_of(&factors[k]).ok_or(MpiError::MatrixFree { shift: k + 1 }));
         let weights: Vec<_> = weights.collect::<Result<_, _>>()?;
 
-        let pattern = world.agree(union(&weights))?;
+        let directed = divided.clone().any(|k| factors[k].spectrum().is_directed());
+        let pattern = world.agree(union(&weights, directed))?;
         let found = if world.rank == 0 { labels(&pattern, world.size) } else { Ok(vec![0; pattern.size()]) };
         let mut labels = world.agree(found)?;
         world.broadcast(0, &mut labels);
         let partition = Partition::from_labels(&pattern, &labels, world.size);
 
-        let deal = |&(matrix, kind): &(&SparseMatrix, ShiftKind)| {
-            let (order, positions) = (partition.order(), partition.positions());
-            Distributed::from_rows(communicator, kind, partition.range(world.rank), |position| {
+        let deal = |(k, &(matrix, kind)): (usize, &(&SparseMatrix, ShiftKind))| {
+            let (order, positions, owned) = (partition.order(), partition.positions(), partition.range(world.rank));
+            let row = |position: usize| {
                 let vertex = order[position] as usize;
                 matrix.row(vertex).zip(matrix.offsets()[vertex]..).map(|((column, re), at)| {
                     (positions[column] as usize, Complex64::new(re, matrix.imaginary().map_or(0.0, |parts| parts[at])))
                 })
-            })
+            };
+            match factors[k].spectrum().is_directed() {
+                true => Distributed::from_directed_rows(communicator, owned, row),
+                false => Distributed::from_rows(communicator, kind, owned, row),
+            }
         };
-        let dealt: Vec<Distributed> = weights.iter().map(deal).collect::<Result<_, _>>()?;
+        let dealt: Vec<Distributed> = divided.zip(&weights).map(deal).collect::<Result<_, _>>()?;
         let factor = |k: usize| if k == axis { Factor::from(dealt[0].clone()) } else { factors[k].clone().into() };
         let shifts = match is_product {
             true => Distributed::product(std::array::from_fn(factor)),
@@ -119,11 +124,14 @@ impl<const D: usize> Split<D> {
     }
 }
 
-/// The edges of all the shifts on the divided axis.
-fn union(weights: &[(&SparseMatrix, ShiftKind)]) -> Result<SparseMatrix, MpiError> {
-    if let [(only, _)] = weights {
+/// The edges of all the shifts on the divided axis, with arcs taken both ways.
+fn union(weights: &[(&SparseMatrix, ShiftKind)], directed: bool) -> Result<SparseMatrix, MpiError> {
+    if let ([(only, _)], false) = (weights, directed) {
         return Ok((*only).clone());
     }
-    let edges = weights.iter().flat_map(|(matrix, _)| matrix.entries()).map(|(row, column, _)| (row, column, 1.0));
+    let edges = weights
+        .iter()
+        .flat_map(|(matrix, _)| matrix.entries())
+        .flat_map(|(row, column, _)| [(row, column, 1.0), (column, row, 1.0)]);
     Ok(SparseMatrix::from_entries(weights[0].0.size(), edges)?)
 }

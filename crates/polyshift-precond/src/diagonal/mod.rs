@@ -46,7 +46,10 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         let typical = if range.magnitude() > 0.0 { range.magnitude().copysign(range.center()) } else { 1.0 };
         let mut entries = h.diagonal();
         for entry in &mut entries {
-            *entry = if *entry * typical.signum() >= f64::MIN_POSITIVE { *entry } else { typical }.recip();
+            // A directed H has no sign to keep, and its G need only be invertible.
+            let size =
+                if h.spectrum.is_directed() { entry.abs() - 1e-14 * typical.abs() } else { *entry * typical.signum() };
+            *entry = if size >= f64::MIN_POSITIVE { *entry } else { typical }.recip();
         }
         let divisor = Affine::of(h).filter(|_| h.weights().is_none()).map(Affine::divisor);
         Ok(NearInverse::of_diagonal(Arc::new(entries), divisor))

@@ -46,7 +46,7 @@ impl<const D: usize> Factorization<D> {
     pub fn new(matrix: &Matrix<'_, D>, h: &Recurrence) -> Option<Self> {
         let (range, edge) = (matrix.range(), ROUNDING * matrix.range().magnitude());
         let sign = match range.into() {
-            _ if h.is_complex() => None,
+            _ if h.is_complex() || matrix.spectrum.is_directed() => None,
             (lower, _) if lower >= -edge => Some(1.0),
             (_, upper) if upper <= edge && matrix.weights().is_none() => Some(-1.0),
             _ => None,

@@ -21,8 +21,15 @@ impl<const D: usize> Shifts<D> {
     ///
     /// Paths, grids, circulant and Cayley graphs use closed forms. Any other graph is diagonalized as a dense matrix,
     /// one factor of a product at a time, and the result is verified by its residual.
+    ///
+    /// Directed cycles and circulants have their eigenvalues from the start. Other directed shifts are refused, since
+    /// theirs bound no filter.
     pub fn with_joint_spectrum(&self) -> Result<Self, ShiftError> {
         self.spectrum.check_bounded()?;
+        if self.spectrum.is_directed() && self.spectrum.provenance() == Provenance::Exact {
+            return Ok(self.clone());
+        }
+        self.spectrum.check_real("a bound from eigenvalues alone")?;
         let vertices = self.vertices();
         within("the number of joint eigenvalues", vertices, MAX_SPECTRUM_POINTS)?;
         let factors = &self.factors;

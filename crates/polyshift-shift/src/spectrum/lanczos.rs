@@ -17,6 +17,7 @@ const EDGE: f64 = 1e-12;
 impl<const D: usize> Shifts<D> {
     /// The same shifts with bounds tightened by seeded Lanczos iteration. The result is an estimate, and is labelled so.
     pub fn with_estimated_bounds(&self) -> Result<Self, ShiftError> {
+        self.spectrum.check_real("an estimate by Lanczos iteration")?;
         let mut axes = self.spectrum.cube.axes();
         for (k, factor) in self.factors.iter().enumerate().filter(|(_, f)| f.provenance != Provenance::Exact) {
             let [least, greatest] = ritz_ends(factor).ok_or(ShiftError::NoEigenvalues { shift: k + 1 })?;
@@ -35,6 +36,7 @@ impl<const D: usize> Shifts<D> {
     /// A cube that covers the computed bounds keeps their guarantee. A smaller one is refused if the spectrum is seen
     /// to leave it, and otherwise counts as declared.
     pub fn with_cube(&self, cube: Cube<D>) -> Result<Self, ShiftError> {
+        self.spectrum.check_real("a declared interval")?;
         let mut axes = cube.axes();
         let mut provenance = Provenance::Proven;
         for (k, factor) in self.factors.iter().enumerate() {

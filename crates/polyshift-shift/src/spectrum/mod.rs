@@ -5,11 +5,13 @@ mod degree_bounds;
 mod discs;
 mod joint;
 mod lanczos;
+mod reach;
+mod schur;
 
 use std::fmt;
 use std::sync::Arc;
 
-use polyshift_poly::{Cube, Interval};
+use polyshift_poly::{ComplexRegion, Cube, Interval, Locus};
 
 use crate::ShiftError;
 
@@ -17,13 +19,16 @@ pub(crate) use closed_form::ClosedForm;
 pub(crate) use degree_bounds::degree_bounds;
 pub use discs::Discs;
 pub use joint::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS, eigenbasis};
+pub(crate) use reach::circulant_eigenvalues;
+pub use reach::{Extents, Reach};
 
 /// Ends are kept below this, so that widths and centres are finite.
 const HUGE: f64 = f64::MAX / 4.0;
 /// The least magnitude of bounds other than [0, 0]. It covers rounding among subnormal numbers, and has a reciprocal.
 const TINY: f64 = 4.0 * f64::MIN_POSITIVE;
 
-/// A cube that holds the joint spectrum of a family, and where that knowledge came from.
+/// A cube that holds the joint spectrum of a family, and where that knowledge came from. Directed shifts also have a
+/// [`complex_region`](Self::complex_region), and only that bounds their filters.
 #[derive(Clone, Debug)]
 pub struct Spectrum<const D: usize> {
     cube: Cube<D>,
@@ -32,13 +37,15 @@ pub struct Spectrum<const D: usize> {
     origin: bool,
     pub(crate) probed: bool,
     points: Option<(Arc<[[f64; D]]>, f64)>,
+    /// If some shift is directed: the region, and the [`magnitudes`](Self::magnitudes).
+    plane: Option<Arc<(ComplexRegion<D>, [f64; D])>>,
 }
 
 impl<const D: usize> Spectrum<D> {
     /// The spectrum of Hermitian shifts.
     #[doc(hidden)]
     pub fn new(cube: Cube<D>, provenance: Provenance) -> Self {
-        Self { cube, provenance, distortion: 1.0, origin: false, probed: false, points: None }
+        Self { cube, provenance, distortion: 1.0, origin: false, probed: false, points: None, plane: None }
     }
 
     /// Sets [`distortion`](Self::distortion), which is at least 1.
@@ -53,7 +60,56 @@ impl<const D: usize> Spectrum<D> {
         Self { origin, ..self }
     }
 
-    /// The cube.
+    /// Says what is known of the shifts that are directed, and whether all act on the same vertices.
+    #[doc(hidden)]
+    pub fn with_reaches(mut self, reaches: [Option<Reach>; D], shared: bool) -> Self {
+        if reaches.iter().all(Option::is_none) {
+            return self;
+        }
+        let mut axes = self.cube.axes();
+        let reaches: [Reach; D] = std::array::from_fn(|k| match reaches[k].clone() {
+            Some(reach) => {
+                axes[k] = reach.interval();
+                reach
+            }
+            None => Reach::new(Locus::Interval(axes[k]), axes[k].magnitude()),
+        });
+        let (magnitudes, loci) = (reaches.each_ref().map(|reach| reach.magnitude), reaches.map(|reach| reach.locus));
+        let region = if shared { ComplexRegion::shared(loci) } else { ComplexRegion::product(loci) };
+        (self.cube, self.plane) = (axes.into(), Some(Arc::new((region, magnitudes))));
+        self
+    }
+
+    /// What is known of shift number `k`, if it is directed.
+    #[doc(hidden)]
+    pub fn reach(&self, k: usize) -> Option<Reach> {
+        let locus = Some(&self.complex_region()?.loci()[k]).filter(|locus| !matches!(locus, Locus::Interval(_)))?;
+        Some(Reach::new(locus.clone(), self.magnitudes()[k]))
+    }
+
+    /// For each shift, a bound on the 2-norm of the matrix of its entries' magnitudes, before the distortion.
+    #[doc(hidden)]
+    pub fn magnitudes(&self) -> [f64; D] {
+        self.plane.as_ref().map_or(self.cube.axes().map(|axis| axis.magnitude()), |plane| plane.1)
+    }
+
+    /// Whether some shift is not Hermitian, nor known to be similar to one that is.
+    pub fn is_directed(&self) -> bool {
+        self.plane.is_some()
+    }
+
+    /// The disks, points and intervals on which the filters of directed shifts are bounded; `None` if none is directed.
+    pub fn complex_region(&self) -> Option<&ComplexRegion<D>> {
+        self.plane.as_ref().map(|plane| &plane.0)
+    }
+
+    /// Fails if some shift is directed. The message reads "`what` needs a real spectrum".
+    pub fn check_real(&self, what: &str) -> Result<(), ShiftError> {
+        let directed = (0..D).find(|&k| self.reach(k).is_some());
+        directed.map_or(Ok(()), |k| Err(ShiftError::Directed { what: what.into(), shift: k + 1 }))
+    }
+
+    /// The cube. For a directed shift it holds only the real parts of the eigenvalues.
     pub fn cube(&self) -> &Cube<D> {
         &self.cube
     }
@@ -70,7 +126,8 @@ impl<const D: usize> Spectrum<D> {
         overflowed.map_or(Ok(()), |k| Err(ShiftError::Unbounded { shift: k + 1 }))
     }
 
-    /// The factor κ in ‖p(S)‖₂ ≤ κ·sup |p|: 1 for Hermitian shifts, √(d_max/d_min) for a random-walk Laplacian.
+    /// The factor κ in ‖p(S)‖₂ ≤ κ·sup |p|: 1 for Hermitian shifts, √(d_max/d_min) for a random-walk Laplacian. Each disk
+    /// of a directed shift has a further constant of its own.
     pub fn distortion(&self) -> f64 {
         self.distortion
     }
@@ -96,6 +153,9 @@ impl<const D: usize> Spectrum<D> {
 
 impl<const D: usize> fmt::Display for Spectrum<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(region) = self.complex_region() {
+            return write!(f, "{region} ({})", self.provenance());
+        }
         for (k, axis) in self.cube.axes().iter().enumerate() {
             let rounded = |end: f64| format!("{end:.6e}").parse::<f64>().unwrap_or(end);
             write!(f, "{}[{}, {}]", if k > 0 { " × " } else { "" }, rounded(axis.lower()), rounded(axis.upper()))?;

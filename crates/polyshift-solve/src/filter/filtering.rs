@@ -28,6 +28,7 @@ pub trait Filtering<const D: usize>: Family<D> {
 
     /// gᵢ(S)·x for several Chebyshev forms on one cube, with the shift applications of a single recurrence.
     fn apply_bank<X: Signal + ?Sized>(&self, forms: &[&Chebyshev<D>], x: &X) -> Result<Vec<X::Owned>, SolveError> {
+        self.spectrum().check_real(crate::plane::CHEBYSHEV_FORM)?;
         forms.iter().try_for_each(|form| check_covers(form.cube(), self.spectrum().cube()))?;
         forms.iter().try_for_each(|form| Arranged::of_form(form).check(DEFAULT_TOLERANCE))?;
         let values = x.values();

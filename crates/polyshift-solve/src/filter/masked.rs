@@ -25,6 +25,7 @@ impl<const D: usize> Filter<D> {
     ///
     /// It refuses if a connected component has no reading in some channel, and the penalty is zero on constants.
     pub fn masked<'a>(&'a self, observed: &'a [bool]) -> Result<Masked<'a, D>, SolveError> {
+        self.shifts.spectrum().check_real("a penalty with a mask")?;
         let vertices = self.shifts.vertices();
         if observed.is_empty() || !observed.len().is_multiple_of(vertices) {
             return Err(SolveError::Shape { what: "mask", found: observed.len(), expected: vertices });

@@ -102,6 +102,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         precision: Precision,
     ) -> Result<Inverse<D, F>, SolveError> {
         self.shifts.spectrum().check_bounded()?;
+        self.check_served(&solver)?;
         let expected = Expected { tolerance: self.tolerance_for(precision)?, lanes, precision };
         let problem = Problem::new(&self.shifts, &self.symbol, cube, expected)?;
         if problem.is_singular() {
@@ -110,6 +111,13 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
             });
         }
         Ok(Inverse::new(self, &problem, solver.plan(&problem)?))
+    }
+
+    fn check_served<S: Solver<D>>(&self, solver: &S) -> Result<(), SolveError> {
+        if !solver.serves_directed() {
+            self.shifts.spectrum().check_real("this solver")?;
+        }
+        Ok(())
     }
 
     /// `repeated` says that many more applications will follow.
@@ -146,6 +154,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
     fn arranged(&self, tolerance: f64) -> Result<Arranged, SolveError> {
         // A Chebyshev form means nothing outside its cube.
         if let Some(form) = self.symbol.chebyshev() {
+            self.shifts.spectrum().check_real(crate::plane::CHEBYSHEV_FORM)?;
             self.shifts.spectrum().check_bounded()?;
             check_covers(form.cube(), self.shifts.spectrum().cube())?;
         }

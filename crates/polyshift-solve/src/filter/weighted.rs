@@ -108,6 +108,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         lanes: usize,
         precision: Precision,
     ) -> Result<Inverse<D, F>, SolveError> {
+        self.check_served(&solver)?;
         let expected = Expected { tolerance: self.tolerance_for(precision)?, lanes, precision };
         let problem = Problem::new(&self.shifts, &self.symbol, None, expected)?.plus(weights)?;
         let plan = solver.plan(&problem)?;

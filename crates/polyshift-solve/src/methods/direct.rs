@@ -12,7 +12,7 @@ pub(crate) const DIRECT: &str = "direct solve";
 const SINGULAR: SolveError =
     SolveError::Singular { reason: "its factorization meets a pivot that is zero to rounding" };
 
-/// faer's sparse Cholesky factorization of the assembled H, or its LU factorization if H is complex or may have
+/// faer's sparse Cholesky factorization of the assembled H, or its LU factorization if H is complex, directed, or may have
 /// eigenvalues of both signs.
 ///
 /// It needs stored shifts on one machine, and memory for the factors. Its cost does not grow with the condition number.
@@ -31,6 +31,10 @@ impl Direct {
 impl<const D: usize> Solver<D> for Direct {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
         Recipe::Direct.plan(DIRECT, problem)
+    }
+
+    fn serves_directed(&self) -> bool {
+        true
     }
 }
 

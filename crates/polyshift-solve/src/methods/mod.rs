@@ -31,6 +31,7 @@ pub(crate) use quasi_newton::rounding_floor;
 pub use quasi_newton::{GradientDescent, QuasiNewton};
 pub(crate) use smoothing::{SMOOTHING_STEPS, Smoothing};
 
+use crate::directed::{Krylov, SavedExpansion, stationary};
 use crate::problem::name_root;
 use crate::{Plan, Problem, SolveError};
 
@@ -57,6 +58,14 @@ pub(crate) enum Recipe<const D: usize> {
         iteration: Iteration,
         g: BuiltIn,
     },
+    Krylov {
+        method: Krylov,
+        g: Option<BuiltIn>,
+    },
+    /// The paper's iteration, for a region of the complex plane.
+    DirectedQuasiNewton {
+        g: SavedExpansion,
+    },
 }
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -74,7 +83,12 @@ impl<const D: usize> Recipe<D> {
     /// Proves the recipe's bound for this problem; nothing is taken on trust from whoever wrote it.
     pub(crate) fn plan(self, name: impl Into<String>, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
         let name = name.into();
+        if !matches!(self, Self::Direct | Self::Krylov { .. } | Self::DirectedQuasiNewton { .. }) {
+            problem.spectrum.check_real(&name)?;
+        }
         let plan = match &self {
+            Self::Krylov { method, g } => method.plan(g.map(BuiltIn::preconditioner).as_deref(), problem),
+            Self::DirectedQuasiNewton { g } => stationary(name, &g.restore()?, problem),
             Self::Minres | Self::ConjugateGradients { preconditioner: None }
                 if let Some(modulus) = &problem.modulus =>
             {

@@ -72,6 +72,11 @@ impl<const D: usize> QuasiNewton<D> {
 impl<const D: usize> Solver<D> for Preconditioned<D> {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
         let (iteration, name) = (self.iteration, self.iteration.name(&*self.g));
+        if !(matches!(self.g.kind(), Kind::Polynomial(_)) && iteration == Iteration::QuasiNewton)
+            || problem.matrix().weights().is_some()
+        {
+            problem.spectrum.check_real(&name)?;
+        }
         match (self.g.kind(), iteration) {
             (Kind::Polynomial(_), _) if problem.matrix().weights().is_some() => {
                 plan(name, iteration, &*self.g, problem)
@@ -85,6 +90,10 @@ impl<const D: usize> Solver<D> for Preconditioned<D> {
             (Kind::BuiltIn(g), _) => Recipe::Preconditioned { iteration, g }.plan(name, problem),
             (Kind::Foreign, _) => plan(name, iteration, &*self.g, problem),
         }
+    }
+
+    fn serves_directed(&self) -> bool {
+        true
     }
 }
 

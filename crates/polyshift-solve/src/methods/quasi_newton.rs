@@ -28,8 +28,15 @@ impl<const D: usize> QuasiNewton<D> {
 
 impl<const D: usize> Solver<D> for QuasiNewton<D> {
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
+        if let Some(target) = problem.complex_reciprocal() {
+            return crate::directed::with_strategy(&self.approximator, target, problem);
+        }
         let recipe = |g| Recipe::QuasiNewton { g: Approximant::Polynomial(g), single: false };
         with_strategy("quasi-Newton", &self.approximator, problem, recipe)
+    }
+
+    fn serves_directed(&self) -> bool {
+        true
     }
 }
 

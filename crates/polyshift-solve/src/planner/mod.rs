@@ -2,6 +2,7 @@
 
 mod candidates;
 mod cost;
+mod directed;
 mod rescue;
 mod weighted;
 
@@ -28,6 +29,9 @@ use crate::{Minres, Plan, Problem, QuasiNewton, SolveError, Solver};
 ///
 /// A factorization replaces any of these if its predicted fill makes it cheaper. Predictions can be wrong, so the
 /// multilevel preconditioner or a factorization also takes over during a run that fails, or turns out to be slower.
+///
+/// On directed shifts it takes the paper's iteration if few rounds are proven to do, and otherwise BiCGSTAB, with that
+/// iteration, an LU factorization and GMRES standing by.
 #[derive(Clone, Debug, Default)]
 pub struct Planner {
     one_hop: bool,
@@ -126,7 +130,15 @@ impl Planner {
 }
 
 impl<const D: usize> Solver<D> for Planner {
+    fn serves_directed(&self) -> bool {
+        true
+    }
+
     fn plan(&self, problem: &Problem<'_, D>) -> Result<Plan<D>, SolveError> {
+        if problem.spectrum.is_directed() {
+            let costs = Model::new(problem, self.channels.unwrap_or(problem.expected.lanes), 1);
+            return directed::plan(problem, &costs, self.one_hop, self.polynomials_only);
+        }
         if self.one_hop && problem.matrix().weights().is_some() {
             return weighted::one_hop(problem);
         }

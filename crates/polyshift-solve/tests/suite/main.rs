@@ -6,6 +6,7 @@ mod certificates;
 mod composition;
 mod dense;
 mod diagonal;
+mod directed;
 mod driver;
 mod families;
 mod kernels;

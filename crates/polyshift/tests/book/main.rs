@@ -19,6 +19,7 @@ mod certificate;
 mod conventions;
 mod convergence;
 mod denoising;
+mod directed;
 mod files;
 mod filters;
 mod first_filter;

@@ -2,6 +2,7 @@
 #![cfg(feature = "mpi")]
 
 mod agreement;
+mod directed;
 mod failures;
 #[rustfmt::skip]
 #[path = "../../examples/mpi_launch/mod.rs"]

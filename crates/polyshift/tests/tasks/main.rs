@@ -1,5 +1,6 @@
 //! Each task against dense linear algebra.
 
+mod arcs;
 mod choice;
 mod denoising;
 mod filters;

@@ -7,9 +7,10 @@ mod remez;
 
 use polyshift_poly::Chebyshev;
 
+use crate::complex::Fit;
 use crate::error::{check_degree, check_size};
 use crate::grid::indices;
-use crate::{ApproxError, Degree, Interpolation, Strategy, Target};
+use crate::{ApproxError, ComplexTarget, Degree, Expansion, Interpolation, Strategy, Target};
 use problem::Problem;
 
 /// Each step factors a dense matrix with one column for each coefficient.
@@ -49,6 +50,10 @@ impl Minimax {
 }
 
 impl<const D: usize> Strategy<D> for Minimax {
+    fn approximate_complex(&self, target: &ComplexTarget<D>, degree: Degree<D>) -> Result<Expansion<D>, ApproxError> {
+        target.fit(Fit::Minimax, degree)
+    }
+
     fn name(&self) -> String {
         "minimax".into()
     }
