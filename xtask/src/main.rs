@@ -10,6 +10,7 @@ mod paper;
 mod pictures;
 mod release;
 mod search;
+mod spectral;
 mod tables;
 mod workspace;
 
@@ -24,6 +25,8 @@ enum Command {
     Bench(bench::Options),
     /// Look for wrong answers and false bounds among random problems
     Search(search::Options),
+    /// Time wavelets beside PyGSP, and the lowest eigenpairs beside SciPy
+    Spectral,
     /// Build the book into target/book, and check it
     Book(book::Options),
     /// Print the paper's tables beside ours, and write them into the book
@@ -44,6 +47,7 @@ fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Bench(options) => bench::run(&options),
         Command::Search(options) => search::run(&options),
+        Command::Spectral => spectral::run(),
         Command::Book(options) => book::run(&options),
         Command::Tables(options) => tables::run(&options),
         Command::DenoisingFigure(options) => pictures::denoising::run(&options),

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use polyshift_poly::{Interval, PolyError};
 
 /// An error from choosing, building or bounding an approximation.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ApproxError {
     /// h has a root where 1/h is to be approximated.
@@ -109,6 +109,13 @@ pub enum ApproxError {
     /// An error from the polynomial arithmetic underneath.
     #[error(transparent)]
     Polynomial(#[from] PolyError),
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for ApproxError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 impl ApproxError {

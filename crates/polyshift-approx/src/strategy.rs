@@ -104,3 +104,29 @@ pub trait Strategy<const D: usize>: Send + Sync {
         Approximator::new(self, Choice::Tolerance(tolerance))
     }
 }
+
+/// A strategy that is chosen at run time takes a degree as any other does.
+macro_rules! through_pointers {
+    ($($pointer:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<const D: usize> Strategy<D> for $pointer {
+            fn name(&self) -> String {
+                (**self).name()
+            }
+
+            fn approximate(&self, target: &Target<'_, D>, degree: Degree<D>) -> Result<Chebyshev<D>, ApproxError> {
+                (**self).approximate(target, degree)
+            }
+
+            fn approximate_complex(
+                &self,
+                target: &ComplexTarget<D>,
+                degree: Degree<D>,
+            ) -> Result<Expansion<D>, ApproxError> {
+                (**self).approximate_complex(target, degree)
+            }
+        }
+    )*};
+}
+
+through_pointers!(Box<dyn Strategy<D>>, std::sync::Arc<dyn Strategy<D>>);

@@ -5,8 +5,9 @@ use polyshift::prelude::*;
 use polyshift::shift::Value;
 
 use crate::args::{Apply, Common};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::formula::Formula;
+use crate::functions;
 use crate::input::Input;
 use crate::pictures;
 use crate::progress::Progress;
@@ -17,7 +18,10 @@ pub(crate) fn run(args: &Apply, common: &Common) -> Result<Summary> {
 }
 
 fn apply<const D: usize>(args: &Apply, common: &Common) -> Result<Summary> {
-    let h = Formula::<D>::parse(&args.filter)?;
+    let h = match Formula::<D>::parse(&args.filter) {
+        Ok(h) => h,
+        Err(as_polynomial) => return function::<D>(args, common, as_polynomial),
+    };
     let mut progress = Progress::reading();
     let input = Input::read(&args.files, common, false)?;
     progress.stage("setting up");
@@ -30,6 +34,21 @@ fn apply<const D: usize>(args: &Apply, common: &Common) -> Result<Summary> {
             finish(shifts.filter(h).apply(&x.to_complex())?, &input, common, progress)
         }
         Formula::Real(h) => finish(shifts.filter(h).apply(x.real()?)?, &input, common, progress),
+    }
+}
+
+fn function<const D: usize>(args: &Apply, common: &Common, as_polynomial: Failure) -> Result<Summary> {
+    let f = functions::parse::<D>(&args.filter, as_polynomial)?;
+    let mut progress = Progress::reading();
+    let input = Input::<D>::read(&args.files, common, false)?;
+    progress.stage("setting up");
+    let (shifts, x): (Shifts<D>, _) = (input.shifts()?, &input.signal);
+    progress.stage("filtering");
+    let named = |failure: Failure| failure.naming(|vertex| input.label(0..D, vertex));
+    if x.is_complex() || shifts.is_complex() {
+        finish(functions::apply(&shifts, &f, args.tol, &x.to_complex()).map_err(named)?, &input, common, progress)
+    } else {
+        finish(functions::apply(&shifts, &f, args.tol, x.real()?).map_err(named)?, &input, common, progress)
     }
 }
 

@@ -50,6 +50,18 @@ impl Failure {
         Self { kind: Kind::Input, message: message.into() }
     }
 
+    /// Calls the component of a singular system what the files do, and counts its channel from 1.
+    pub(crate) fn naming(self, label: impl Fn(usize) -> String) -> Self {
+        let renamed = || {
+            let (before, rest) = self.message.split_once("component of vertex ")?;
+            let (vertex, rest) = rest.split_once(", in channel ")?;
+            let (channel, after) = rest.split_once(';')?;
+            let (vertex, channel) = (label(vertex.parse().ok()?), channel.parse::<usize>().ok()? + 1);
+            Some(format!("{before}component of vertex {vertex}, in channel {channel};{after}"))
+        };
+        Self { message: renamed().unwrap_or(self.message), ..self }
+    }
+
     fn with_flags(error: impl Display) -> Self {
         Self::input(FLAGS.iter().fold(error.to_string(), |message, (call, flag)| message.replace(call, flag)))
     }

@@ -15,11 +15,11 @@ use crate::places::Places;
 use crate::shifts::shift_of;
 use crate::summary::{Summary, counted};
 
-pub(crate) struct Input<'a, const D: usize> {
-    pub(crate) signal: LabelledSignal,
+pub(crate) struct Input<'a, const D: usize, S = LabelledSignal> {
+    pub(crate) signal: S,
     /// Where to draw the vertices of the first graph; read only for a plot.
     pub(crate) places: Places,
-    graphs: Vec<LabelledGraph>,
+    pub(crate) graphs: Vec<LabelledGraph>,
     kinds: [args::Shift; D],
     pub(crate) files: &'a Files,
 }
@@ -27,24 +27,34 @@ pub(crate) struct Input<'a, const D: usize> {
 impl<'a, const D: usize> Input<'a, D> {
     /// Checks that the outputs can be written, and only then reads. `gaps` admits missing readings.
     pub(crate) fn read(files: &'a Files, common: &Common, gaps: bool) -> Result<Self> {
-        let kinds = match files.shifts[..] {
-            [kind] => [kind; D],
-            ref kinds => one_each("--shift, unless it is given once,", kinds)?.expect("--shift has a default"),
-        };
-        files.idle_flag().map_or(Ok(()), |reason| Err(Failure::usage(reason)))?;
-        check_outputs(files, common)?;
+        let kinds = kinds_of(files)?;
+        check_outputs(files, common, true)?;
 
         let options = files.graph_options();
         let read = files.graphs.iter().map(|source| read_graph(source, &options));
         let (graphs, points): (Vec<_>, Vec<_>) = read.process_results(|graphs| graphs.unzip())?;
         let (signal, graphs) = files.signal_options().gaps(gaps).read_signal_first(&files.signal, graphs)?;
         let places = match &common.plot {
-            Some(_) => Places::find(files, points[0].as_deref(), &graphs[0], &signal)?,
+            Some(_) => Places::find(files, points[0].as_deref(), &graphs[0], Some(&signal))?,
             None => Places::Unknown,
         };
         Ok(Self { signal, places, graphs, kinds, files })
     }
+}
 
+impl<'a, const D: usize> Input<'a, D, ()> {
+    /// The graphs alone. `writes` says whether there is an `--out`.
+    pub(crate) fn without_signal(files: &'a Files, common: &Common, writes: bool) -> Result<Self> {
+        let (kinds, options) = (kinds_of(files)?, files.graph_options());
+        check_outputs(files, common, writes)?;
+        let built = |source| read_graph(source, &options).and_then(|(graph, points)| Ok((graph.build()?, points)));
+        let (graphs, points): (Vec<_>, Vec<_>) = files.graphs.iter().map(built).process_results(|all| all.unzip())?;
+        let places = common.plot.as_ref().map(|_| Places::find(files, points[0].as_deref(), &graphs[0], None));
+        Ok(Self { signal: (), places: places.unwrap_or(Ok(Places::Unknown))?, graphs, kinds, files })
+    }
+}
+
+impl<const D: usize, S> Input<'_, D, S> {
     pub(crate) fn shifts(&self) -> Result<Shifts<D>> {
         let shift = |(graph, kind)| shift_of(graph, kind, self.files.charge);
         let factors: Vec<_> = self.graphs.iter().zip(self.kinds).map(shift).try_collect()?;
@@ -62,8 +72,7 @@ impl<'a, const D: usize> Input<'a, D> {
         if labels.len() == 1 { labels.remove(0) } else { format!("({})", labels.join(", ")) }
     }
 
-    /// A summary that starts with what was read, so that a misreading can be seen.
-    pub(crate) fn summary(&self) -> Summary {
+    pub(crate) fn graph_summary(&self) -> Summary {
         let mut summary = Summary::default();
         for graph in &self.graphs {
             let links = match graph.graph() {
@@ -73,6 +82,14 @@ impl<'a, const D: usize> Input<'a, D> {
             };
             summary.line("graph", format!("{} vertices, {links}", graph.vertices()));
         }
+        summary
+    }
+}
+
+impl<const D: usize> Input<'_, D> {
+    /// A summary that starts with what was read, so that a misreading can be seen.
+    pub(crate) fn summary(&self) -> Summary {
+        let mut summary = self.graph_summary();
         let (vertices, channels) = (self.signal.shape()[..D].iter().join(" × "), self.signal.channels());
         summary.line("signal", format!("{vertices} vertices, {}", counted(channels, "channel")));
         summary.field("shape", self.signal.shape());
@@ -87,14 +104,22 @@ impl<'a, const D: usize> Input<'a, D> {
     }
 }
 
-fn check_outputs(files: &Files, common: &Common) -> Result<()> {
+fn kinds_of<const D: usize>(files: &Files) -> Result<[args::Shift; D]> {
+    let kinds = match files.shifts[..] {
+        [kind] => [kind; D],
+        ref kinds => one_each("--shift, unless it is given once,", kinds)?.expect("--shift has a default"),
+    };
+    files.idle_flag().map_or(Ok(kinds), |reason| Err(Failure::usage(reason)))
+}
+
+fn check_outputs(files: &Files, common: &Common, writes: bool) -> Result<()> {
     let is_out =
         |path: &Path| path.canonicalize().is_ok_and(|path| files.out.canonicalize().is_ok_and(|out| out == path));
     if files.graphs.iter().filter_map(GraphSource::file).any(|path| is_out(path)) {
         let out = files.out.display();
         return Err(Failure::usage(format!("--out would overwrite the graph in {out}; choose another name")));
     }
-    io::check_output(&files.out)?;
+    writes.then_some(&files.out).map_or(Ok(()), io::check_output)?;
     Ok(common.plot.iter().try_for_each(plot::check_output)?)
 }
 

@@ -24,6 +24,7 @@ mod distributed;
 mod exhaustion;
 mod failure;
 mod formula;
+mod functions;
 mod input;
 mod job;
 mod method;
@@ -32,7 +33,9 @@ mod places;
 mod progress;
 mod shifts;
 mod solve;
+mod spectrum;
 mod summary;
+mod wavelets;
 
 use std::process::ExitCode;
 
@@ -64,6 +67,8 @@ fn run(Cli { command, common }: &Cli) -> Result<Summary> {
         Command::Apply(args) => apply::run(args, common),
         Command::Solve(args) => solve::run(args, common),
         Command::Denoise(args) => denoise::run(args, common),
+        Command::Wavelets(args) => wavelets::run(args, common),
+        Command::Spectrum(args) => spectrum::run(args, common),
         Command::Approx(args) => approx::run(args, common),
     }
 }

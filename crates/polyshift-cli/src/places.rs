@@ -20,7 +20,7 @@ impl Places {
         files: &Files,
         own: Option<&Points>,
         graph: &LabelledGraph,
-        signal: &LabelledSignal,
+        signal: Option<&LabelledSignal>,
     ) -> Result<Self> {
         let drawable = |dimension: usize| match dimension {
             2 | 3 => Ok(dimension),
@@ -28,7 +28,7 @@ impl Places {
         };
         let (mut coordinates, dimension) = match (&files.points, own) {
             (Some(path), _) if path.as_os_str() == "signal" => {
-                return drawable(signal.channels()).map(|_| Self::Signal);
+                return drawable(signal.map_or(0, LabelledSignal::channels)).map(|_| Self::Signal);
             }
             (Some(path), _) => {
                 // Points are a signal on the graph, so they are matched by label in the same way.
@@ -41,7 +41,8 @@ impl Places {
             (None, _) => return Ok(Self::Unknown),
         };
         coordinates.resize(graph.vertices() * dimension, f64::NAN);
-        let moving = files.points.is_none() && signal.channels() == dimension && lies_near(signal, &coordinates);
+        let is_near = |signal: &LabelledSignal| signal.channels() == dimension && lies_near(signal, &coordinates);
+        let moving = files.points.is_none() && signal.is_some_and(is_near);
         Ok(if moving { Self::Signal } else { Self::Fixed(coordinates, dimension) })
     }
 }

@@ -35,11 +35,12 @@ fn in_this_process<const D: usize>(args: &Solve, common: &Common) -> Result<Summ
 
     let y = &input.signal;
     let job = Job { args, common, channels: y.channels() };
+    let named = |failure: crate::failure::Failure| failure.naming(|vertex| input.label(0..D, vertex));
     if y.is_complex() || shifts.is_complex() || h.is_complex() {
-        let outcome = job.solve(&shifts, &h, &y.to_complex(), &mut progress)?;
+        let outcome = job.solve(&shifts, &h, &y.to_complex(), &mut progress).map_err(named)?;
         job.finish(outcome, &input, &progress)
     } else {
-        let outcome = job.solve(&shifts, &h, y.real()?, &mut progress)?;
+        let outcome = job.solve(&shifts, &h, y.real()?, &mut progress).map_err(named)?;
         job.finish(outcome, &input, &progress)
     }
 }

@@ -1,4 +1,4 @@
-//! Conversions from and to faer and petgraph.
+//! Conversions from and to faer, and from petgraph and sprs.
 
 use faer::MatRef;
 use faer::sparse::{SparseColMat, SparseColMatRef, SymbolicSparseColMat};
@@ -24,6 +24,15 @@ impl SparseMatrix {
             .map(|(column, row)| (row, column, matrix[(row, column)].into()))
             .filter(|entry| entry.2 != Complex64::ZERO);
         Self::from_any_entries(matrix.nrows(), matrix.ncols(), entries)
+    }
+
+    /// A copy of a square sprs matrix of real or complex values, compressed by rows or by columns.
+    #[cfg(feature = "sprs")]
+    pub fn from_sprs<T: Copy + Into<Complex64>, I: sprs::SpIndex, P: sprs::SpIndex>(
+        matrix: sprs::CsMatViewI<'_, T, I, P>,
+    ) -> Result<Self, GraphError> {
+        let entries = matrix.iter().map(|(&value, (row, column))| (row.index(), column.index(), value.into()));
+        Self::from_any_entries(matrix.rows(), matrix.cols(), entries)
     }
 
     /// The real parts as a faer sparse matrix.
@@ -66,6 +75,15 @@ impl Graph {
     /// The graph with this faer weight matrix, under the rules of [`from_matrix`](Self::from_matrix).
     pub fn from_faer<I: faer::Index>(matrix: SparseColMatRef<'_, I, f64>) -> Result<Self, GraphError> {
         Self::from_matrix(SparseMatrix::from_faer(matrix)?)
+    }
+
+    /// The graph with this sprs weight matrix, as in `Graph::from_sprs(weights.view())`, under the rules of
+    /// [`from_matrix`](Self::from_matrix).
+    #[cfg(feature = "sprs")]
+    pub fn from_sprs<I: sprs::SpIndex, P: sprs::SpIndex>(
+        matrix: sprs::CsMatViewI<'_, f64, I, P>,
+    ) -> Result<Self, GraphError> {
+        Self::from_matrix(SparseMatrix::from_sprs(matrix)?)
     }
 
     /// A copy of a petgraph graph, with the weight that `weight` gives each edge. Vertex i is the

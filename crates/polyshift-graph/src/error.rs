@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use crate::{MAX_ENTRIES, MAX_VERTICES, OutOfMemory};
 
 /// Why a graph or a matrix could not be built. Vertices, rows and columns count from 0.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum GraphError {
     /// There are no vertices.
@@ -161,6 +161,13 @@ pub enum GraphError {
         /// The argument, its value and what is allowed.
         message: String,
     },
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for GraphError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 impl GraphError {

@@ -7,9 +7,16 @@ use std::collections::TryReserveError;
 use std::fmt;
 
 /// The system refused an allocation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct OutOfMemory {
     bytes: usize,
+}
+
+/// The message, because this is the form that `main` prints.
+impl fmt::Debug for OutOfMemory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 impl OutOfMemory {

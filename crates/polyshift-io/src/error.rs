@@ -9,13 +9,20 @@ pub(crate) type Result<T> = std::result::Result<T, FileError>;
 
 /// Why a file could not be read or written. It prints as `file, line N: cause; remedy`, with
 /// vertices and entries named as the file names them.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[error("{}{}", Place(self), .message)]
 pub struct FileError {
     kind: ErrorKind,
     path: Option<PathBuf>,
     line: Option<usize>,
     message: String,
+}
+
+/// The message, because this is the form that `main` prints.
+impl fmt::Debug for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 /// The class of a [`FileError`].

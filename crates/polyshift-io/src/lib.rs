@@ -31,6 +31,7 @@
 
 mod array;
 mod axis;
+mod bands;
 mod binary;
 mod error;
 mod ids;

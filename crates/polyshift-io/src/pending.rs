@@ -41,7 +41,8 @@ impl PendingGraph {
         Ok(Self { axis, build: Box::new(build) })
     }
 
-    pub(crate) fn build(self) -> Result<LabelledGraph> {
+    /// The graph, with no signal to check it against.
+    pub fn build(self) -> Result<LabelledGraph> {
         (self.build)()
     }
 }

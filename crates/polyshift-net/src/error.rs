@@ -1,7 +1,7 @@
 use polyshift_shift::ShiftError;
 
 /// Why agents could not be built or could not finish. Shifts are numbered from 1 and rounds from 0.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum NetError {
@@ -66,4 +66,11 @@ pub enum NetError {
     #[error("the {setting} is {value}; it must be {allowed}")]
     #[non_exhaustive]
     Setting { setting: &'static str, value: f64, allowed: String },
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for NetError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }

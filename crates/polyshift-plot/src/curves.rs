@@ -53,7 +53,7 @@ impl Curves {
         let residuals = history.iter().map(|&(m, residual)| (m as f64, residual));
         let panel =
             Self::new(report.method()).axes("iteration", "relative residual").log_y().line("residual", residuals);
-        if certificate.contraction().is_none() {
+        if certificate.bound_after(1).is_none() {
             return panel;
         }
         // The bound is relative to the first residual, which is 1 unless the run began from a guess.

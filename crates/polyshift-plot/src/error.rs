@@ -2,7 +2,7 @@ use std::io;
 use std::path::PathBuf;
 
 /// Why a figure was not drawn or saved.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum PlotError {
     /// The file's extension names no known format.
@@ -30,6 +30,13 @@ pub enum PlotError {
         /// What is wrong with it.
         reason: String,
     },
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for PlotError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 impl PlotError {

@@ -1,7 +1,7 @@
 //! What can go wrong with polynomials, cubes and forms.
 
 /// An error from building, parsing or bounding a polynomial.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PolyError {
     /// A formula cannot be read, or exceeds one of the [limits](crate::limits).
@@ -72,6 +72,13 @@ pub enum PolyError {
         /// The second cube, as displayed.
         right: String,
     },
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for PolyError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 pub(crate) fn check_size(what: &'static str, size: usize, limit: usize) -> Result<(), PolyError> {

@@ -40,5 +40,6 @@ pub use cube::{Cube, Interval};
 pub use enclosure::Enclosure;
 pub use error::PolyError;
 pub use num_complex::Complex;
+pub use parse::Expression;
 pub use plane::{ComplexRegion, Disk, Locus, Norm, PointSet};
 pub use polynomial::{Polynomial, Variable, variables, variables_over};

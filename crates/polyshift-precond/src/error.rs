@@ -2,7 +2,7 @@ use polyshift_approx::ApproxError;
 use polyshift_shift::ShiftError;
 
 /// Why a preconditioner could not be prepared.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum PrecondError {
@@ -26,6 +26,13 @@ pub enum PrecondError {
     #[error("the factors of H would hold about {entries} entries, past the limit of {limit}; use an iteration")]
     #[non_exhaustive]
     TooLarge { entries: usize, limit: usize },
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for PrecondError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 impl PrecondError {

@@ -3,7 +3,7 @@ use polyshift_kernel::MachineError;
 use polyshift_poly::{Interval, PolyError};
 
 /// Why shifts could not be built or applied. Shifts are numbered from 1, like the variables `t1`, `t2`, ….
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum ShiftError {
@@ -140,6 +140,13 @@ pub enum ShiftError {
     /// A failure of whatever carries values between the parts of a distributed signal.
     #[error(transparent)]
     Transport(std::sync::Arc<dyn std::error::Error + Send + Sync>),
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for ShiftError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 impl ShiftError {

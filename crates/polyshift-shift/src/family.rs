@@ -121,7 +121,11 @@ impl<const D: usize> Family<D> for Shifts<D> {
     }
 
     fn survey<T: Value>(&self, values: &[T], rows: Option<usize>) -> Result<Format, ShiftError> {
-        Ok(Format::survey(values, rows, self.vertices())?)
+        // On a product, an array may keep the factors' axes apart.
+        let shape = self.shape();
+        let is_split =
+            |&rows: &usize| shape.len() > 1 && rows == shape[0] && values.len().is_multiple_of(self.vertices());
+        Ok(Format::survey(values, rows.filter(|rows| !is_split(rows)), self.vertices())?)
     }
 
     fn run<R: Send>(&self, format: &Format, job: impl FnOnce(&mut dyn Machine) -> R + Send) -> Result<R, ShiftError> {

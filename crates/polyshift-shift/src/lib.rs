@@ -13,6 +13,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod apply;
+mod arrays;
 mod block;
 mod commute;
 mod directed;
@@ -27,6 +29,7 @@ mod signal;
 mod single;
 mod spectrum;
 
+pub use arrays::ColumnMajor;
 pub use directed::DirectedShifts;
 pub use error::ShiftError;
 pub use family::Family;

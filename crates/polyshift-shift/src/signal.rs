@@ -7,10 +7,13 @@ use polyshift_kernel::Reals;
 /// Values on the vertices: one or more channels of real or complex numbers.
 ///
 /// In a slice the channels of a vertex lie together, and their number is the length over the number of vertices.
-/// In a matrix each row is a vertex and each column a channel. Results come back in the form that went in.
+/// In a matrix each row is a vertex and each column a channel, whatever its order in memory, so pass the matrix and not
+/// its slice; for a bare slice of columns there is [`ColumnMajor`](crate::ColumnMajor). On a product the rows may also
+/// be the vertices of the first factor. Results come back in the form that went in.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a signal",
     note = "a signal is a slice, `Vec`, array or faer matrix of `f64`, `f32` or `Complex` values, passed by reference",
+    note = "the features `ndarray` and `nalgebra` add the arrays of those crates",
     note = "integers are not values: write `1.0` for `1`"
 )]
 pub trait Signal {

@@ -172,3 +172,21 @@ fn shifts_that_do_not_commute_are_named() {
 fn a_spectrum_too_large_to_list_is_refused() {
     assert!(matches!(star(5000).laplacian().with_joint_spectrum(), Err(ShiftError::TooLarge { .. })));
 }
+
+#[cfg(all(feature = "ndarray", feature = "nalgebra"))]
+#[test]
+fn arrays_are_read_by_rows_in_any_memory_order() {
+    use ndarray::{Array2, ShapeBuilder};
+
+    let shift = Graph::path(3).unwrap().laplacian();
+    let (columns, image) = ([1.0, 0.0, 0.0, 0.0, 2.0, 0.0], [1.0, -1.0, 0.0, -2.0, 4.0, -2.0]);
+    let [array, expected] = [columns, image].map(|values| Array2::from_shape_vec((3, 2).f(), values.to_vec()).unwrap());
+    assert_eq!(shift.apply(&array).unwrap(), expected);
+    assert_eq!(shift.apply(&array.as_standard_layout()).unwrap(), expected);
+    assert_eq!(shift.apply(&array.column(1)).unwrap(), expected.column(1));
+    assert!(shift.apply(&array.t()).unwrap_err().to_string().contains("transposed"));
+
+    let matrix = nalgebra::DMatrix::from_column_slice(3, 2, &columns);
+    assert_eq!(shift.apply(&matrix).unwrap().as_slice(), image);
+    assert_eq!(shift.apply(&matrix.column(1)).unwrap().as_slice(), &image[3..]);
+}

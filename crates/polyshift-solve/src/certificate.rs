@@ -1,4 +1,5 @@
 use std::fmt;
+use std::sync::Arc;
 
 use polyshift_shift::Provenance;
 use polyshift_shift::machine::Work;
@@ -13,6 +14,7 @@ use polyshift_shift::machine::Work;
 pub struct Certificate {
     pub(crate) method: String,
     pub(crate) rate: Option<Rate>,
+    pub(crate) curve: Option<Curve>,
     pub(crate) provenance: Provenance,
     /// Where the rate came from, given the spectrum.
     pub(crate) basis: Provenance,
@@ -58,6 +60,33 @@ impl Rate {
     }
 }
 
+/// residual(m) ≤ curve(m)·residual(0), for a solver whose bound is not geometric.
+#[derive(Clone)]
+pub(crate) struct Curve(pub(crate) Arc<dyn Fn(usize) -> f64 + Send + Sync + std::panic::RefUnwindSafe>);
+
+impl Curve {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self(Arc::new(move |iterations| factor * self.0(iterations)))
+    }
+
+    /// By bisection, which finds the least if the curve never rises.
+    pub(crate) fn iterations(&self, reduction: f64) -> Option<usize> {
+        let mut high = (0..40).map(|power| 1 << power).find(|&m| self.0(m) <= reduction)?;
+        let mut low = high / 2;
+        while high - low > 1 {
+            let middle = usize::midpoint(low, high);
+            (low, high) = if self.0(middle) <= reduction { (low, middle) } else { (middle, high) };
+        }
+        Some(high)
+    }
+}
+
+impl fmt::Debug for Curve {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Curve")
+    }
+}
+
 impl Certificate {
     /// The factor b by which each iteration shrinks the bound. For the paper's iteration it bounds sup |1 − g·h|.
     /// `None` for a method with no such bound.
@@ -65,14 +94,14 @@ impl Certificate {
         self.rate.map(|rate| rate.contraction)
     }
 
-    /// C·bᵐ: the bound on the relative residual, and on the relative error, after m iterations from zero.
+    /// C·bᵐ, or what a solver declared in its place: the bound on the relative residual, and on the relative error, after m iterations from zero.
     pub fn bound_after(&self, iterations: usize) -> Option<f64> {
-        self.rate.map(|rate| rate.after(iterations))
+        self.rate.map(|rate| rate.after(iterations)).or_else(|| Some(self.curve.as_ref()?.0(iterations)))
     }
 
     /// The iterations from zero that are enough for a tolerance; `None` if the bound does not fall.
     pub fn iterations(&self, tolerance: f64) -> Option<usize> {
-        self.rate?.iterations(tolerance)
+        self.rate.map_or_else(|| self.curve.as_ref()?.iterations(tolerance), |rate| rate.iterations(tolerance))
     }
 
     /// The exchanges between neighbours in those iterations; `None` also if the method needs global sums.
@@ -105,7 +134,7 @@ impl Certificate {
     /// It is proven for the built-in methods, estimated if it includes an allowance for the rounding in `f32` or in a
     /// transform, and declared if a solver or a preconditioner of your own stated it.
     pub fn rate_provenance(&self) -> Option<Provenance> {
-        self.rate.map(|_| self.basis)
+        self.bound_after(1).map(|_| self.basis)
     }
 
     /// Whether the count of iterations is proven: the bound falls, its rate is proven, and it rests on an exact or proven
@@ -127,6 +156,13 @@ impl Certificate {
 
 impl fmt::Display for Certificate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(iterations) = self.curve.as_ref().and_then(|curve| curve.iterations(self.tolerance)) {
+            let (method, tolerance, count) = (&self.method, self.tolerance, counted(iterations, "iteration"));
+            return write!(
+                f,
+                "{method}: by a bound that is not proven, but declared by its solver, {tolerance:e} should need at most {count}"
+            );
+        }
         let Some(b) = self.contraction() else {
             return write!(
                 f,

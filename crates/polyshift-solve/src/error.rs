@@ -9,7 +9,7 @@ use polyshift_shift::{ShiftError, Value};
 use crate::Report;
 
 /// Why a filter could not be applied or inverted.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum SolveError {
@@ -32,9 +32,10 @@ pub enum SolveError {
     #[non_exhaustive]
     RootInCube { cause: ApproxError },
 
-    #[error("the filter has no inverse: {reason}; add a constant to h so that it is not zero at any eigenvalue")]
+    /// If the signal is to blame, `component` is the first vertex of the connected component, and the channel.
+    #[error("the filter has no inverse{}", singular(reason, *component))]
     #[non_exhaustive]
-    Singular { reason: &'static str },
+    Singular { reason: &'static str, component: Option<(usize, usize)> },
 
     #[error(
         "{method} is not sure to converge: its bound on the contraction is {bound:.4}, which is not below 1; {}",
@@ -103,9 +104,40 @@ pub enum SolveError {
     #[non_exhaustive]
     NoReadings { vertex: usize, channel: usize },
 
+    #[error("this sum has no terms, and so no shifts; add at least one filter")]
+    EmptySum,
+
+    #[error(
+        "this filter is a sum of resolvents, and has no polynomial to plan, save or put in a bank; use its `apply` or \
+         `solve`, or ask for a degree or a looser tolerance"
+    )]
+    NotPolynomial,
+
+    #[error(
+        "an inverse with a mask or a diagonal is no function of the shifts; it can be applied, added and multiplied only"
+    )]
+    NotCommuting,
+
     /// For solvers of your own: the text should name the cause and the remedy.
     #[error("{0}")]
     Refused(String),
+}
+
+/// The message, because this is the form that `main` prints.
+impl fmt::Debug for SolveError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}
+
+fn singular(reason: &str, component: Option<(usize, usize)>) -> String {
+    match component {
+        None => format!(": {reason}; add a constant to h so that it is not zero at any eigenvalue"),
+        Some((vertex, channel)) => format!(
+            ", and there is no solution: {reason} on the component of vertex {vertex}, in channel {channel}; subtract \
+             its mean there, or add a constant to h"
+        ),
+    }
 }
 
 fn remedy(working_degree: Option<usize>) -> String {

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::sync::Arc;
 
 use polyshift_poly::Cube;
 use polyshift_shift::machine::{Family, Format, Idle, Machine, Precision, Vector, Work};
@@ -11,7 +12,7 @@ use crate::equations::Equations;
 use crate::filter::Arranged;
 use crate::modulus::Modulus;
 use crate::progress::Observer;
-use crate::{Certificate, Filter, Plan, Problem, Report, Run, Solution, SolveError, System, Unconverged};
+use crate::{Certificate, Filter, NullSpace, Plan, Problem, Report, Run, Solution, SolveError, System, Unconverged};
 
 /// A filter with a plan for inverting it, to be reused for any number of signals.
 #[derive(Clone)]
@@ -24,6 +25,10 @@ pub struct Inverse<const D: usize, F = Shifts<D>> {
     modulus: Option<Modulus>,
     certificate: Certificate,
     pub(crate) conditioning: Conditioning,
+    /// For the inverse of a ratio, what the signal goes through first.
+    pub(crate) before: Option<Box<Filter<D, F>>>,
+    /// For a singular filter, what it maps to zero.
+    pub(crate) null: Option<Arc<NullSpace>>,
 }
 
 impl<const D: usize, F: Family<D>> Inverse<D, F> {
@@ -41,12 +46,43 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             probed: problem.spectrum.is_probed(),
             tolerance: problem.tolerance(),
             work: None,
+            curve: plan.curve.clone().map(|curve| curve.times(problem.spectrum.distortion())),
         };
         let (h, modulus) = (problem.filter.clone(), problem.modulus.clone().filter(|_| !plan.takes_complex));
         let (cube, conditioning) = (*problem.h().cube(), problem.conditioning());
-        let mut inverse = Self { filter: filter.clone(), plan, cube, h, modulus, certificate, conditioning };
+        let mut inverse = Self {
+            filter: filter.clone(),
+            plan,
+            cube,
+            h,
+            modulus,
+            certificate,
+            conditioning,
+            before: None,
+            null: None,
+        };
         inverse.certificate.work = inverse.one_hop_work();
         inverse
+    }
+
+    pub(crate) fn after(mut self, before: Filter<D, F>) -> Self {
+        (self.before, self.certificate.work, self.plan.recipe) = (Some(Box::new(before)), None, None);
+        self
+    }
+
+    /// The plan's promises are for a single pass, without the sums over each component.
+    pub(crate) fn modulo(mut self, null: Arc<NullSpace>) -> Self {
+        (self.null, self.certificate.rate, self.certificate.work, self.plan.recipe) = (Some(null), None, None, None);
+        self
+    }
+
+    pub(crate) fn has_diagonal(&self) -> bool {
+        self.plan.weights.is_some() && self.null.is_none()
+    }
+
+    /// The same as [`solve`](Self::solve), under the name that filters and ratios use.
+    pub fn apply<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
+        self.solve(y)
     }
 
     /// x with ‖y − Hx‖₂ ≤ tolerance·‖y‖₂ in every channel, starting from zero.
@@ -93,6 +129,10 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
     /// vector, and x is returned. This is how a program for vertex agents is recorded.
     #[doc(hidden)]
     pub fn unroll(&self, machine: &mut dyn Machine, iterations: usize) -> Result<Vector, SolveError> {
+        if self.before.is_some() || self.null.is_some() {
+            let needs = "the inverse of a single polynomial that is not singular";
+            return Err(SolveError::NotApplicable { method: "a program for agents", needs });
+        }
         let mut system = self.equations().on(machine, None, |_| Ok(()))?;
         let mut step = self.plan.method.begin(&mut system)?;
         (0..iterations).try_for_each(|_| step(&mut system))?;
@@ -132,6 +172,12 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let widens = format.precision() == Precision::Single && !self.conditioning.suits_single(tolerance);
         let held = format.clone().expecting_rounds(rounds.map_or(usize::MAX, |rounds| rounds.saturating_add(1)));
         let held = if widens { held.widened() } else { held };
+        let goal = match (goal, self.certificate.curve.as_ref().and_then(|curve| curve.iterations(tolerance))) {
+            (Goal::Tolerance { limit: None }, Some(enough)) => {
+                Goal::Tolerance { limit: Some((3 * enough + 20).min(crate::MAX_ITERATIONS)) }
+            }
+            _ => goal,
+        };
         let driver = Driver {
             method: &*self.plan.method,
             rescues: &self.plan.rescues,

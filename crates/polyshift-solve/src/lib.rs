@@ -24,6 +24,7 @@
 mod adapter;
 mod audit;
 mod certificate;
+mod composed;
 mod conditioning;
 mod directed;
 mod driver;
@@ -48,12 +49,11 @@ mod watch;
 
 pub use adapter::FaerOperator;
 pub use certificate::Certificate;
+pub use composed::{NullSpace, Ratio, Rational, Response};
 pub use directed::{BiCgStab, Gmres};
 pub use driver::MAX_ITERATIONS;
 pub use error::{SolveError, Unconverged};
-pub use filter::{
-    ComplexFilter, DiagonalMatrix, Filter, Filtering, IntoSymbol, Masked, Ratio, Symbol, Weighted, diagonal,
-};
+pub use filter::{ComplexFilter, DiagonalMatrix, Filter, Filtering, IntoSymbol, Masked, Symbol, Weighted, diagonal};
 pub use inverse::Inverse;
 pub use methods::{
     Arma, ChebyshevAcceleration, ConjugateGradients, Direct, GradientDescent, MAX_FACTOR_ENTRIES, Minres,

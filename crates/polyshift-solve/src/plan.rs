@@ -4,7 +4,7 @@ use polyshift_precond::Weights;
 use polyshift_precond::internal::Host;
 use polyshift_shift::Provenance;
 
-use crate::certificate::Rate;
+use crate::certificate::{Curve, Rate};
 use crate::methods::Recipe;
 use crate::{Problem, SolveError, System};
 
@@ -98,6 +98,7 @@ pub struct Plan<const D: usize> {
     pub(crate) name: String,
     pub(crate) method: Arc<dyn AnyMethod>,
     pub(crate) rate: Option<Rate>,
+    pub(crate) curve: Option<Curve>,
     /// Where the rate came from, given the spectrum.
     pub(crate) basis: Provenance,
     pub(crate) rescues: Vec<Arc<dyn Rescue>>,
@@ -124,6 +125,7 @@ impl<const D: usize> Plan<D> {
             name: name.into(),
             method: Arc::new(method),
             rate: None,
+            curve: None,
             basis: Provenance::Proven,
             rescues: Vec::new(),
             takes_complex: false,
@@ -142,7 +144,16 @@ impl<const D: usize> Plan<D> {
     ///
     /// The certificate gives this rate as declared, and so as no guarantee.
     pub fn converging(self, constant: f64, contraction: f64) -> Self {
-        Self { basis: Provenance::Declared, ..self }.at_rate(Some(Rate { constant, contraction }))
+        Self { basis: Provenance::Declared, curve: None, ..self }.at_rate(Some(Rate { constant, contraction }))
+    }
+
+    /// The same promise for a bound of any form, such as C/m² or b^(2ᵐ): m iterations multiply those norms by at most
+    /// `bound(m)`, which must not rise with m.
+    pub fn converging_like(
+        self,
+        bound: impl Fn(usize) -> f64 + Send + Sync + std::panic::RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { basis: Provenance::Declared, rate: None, curve: Some(Curve(Arc::new(bound))), ..self }
     }
 
     /// Does what was left for the shifts. If that fails, the plan refuses to solve.

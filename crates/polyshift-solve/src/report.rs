@@ -79,6 +79,27 @@ pub struct Report {
 }
 
 impl Report {
+    pub(crate) fn without_solve(provenance: Provenance) -> Self {
+        let (method, work, history) = ("no solve".into(), Work::default(), vec![(0, 0.0)]);
+        Self { method, converged: true, iterations: 0, residual: 0.0, error_bound: None, provenance, work, history }
+    }
+
+    /// Of this solve and a later one.
+    pub(crate) fn then(mut self, next: Self) -> Self {
+        if !self.method.contains(&next.method) {
+            self.method = format!("{}, and {}", self.method, next.method);
+        }
+        (self.iterations, self.work) = (self.iterations + next.iterations, self.work + next.work);
+        (self.converged, self.residual) = (self.converged && next.converged, self.residual.max(next.residual));
+        self.history.push((self.iterations, self.residual));
+        Self { error_bound: None, ..self }
+    }
+
+    /// Of two parts of a result, to which neither's bound on the error applies.
+    pub(crate) fn of_both(first: Option<Self>, second: Option<Self>) -> Option<Self> {
+        first.into_iter().chain(second).reduce(Self::then).map(|report| Self { error_bound: None, ..report })
+    }
+
     /// The name of the method that ran.
     pub fn method(&self) -> &str {
         &self.method

@@ -57,16 +57,31 @@ impl<'a, Y: Signal + ?Sized, const D: usize, F: Family<D>> Run<'a, Y, D, F> {
     }
 
     fn run(mut self, goal: Goal) -> Result<Solution<Y::Owned>, SolveError> {
-        let (values, shifts) = (self.y.values(), self.inverse.filter.shifts());
+        let (mut values, shifts) = (self.y.values(), self.inverse.filter.shifts());
+        if let Some(before) = &self.inverse.before {
+            values = before.apply_to(&values, self.y.rows(), true)?.into();
+        }
         let format = shifts.survey(&values, self.y.rows())?;
         if let Some((start, rows)) = &self.start
             && shifts.survey(start, *rows)?.channels() != format.channels()
         {
             return Err(SolveError::Shape { what: "starting point", found: start.len(), expected: values.len() });
         }
-        let start = self.start.as_ref().map(|start| Y::Value::reals(&start.0));
-        let load = |system: &mut System<'_>| Ok(start.map_or(Ok(()), |start| system.engine.load(system.x(), start))?);
-        let solution = self.inverse.drive(&values, format, goal, self.observer.as_deref_mut(), load)?;
+        let mut pass = |inverse: &Inverse<D, F>, y: &[Y::Value], format, is_first: bool| {
+            let start = self.start.as_ref().filter(|_| is_first).map(|start| Y::Value::reals(&start.0));
+            let load =
+                |system: &mut System<'_>| Ok(start.map_or(Ok(()), |start| system.engine.load(system.x(), start))?);
+            inverse.drive(y, format, goal, self.observer.as_deref_mut().filter(|_| is_first), load)
+        };
+        let solution = match &self.inverse.null {
+            None => pass(&self.inverse, &values, format, true)?,
+            Some(null) => self.inverse.least_norm(
+                null,
+                &values,
+                matches!(goal, Goal::Steps(_)),
+                &mut |inverse, y, is_first| pass(inverse, y, shifts.survey(y, None)?, is_first),
+            )?,
+        };
         Ok(solution.map(|x| self.y.with_values(x)))
     }
 }

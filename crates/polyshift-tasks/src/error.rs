@@ -4,7 +4,7 @@ use polyshift_shift::ShiftError;
 use polyshift_solve::SolveError;
 
 /// Why a task could not be done. Shifts are numbered from 1, like the variables `t1`, `t2`, ….
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum TaskError {
@@ -82,6 +82,53 @@ pub enum TaskError {
 
     #[error("a bank needs at least one filter")]
     EmptyBank,
+
+    #[error("there are {found} bands, but the bank has {bands} filters; give one signal for each")]
+    #[non_exhaustive]
+    BandCount { found: usize, bands: usize },
+
+    #[error(
+        "every filter of the bank may vanish near t = {point:?}, so a signal there cannot be recovered; add a filter \
+         that passes it, or use more bands"
+    )]
+    #[non_exhaustive]
+    NotAFrame { point: Vec<f64> },
+
+    #[error("{count} eigenvectors on {vertices} vertices are past the limit on memory; ask for fewer of the lowest")]
+    #[non_exhaustive]
+    BasisTooLarge { count: usize, vertices: usize },
+
+    #[error(
+        "the eigenvectors did not settle, and a residual is still {residual:.1e} of the shift's norm; check that the \
+         shift is symmetric"
+    )]
+    #[non_exhaustive]
+    NoEigenpairs { residual: f64 },
+
+    #[error("there are {found} coefficients for {vectors} vectors; give each vector one finite value for each channel")]
+    #[non_exhaustive]
+    Coefficients { found: usize, vectors: usize },
+
+    #[error("there are {found} values for {edges} edges; give each edge one finite value for each channel")]
+    #[non_exhaustive]
+    EdgeValues { found: usize, edges: usize },
+
+    #[error("total variation takes real signals; give the real and imaginary parts as two channels")]
+    NotReal,
+
+    #[error(
+        "the relative duality gap is still {gap:.1e} after {iterations} iterations, against a tolerance of \
+         {tolerance:.1e}; ask for a looser tolerance"
+    )]
+    #[non_exhaustive]
+    GapNotClosed { gap: f64, tolerance: f64, iterations: usize },
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for TaskError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 /// Passes `value` on if it is `valid`.
@@ -91,4 +138,8 @@ pub(crate) fn check(name: &'static str, value: f64, valid: bool, allowed: &'stat
 
 pub(crate) fn check_non_negative(name: &'static str, value: f64) -> Result<f64, TaskError> {
     check(name, value, value.is_finite() && value >= 0.0, "a finite number, 0 or more")
+}
+
+pub(crate) fn check_tolerance(value: f64) -> Result<f64, TaskError> {
+    check("tolerance", value, value > 0.0 && value < 1.0, "above 0 and below 1")
 }

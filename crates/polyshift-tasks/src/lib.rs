@@ -18,23 +18,32 @@
 
 mod arcs;
 mod bank;
+mod banks;
 mod choice;
 mod denoised;
 mod domain;
 mod error;
+mod fourier;
+mod functions;
 mod labelling;
 mod readings;
 mod spectral;
 mod tikhonov;
+mod total;
+mod values;
+mod variation;
 mod wiener;
 
 pub use arcs::{PageRank, Ranks, Spread, katz, spread_labels};
 pub use bank::Bank;
+pub use banks::{MAX_BANDS, Reconstruction, Wavelet};
 pub use choice::Choice;
 pub use denoised::Denoised;
 pub use domain::Domain;
 pub use error::TaskError;
+pub use fourier::{Density, Fourier, MAX_BASIS_VALUES, MAX_FOURIER_VERTICES};
 pub use labelling::{Labelling, MAX_SCORES};
 pub use spectral::Spectral;
 pub use tikhonov::Tikhonov;
+pub use variation::{Gradient, Restored, TotalVariation};
 pub use wiener::wiener;

@@ -1,12 +1,14 @@
 //! Forward filters from functions of the spectrum.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
-use polyshift_approx::{ApproxError, Degree, Interpolation, Region, Strategy, Target};
+use polyshift_approx::{ApproxError, Approximator, Degree, Interpolation, Region, Strategy, Target};
 use polyshift_poly::Chebyshev;
 use polyshift_shift::Shifts;
 use polyshift_solve::{Filter, Filtering};
 
+use crate::banks::Warp;
 use crate::error::{check, check_non_negative};
 use crate::{Domain, TaskError};
 
@@ -30,16 +32,23 @@ const CHECKED_FREQUENCIES: usize = 256;
 /// ```
 ///
 /// The results are ordinary filters: they can be applied, combined, inverted and put in a [`Bank`](crate::Bank).
+///
+/// A function of one shift, or of their sum, is applied as a [sum of resolvents](polyshift_solve::Rational) if that is
+/// predicted to be faster, or if no polynomial reaches the tolerance, as none does for √t. In that last case the filter
+/// takes no solver and goes in no bank.
 #[derive(Clone, Debug)]
 pub struct Spectral<const D: usize> {
-    shifts: Shifts<D>,
-    tolerance: Option<f64>,
+    pub(crate) shifts: Shifts<D>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) degree: Option<usize>,
+    /// For wavelets that are adapted to the density of the spectrum.
+    pub(crate) warp: Option<Arc<Warp>>,
 }
 
 impl<const D: usize> Spectral<D> {
     /// Filters on a graph, on a tuple of graphs with one for each axis of the signal, or on any shifts.
     pub fn new(domain: impl Domain<D>) -> Self {
-        Self { shifts: domain.to_shifts(), tolerance: None }
+        Self { shifts: domain.to_shifts(), tolerance: None, degree: None, warp: None }
     }
 
     /// Sets the largest error allowed in the response. The default is 1e-8, or 1e-3 for low-, high- and band-pass
@@ -48,16 +57,56 @@ impl<const D: usize> Spectral<D> {
         Self { tolerance: Some(tolerance), ..self }
     }
 
+    /// Takes polynomials of this degree in each shift, whatever their error, in place of a tolerance.
+    pub fn degree(self, degree: usize) -> Self {
+        Self { degree: Some(degree), ..self }
+    }
+
     /// Any continuous function. The smoother it is, the lower the degree.
     pub fn function(&self, f: impl Fn([f64; D]) -> f64 + Sync) -> Result<Filter<D>, TaskError> {
-        let strategy = Interpolation::first_kind().tolerance(self.tolerance.unwrap_or(SMOOTH_TOLERANCE));
-        Ok(self.shifts.filter(strategy.approximate(&Target::function(&f, self.shifts.region()))?))
+        let axes = self.shifts.spectrum().cube().axes();
+        let single = (0..D).map(|axis| std::array::from_fn(|k| f64::from(k == axis)));
+        for weights in single.chain([[1.0; D]]) {
+            let ([span], sum) =
+                (self.span(weights)?.axes(), |t: [f64; D]| t.iter().zip(weights).map(|(t, w)| t * w).sum());
+            let on_diagonal =
+                |s: f64, k: usize| axes[k].lower() + (s - span.lower()) * axes[k].radius() / span.radius();
+            let along = |s: f64| f(std::array::from_fn(|k| if D == 1 { s } else { on_diagonal(s, k) }));
+            // Points crowd towards the lower corner, where a steep function has all that is not flat.
+            let agrees = |seed: i32| {
+                let share =
+                    |k: usize| (f64::from(seed) * (k as f64 + 1.3)).sin().abs() * 0.5_f64.powi((seed - 40).max(0));
+                let point = std::array::from_fn(|k| axes[k].lower() + 2.0 * axes[k].radius() * share(k));
+                (f(point) - along(sum(point))).abs() <= 1e-12 * f(point).abs() + 1e-15
+            };
+            if D == 1 || (1..64).all(agrees) {
+                // Samples may have missed what tells the variables apart, so a polynomial of f itself comes first.
+                return self.of_function(weights, &along, &f);
+            }
+        }
+        self.polynomial(&f)
     }
 
     /// The heat kernel exp(−time·(S₁ + … + S_D)).
     pub fn heat(&self, time: f64) -> Result<Filter<D>, TaskError> {
         check_non_negative("time", time)?;
-        self.function(|t| (-time * t.iter().sum::<f64>()).exp())
+        self.of_sum([1.0; D], &|t| (-time * t).exp())
+    }
+
+    pub(crate) fn polynomial(&self, f: &(dyn Fn([f64; D]) -> f64 + Sync)) -> Result<Filter<D>, TaskError> {
+        let target = Target::function(f, self.shifts.region());
+        Ok(self.shifts.filter(self.interpolation(SMOOTH_TOLERANCE).approximate(&target)?))
+    }
+
+    pub(crate) fn interpolation<const E: usize>(&self, default_tolerance: f64) -> Approximator<E> {
+        self.sized(Interpolation::first_kind(), default_tolerance)
+    }
+
+    fn sized<const E: usize>(&self, strategy: impl Strategy<E> + 'static, default_tolerance: f64) -> Approximator<E> {
+        match self.degree {
+            Some(degree) => strategy.degree(degree),
+            None => strategy.tolerance(self.tolerance.unwrap_or(default_tolerance)),
+        }
     }
 }
 
@@ -98,7 +147,7 @@ impl Spectral<1> {
         let checked = outside.chain(ends).chain([axis.lower(), axis.upper()]).filter(|&t| axis.contains(t));
         let region = Region::with_points(cube, checked.map(|t| [t]).collect(), 0.0);
 
-        let strategy = DampedBand { low, high }.tolerance(self.tolerance.unwrap_or(BAND_TOLERANCE));
+        let strategy = self.sized(DampedBand { low, high }, BAND_TOLERANCE);
         Ok(self.shifts.filter(strategy.approximate(&Target::function(&ideal, region))?))
     }
 }
@@ -118,12 +167,17 @@ impl Strategy<1> for DampedBand {
     fn approximate(&self, target: &Target<'_, 1>, degree: Degree<1>) -> Result<Chebyshev<1>, ApproxError> {
         let ([axis], [degree]) = (target.cube().axes(), degree.on(target.cube())?);
         let angle = |t: f64| ((t - axis.center()) / axis.radius()).clamp(-1.0, 1.0).acos();
-        let (from, to, count) = (angle(self.high), angle(self.low), (degree + 2) as f64);
+        let (from, to) = (angle(self.high), angle(self.low));
         let series =
             |n: f64| if n == 0.0 { (to - from) / PI } else { 2.0 * ((n * to).sin() - (n * from).sin()) / (n * PI) };
-        let step = PI / count;
-        let damping = |n: f64| ((count - n) * (n * step).cos() + (n * step).sin() / step.tan()) / count;
-        let coefficients = (0..=degree).map(|n| damping(n as f64) * series(n as f64)).collect();
+        let coefficients = (0..=degree).map(|n| jackson_damping(n, degree) * series(n as f64)).collect();
         Ok(Chebyshev::new(*target.cube(), [degree], coefficients)?)
     }
+}
+
+/// What Jackson's kernel multiplies coefficient n of a series of this degree by.
+pub(crate) fn jackson_damping(n: usize, degree: usize) -> f64 {
+    let (n, count) = (n as f64, (degree + 2) as f64);
+    let step = PI / count;
+    ((count - n) * (n * step).cos() + (n * step).sin() / step.tan()) / count
 }

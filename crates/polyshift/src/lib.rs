@@ -30,6 +30,7 @@
 //! | Apply, combine and invert filters | [`solve::Filter`], [`solve::Ratio`], [`solve::Inverse`] |
 //! | Know what was promised, and what happened | [`solve::Certificate`], [`solve::Report`] |
 //! | Denoise, fill gaps or spread labels | [`tasks::Tikhonov`] |
+//! | Take functions, wavelets or eigenvectors, or keep edges sharp | [`tasks::Spectral`], [`tasks::Fourier`], [`tasks::TotalVariation`] |
 //! | Add a method of your own, and check it | [`approx::Strategy`], [`solve::Solver`], [`conformance`] |
 //! | Run on vertex agents or MPI ranks | [`net`] |
 //!
@@ -44,6 +45,8 @@
 //! | `io` | `polyshift::io`: graph and signal files |
 //! | `plot` | `polyshift::plot`: SVG and PNG pictures |
 //! | `petgraph` | Graphs from petgraph |
+//! | `sprs` | Graphs and matrices from sprs |
+//! | `ndarray`, `nalgebra` | Their arrays as signals |
 //! | `mpi` | Shifts partitioned over MPI ranks; needs an MPI library |
 
 pub mod conformance;

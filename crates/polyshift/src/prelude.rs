@@ -15,7 +15,7 @@ pub use crate::shift::{DirectedShifts, GraphShifts, Shift, ShiftKind, Shifts, pr
 #[doc(no_inline)]
 pub use crate::solve::{
     Arma, BiCgStab, ChebyshevAcceleration, ConjugateGradients, Direct, Filter, Filtering, Gmres, GradientDescent,
-    Inverse, Minres, Planner, QuasiNewton, diagonal,
+    Inverse, Minres, Planner, QuasiNewton, Response, diagonal,
 };
 #[doc(no_inline)]
-pub use crate::tasks::{Bank, PageRank, Spectral, Tikhonov, katz, spread_labels, wiener};
+pub use crate::tasks::{Bank, Fourier, PageRank, Spectral, Tikhonov, TotalVariation, katz, spread_labels, wiener};

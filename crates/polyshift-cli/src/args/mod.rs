@@ -1,6 +1,7 @@
 //! The flags. Their doc comments are the text of `--help`.
 
 mod files;
+mod spectral;
 mod values;
 
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use polyshift::poly::Interval;
 use polyshift::solve::MAX_ITERATIONS;
 
 pub(crate) use self::files::{Files, GraphSource, Shift, Up};
+pub(crate) use self::spectral::{Eigenvalues, Wavelets};
 pub(crate) use self::values::one_each;
 use self::values::{exponent, interval, non_negative, tolerance};
 
@@ -71,6 +73,18 @@ Examples:
   polyshift denoise --graph mesh.mtx --gamma 0.5 --order 1 --signal y.npy --out x.npy
   polyshift denoise --graph roads.csv --keep-observed --signal gaps.csv --out full.csv")]
     Denoise(Denoise),
+    /// Split a signal into bands of frequencies, or put it together again
+    #[command(after_help = "\
+Examples:
+  polyshift wavelets --graph mesh.mtx --family meyer --bands 6 --signal x.npy --out bands.npy
+  polyshift wavelets --graph mesh.mtx --family meyer --bands 6 --inverse --signal bands.npy --out x.npy")]
+    Wavelets(Wavelets),
+    /// Find the lowest eigenvalues and eigenvectors of the shift, or the density of its spectrum
+    #[command(after_help = "\
+Examples:
+  polyshift spectrum --graph knn:8:points.csv --lowest 20 --out vectors.npy --plot modes.png
+  polyshift spectrum --graph roads.csv --shift normalized --plot density.svg")]
+    Spectrum(Eigenvalues),
     /// Approximate 1/h by a polynomial g, and prove a bound on |1 - g h|
     #[command(after_help = "\
 Examples:
@@ -81,9 +95,12 @@ Examples:
 
 #[derive(Args)]
 pub(crate) struct Apply {
-    /// The polynomial h in t1, t2, … (t is t1), such as '1 + 2*t'
+    /// A function of t1, t2, … (t is t1), such as '1 + 2*t', 'exp(-2*t)', 't^0.5' or 't/(1 + t^2)'
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     pub(crate) filter: String,
+    /// For a filter that is no polynomial, the error allowed in its response and the residual of its solves
+    #[arg(long, value_name = "T", default_value = "1e-8", value_parser = tolerance, allow_hyphen_values = true)]
+    pub(crate) tol: f64,
     #[command(flatten)]
     pub(crate) files: Files,
 }

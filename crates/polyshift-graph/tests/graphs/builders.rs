@@ -95,3 +95,16 @@ fn petgraph_keeps_its_indices_and_direction() {
     let directed = Graph::from_petgraph(&petgraph::graph::DiGraph::<(), f64>::from_edges(edges), |&w| w);
     assert!(matches!(directed, Err(GraphError::NotHermitian { .. })));
 }
+
+#[cfg(feature = "sprs")]
+#[test]
+fn sprs_matrices_keep_their_rows_and_columns() {
+    let arc = sprs::CsMat::new((2, 2), vec![0, 1, 1], vec![1], vec![2.5]);
+    for matrix in [arc.clone(), arc.to_csc()] {
+        let expected = polyshift_graph::SparseMatrix::from_entries(2, [(0, 1, 2.5)]);
+        assert_eq!(polyshift_graph::SparseMatrix::from_sprs(matrix.view()), expected);
+    }
+    let both = sprs::CsMat::new((2, 2), vec![0, 1, 2], vec![1, 0], vec![2.5, 2.5]);
+    assert_eq!(Graph::from_sprs(both.view()), Graph::from_weighted_edges(2, [(0, 1, 2.5)]));
+    assert!(Graph::from_sprs(arc.view()).is_err());
+}

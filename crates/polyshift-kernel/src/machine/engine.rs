@@ -41,6 +41,18 @@ impl Work {
     }
 }
 
+impl std::ops::Add for Work {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            shift_applications: self.shift_applications + other.shift_applications,
+            rounds: self.rounds + other.rounds,
+            global_sums: self.global_sums + other.global_sums,
+        }
+    }
+}
+
 /// A machine that holds nothing and takes no sums, on which an [`Engine`] counts work without doing it.
 #[derive(Debug, Default)]
 pub struct Idle {

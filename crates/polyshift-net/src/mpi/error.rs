@@ -6,7 +6,7 @@ use polyshift_shift::ShiftError;
 use polyshift_shift::machine::MachineError;
 
 /// Why shifts could not be distributed or applied. Rows and columns are numbered over the whole graph, from 0.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum MpiError {
@@ -62,6 +62,13 @@ pub enum MpiError {
 
     #[error("MPI can be initialised only once in a process; do all the work in one job")]
     AlreadyInitialised,
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for MpiError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }
 
 #[doc(hidden)]

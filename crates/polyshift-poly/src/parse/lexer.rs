@@ -8,6 +8,8 @@ pub(super) enum Token<'a> {
     /// Numbered as written, from 1.
     Variable(usize),
     Superscript(usize),
+    /// A place in [`FUNCTIONS`].
+    Function(usize),
     Imaginary,
     Plus,
     Minus,
@@ -23,16 +25,22 @@ pub(super) struct Lexer<'a> {
     text: &'a str,
     rest: &'a str,
     current: (usize, Token<'a>),
+    reads_functions: bool,
 }
+
+type Function = (&'static str, fn(f64) -> f64);
+
+pub(super) const FUNCTIONS: [Function; 6] =
+    [("exp", f64::exp), ("log", f64::ln), ("ln", f64::ln), ("sqrt", f64::sqrt), ("sin", f64::sin), ("cos", f64::cos)];
 
 const DIGITS: &str = "0123456789";
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str) -> Result<Self, Fault> {
+    pub(super) fn new(text: &'a str, reads_functions: bool) -> Result<Self, Fault> {
         let rest = text.trim_start_matches('\u{feff}');
-        let mut lexer = Self { text, rest, current: (0, Token::End) };
+        let mut lexer = Self { text, rest, current: (0, Token::End), reads_functions };
         lexer.advance()?;
         Ok(lexer)
     }
@@ -63,6 +71,14 @@ impl<'a> Lexer<'a> {
         let word = || self.rest.chars().take_while(|c| c.is_alphabetic()).take(16);
         if word().any(|c| !"ti".contains(c)) {
             let name: String = word().collect();
+            if self.reads_functions {
+                self.rest = &self.rest[name.len()..];
+                return FUNCTIONS.iter().position(|known| known.0 == name).map(Token::Function).ok_or_else(|| {
+                    format!(
+                        "unknown name `{name}`: a formula may use `t`, `t1`, `t2`, … and exp, log, sqrt, sin and cos"
+                    )
+                });
+            }
             return Err(format!("unknown name `{name}`: a formula is a polynomial in `t`, or in `t1`, `t2`, …"));
         }
         self.rest = &self.rest[first.len_utf8()..];

@@ -9,6 +9,7 @@
 //! ```
 
 mod budget;
+mod expression;
 mod lexer;
 
 use std::str::FromStr;
@@ -18,6 +19,7 @@ use num_complex::Complex;
 use crate::limits::{MAX_FORMULA_LENGTH, MAX_FORMULA_NESTING};
 use crate::{Coefficient, PolyError, Polynomial, variables_over};
 use budget::Budget;
+pub use expression::Expression;
 use lexer::{Lexer, Token};
 
 /// Reads a formula such as `(9/4 - t)(3 + t)` or `1 + 2*t1 + 1e-3*t2^2`.
@@ -35,18 +37,20 @@ impl<const D: usize, T: Coefficient> FromStr for Polynomial<D, T> {
 }
 
 fn parse<const D: usize, T: Coefficient>(text: &str) -> Parsed<D, T> {
+    check_length(text)?;
+    let mut parser = Parser { lexer: Lexer::new(text, false)?, depth: 0, budget: Budget::new() };
+    let polynomial = parser.sum()?;
+    parser.end().map(|()| polynomial)
+}
+
+fn check_length(text: &str) -> Result<(), Fault> {
     if text.len() > MAX_FORMULA_LENGTH {
         return Err(Fault::new(0, format!("the formula exceeds the limit of {MAX_FORMULA_LENGTH} bytes")));
     }
-    let mut parser = Parser { lexer: Lexer::new(text)?, depth: 0, budget: Budget::new() };
-    let polynomial = parser.sum()?;
-    match parser.lexer.peek() {
-        (_, Token::End) => Ok(polynomial),
-        (at, Token::Close) => Err(Fault::new(at, "this `)` has no matching `(`")),
-        (at, _) => Err(Fault::new(at, AMBIGUOUS_POWER)),
-    }
+    Ok(())
 }
 
+const MISSING_OPERATOR: &str = "an operator such as `*` or `+` is missing before this number";
 const AMBIGUOUS_POWER: &str = "a power of a power needs parentheses, as in `(t^2)^3`";
 
 type Parsed<const D: usize, T> = Result<Polynomial<D, T>, Fault>;
@@ -58,6 +62,14 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    fn end(&self) -> Result<(), Fault> {
+        match self.lexer.peek() {
+            (_, Token::End) => Ok(()),
+            (at, Token::Close) => Err(Fault::new(at, "this `)` has no matching `(`")),
+            (at, _) => Err(Fault::new(at, AMBIGUOUS_POWER)),
+        }
+    }
+
     fn sum<const D: usize, T: Coefficient>(&mut self) -> Parsed<D, T> {
         let start = self.lexer.peek().0;
         // A leading sign belongs to the whole product, as the later ones do.
@@ -86,7 +98,7 @@ impl Parser<'_> {
                     let factor = self.signed()?;
                     self.budget.multiply(&product, &factor)
                 }
-                Token::Number(_) => Err("an operator such as `*` or `+` is missing before this number".into()),
+                Token::Number(_) => Err(MISSING_OPERATOR.into()),
                 _ => return Ok(product),
             };
             product = located(at, result)?;

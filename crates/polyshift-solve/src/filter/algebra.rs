@@ -1,55 +1,37 @@
-//! Sums, products and ratios of filters. Filters on the same shifts commute, so these are those of their polynomials.
+//! Sums and products of filters. Filters on the same shifts commute, so these are those of their polynomials.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
 
 use polyshift_shift::machine::Family;
-use polyshift_shift::{Shifts, Signal};
 
 use super::{Filter, Filtering, Symbol};
-use crate::{Solution, SolveError};
+use crate::composed::Route;
+use crate::{Ratio, SolveError};
 
-/// The filter p(S)·h(S)⁻¹, written `p / h`.
-#[derive(Clone, Debug)]
-pub struct Ratio<const D: usize, F = Shifts<D>> {
-    numerator: Filter<D, F>,
-    denominator: Filter<D, F>,
-}
-
-impl<const D: usize, F: Family<D>> Ratio<D, F> {
-    /// Solves h(S)x = p(S)y. The report is that of this solve.
-    pub fn apply<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
-        let filtered = self.numerator.apply_to(&y.values(), y.rows(), true)?;
-        Ok(self.denominator.solve(&filtered)?.map(|x| y.with_values(x)))
-    }
-
-    /// p.
-    pub fn numerator(&self) -> &Filter<D, F> {
-        &self.numerator
-    }
-
-    /// h, which can be inverted with a solver of your choice.
-    pub fn denominator(&self) -> &Filter<D, F> {
-        &self.denominator
-    }
-
-    /// See [`Filter::tolerance`].
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { denominator: self.denominator.tolerance(tolerance), ..self }
-    }
-}
-
-impl<const D: usize, F: Family<D>> From<Filter<D, F>> for Ratio<D, F> {
-    fn from(filter: Filter<D, F>) -> Self {
-        &filter / &filter.shifts.filter(1.0)
-    }
-}
+type Join<const D: usize, F> = fn([Arc<Route<D, F>>; 2]) -> Route<D, F>;
 
 impl<const D: usize, F: Family<D>> Filter<D, F> {
-    /// A filter with this symbol and the tighter of the two tolerances, if both are on the same shifts.
-    fn joined(&self, other: &Self, symbol: Symbol<D>) -> Self {
-        let symbol = if self.shifts.is_same(&other.shifts) { symbol } else { Symbol(Err(SolveError::DifferentShifts)) };
+    /// A filter with this symbol and the tighter of the two tolerances, if both are on the same shifts. If either is
+    /// applied by resolvents, so is the result.
+    fn joined(&self, other: &Self, symbol: Symbol<D>, join: Join<D, F>) -> Self {
         let tolerance = [self.tolerance, other.tolerance].into_iter().flatten().reduce(f64::min);
-        Self { shifts: self.shifts.clone(), symbol, tolerance }
+        let same = self.shifts.is_same(&other.shifts);
+        let symbol = if same { symbol } else { Symbol(Err(SolveError::DifferentShifts)) };
+        let route = (same && (self.route.is_some() || other.route.is_some()))
+            .then(|| Arc::new(join([self, other].map(|filter| Arc::new(Route::Filter(filter.clone()))))));
+        Self { shifts: self.shifts.clone(), symbol, tolerance, route }
+    }
+
+    /// The identity on these shifts, with this tolerance.
+    pub(crate) fn unit(&self) -> Self {
+        Self { tolerance: self.tolerance, ..self.shifts.filter(1.0) }
+    }
+
+    /// This filter, once it is checked against another and has taken its tolerance if that is tighter.
+    pub(crate) fn beside(&self, other: &Self) -> Self {
+        let checked = self.unit().joined(&other.unit(), self.symbol.clone(), Route::Sum);
+        Self { route: self.route.clone().filter(|_| self.shifts.is_same(&other.shifts)), ..checked }
     }
 }
 
@@ -83,14 +65,10 @@ macro_rules! operator {
 }
 
 operator! {
-    Add::add for Filter -> Filter = |a, b| a.joined(b, a.symbol.plus(&b.symbol));
+    Add::add for Filter -> Filter = |a, b| a.joined(b, a.symbol.plus(&b.symbol), Route::Sum);
     Sub::sub for Filter -> Filter = |a, b| a + -b;
-    Mul::mul for Filter -> Filter = |a, b| a.joined(b, a.symbol.times(&b.symbol));
-    Div::div for Filter -> Ratio = |a, b| Ratio { numerator: a.clone(), denominator: a.joined(b, b.symbol.clone()) };
-    Add::add for Ratio -> Ratio = |a, b| (&a.numerator * &b.denominator + &b.numerator * &a.denominator) / (&a.denominator * &b.denominator);
-    Sub::sub for Ratio -> Ratio = |a, b| a + -&b.numerator / &b.denominator;
-    Mul::mul for Ratio -> Ratio = |a, b| (&a.numerator * &b.numerator) / (&a.denominator * &b.denominator);
-    Div::div for Ratio -> Ratio = |a, b| (&a.numerator * &b.denominator) / (&a.denominator * &b.numerator);
+    Mul::mul for Filter -> Filter = |a, b| a.joined(b, a.symbol.times(&b.symbol), Route::Product);
+    Div::div for Filter -> Ratio = |a, b| Ratio::of(a, b);
 }
 
 /// A number stands for that multiple of the identity.

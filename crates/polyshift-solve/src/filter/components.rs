@@ -18,9 +18,25 @@ pub(super) fn check_anchored<const D: usize>(
     if !shifts.spectrum().holds_origin() || penalty.evaluate([0.0; D]) != 0.0 {
         return Ok(());
     }
-    let (degrees, core) = (penalty.on(shifts.spectrum().cube())?.degrees(), shifts.core());
+    let used = penalty.on(shifts.spectrum().cube())?.degrees().map(|degree| degree > 0);
+    let representatives = representatives(shifts, used);
+    let mut held = vec![false; representatives.len() * channels];
+    for (vertex, representative) in representatives.iter().enumerate() {
+        (0..channels)
+            .for_each(|channel| held[representative * channels + channel] |= anchored(vertex * channels + channel));
+    }
+    let own = (0..representatives.len()).filter(|&vertex| representatives[vertex] == vertex);
+    match itertools::iproduct!(own, 0..channels).find(|(vertex, channel)| !held[vertex * channels + channel]) {
+        Some((vertex, channel)) => Err(SolveError::NoReadings { vertex, channel }),
+        None => Ok(()),
+    }
+}
+
+/// For each vertex, the first one that the `used` Laplacians connect it to.
+pub(crate) fn representatives<const D: usize>(shifts: &Shifts<D>, used: [bool; D]) -> Vec<usize> {
+    let core = shifts.core();
     let mut roots: Vec<Vec<u32>> = core.shape().iter().map(|&size| (0..size as u32).collect()).collect();
-    for (shift, action) in core.actions().iter().enumerate().filter(|(shift, _)| degrees[*shift] > 0) {
+    for (shift, action) in core.actions().iter().enumerate().filter(|(shift, _)| used[*shift]) {
         let stored = action.stored().expect("only stored Laplacians hold the origin");
         let parents = &mut roots[core.axis_of(shift)];
         for vertex in 0..parents.len() {
@@ -41,17 +57,7 @@ pub(super) fn check_anchored<const D: usize>(
     let extend = |outer: Vec<usize>, axis: &Vec<u32>| {
         outer.iter().flat_map(|outer| axis.iter().map(move |&root| outer * axis.len() + root as usize)).collect()
     };
-    let representatives = roots.iter().fold(vec![0], extend);
-    let mut held = vec![false; representatives.len() * channels];
-    for (vertex, representative) in representatives.iter().enumerate() {
-        (0..channels)
-            .for_each(|channel| held[representative * channels + channel] |= anchored(vertex * channels + channel));
-    }
-    let own = (0..representatives.len()).filter(|&vertex| representatives[vertex] == vertex);
-    match itertools::iproduct!(own, 0..channels).find(|(vertex, channel)| !held[vertex * channels + channel]) {
-        Some((vertex, channel)) => Err(SolveError::NoReadings { vertex, channel }),
-        None => Ok(()),
-    }
+    roots.iter().fold(vec![0], extend)
 }
 
 fn root(parents: &mut [u32], mut vertex: u32) -> u32 {

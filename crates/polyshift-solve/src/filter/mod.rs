@@ -9,19 +9,22 @@ mod masked;
 mod symbol;
 mod weighted;
 
+use std::sync::Arc;
+
 use polyshift_poly::Cube;
 use polyshift_shift::machine::{Engine, Family, Format, Machine, Precision, Sum, Vector};
 use polyshift_shift::{Shifts, Signal, Value};
 
-pub use algebra::Ratio;
 pub(crate) use arranged::Arranged;
 pub use complex::ComplexFilter;
+pub(crate) use components::representatives;
 pub use filtering::Filtering;
 pub use masked::Masked;
 pub(crate) use symbol::Form;
 pub use symbol::{IntoSymbol, Symbol};
 pub use weighted::{DiagonalMatrix, Weighted, diagonal};
 
+use crate::composed::Route;
 use crate::driver::Goal;
 use crate::problem::{Expected, check_covers};
 use crate::{Inverse, Planner, Problem, Solution, SolveError, Solver};
@@ -34,6 +37,8 @@ pub struct Filter<const D: usize, F = Shifts<D>> {
     shifts: F,
     pub(crate) symbol: Symbol<D>,
     pub(crate) tolerance: Option<f64>,
+    /// How it is applied, if not by its polynomial.
+    pub(crate) route: Option<Arc<Route<D, F>>>,
 }
 
 impl<const D: usize, F: Family<D>> Filter<D, F> {
@@ -43,12 +48,21 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
     }
 
     /// H⁻¹y, by the method that the [`Planner`] predicts to be fastest for this signal.
+    ///
+    /// If h is zero on the null space of a Laplacian, as h = t is, y must sum to zero on each connected component, and
+    /// the result is the solution of least norm.
     pub fn solve<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, SolveError> {
+        if self.is_rational() {
+            return (1.0 / self).apply(y);
+        }
         let values = y.values();
         let format = self.shifts.survey(&values, y.rows())?;
-        let inverse = self.planned(Planner::new(), None, format.lanes(), format.precision()).and_then(refusing)?;
-        let solution = inverse.drive(&values, format, Goal::Tolerance { limit: None }, None, |_| Ok(()))?;
-        Ok(solution.map(|x| y.with_values(x)))
+        let inverse = self.planned(Planner::new(), None, format.lanes(), format.precision()).and_then(refusing);
+        let solution = inverse.and_then(|inverse| match inverse.null {
+            Some(_) => inverse.solve(&*values),
+            None => inverse.drive(&values, format, Goal::Tolerance { limit: None }, None, |_| Ok(())),
+        });
+        Ok(solution.or_else(|error| self.despite(error, &values))?.map(|x| y.with_values(x)))
     }
 
     /// Plans the inverse with a given solver. It refuses if the solver's bound does not show convergence.
@@ -106,9 +120,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         let expected = Expected { tolerance: self.tolerance_for(precision)?, lanes, precision };
         let problem = Problem::new(&self.shifts, &self.symbol, cube, expected)?;
         if problem.is_singular() {
-            return Err(SolveError::Singular {
-                reason: "h is zero at 0, which is an eigenvalue of every Laplacian, or zero everywhere",
-            });
+            return self.pseudo_inverse(&solver, &problem);
         }
         Ok(Inverse::new(self, &problem, solver.plan(&problem)?))
     }
@@ -127,7 +139,15 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         rows: Option<usize>,
         repeated: bool,
     ) -> Result<Vec<T>, SolveError> {
+        if let Err(SolveError::EmptySum) = self.symbol.0 {
+            return Err(SolveError::EmptySum);
+        }
         let (format, cube) = (self.shifts.survey(x, rows)?, self.shifts.spectrum().cube());
+        if let Some(route) = &self.route {
+            let (image, _) = route.apply(x, None)?;
+            self.shifts.survey(&image, None).map_err(|_| polyshift_shift::ShiftError::Overflow)?;
+            return Ok(image);
+        }
         let tolerance = self.tolerance_for(format.precision()).unwrap_or(DEFAULT_TOLERANCE);
         let h = self.arranged(tolerance)?;
         if h.underflows(cube) && format.magnitudes().iter().any(|&magnitude| magnitude > 1.0) {

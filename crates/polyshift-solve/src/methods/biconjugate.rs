@@ -108,7 +108,7 @@ impl Steps {
         system.engine.filter(q, scale, system.h, p, Sum::zero())?;
         let alpha = rho / system.inner(q, q)?;
         if !alpha.is_finite() {
-            return Err(SolveError::Singular { reason: "H maps a part of the signal to zero" });
+            return Err(SolveError::Singular { reason: "H maps a part of the signal to zero", component: None });
         }
         state.rho = rho.into();
         system.set(system.x(), system.x() + alpha * scale * p)?;

@@ -10,7 +10,7 @@ pub const MAX_FACTOR_ENTRIES: usize = polyshift_precond::internal::MAX_FACTOR_EN
 
 pub(crate) const DIRECT: &str = "direct solve";
 const SINGULAR: SolveError =
-    SolveError::Singular { reason: "its factorization meets a pivot that is zero to rounding" };
+    SolveError::Singular { reason: "its factorization meets a pivot that is zero to rounding", component: None };
 
 /// faer's sparse Cholesky factorization of the assembled H, or its LU factorization if H is complex, directed, or may have
 /// eigenvalues of both signs.

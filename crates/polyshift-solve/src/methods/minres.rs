@@ -106,7 +106,7 @@ impl Method for Steps {
         let norm = state.norm.max(alpha.hypot(beta).hypot(beta_next));
         // This is ‖Hr‖/(size·‖r‖) for the residual r so far.
         if diagonal.hypot(c1 * beta_next) <= 16.0 * system.precision.epsilon() * norm {
-            return Err(SolveError::Singular { reason: "H maps a part of the signal to zero" });
+            return Err(SolveError::Singular { reason: "H maps a part of the signal to zero", component: None });
         }
         let gamma = diagonal.hypot(beta_next);
         let (c, s) = (diagonal / gamma, beta_next / gamma);

@@ -1,5 +1,6 @@
 //! Filters and solvers against closed forms and dense solves. One binary, so that the generic code is compiled once.
 
+mod algebra;
 mod answers;
 mod cases;
 mod certificates;

@@ -58,7 +58,7 @@ fn check_one_hop<const D: usize, F: Family<D>>(inverse: &Inverse<D, F>) -> Resul
 }
 
 /// Why a filter or an inverse has no program for agents.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum ProgramError {
@@ -85,4 +85,11 @@ pub enum ProgramError {
 
     #[error(transparent)]
     Net(#[from] NetError),
+}
+
+/// The message, because this is the form that `main` prints.
+impl std::fmt::Debug for ProgramError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{self}")
+    }
 }

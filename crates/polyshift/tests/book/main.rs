@@ -16,6 +16,7 @@ macro_rules! println {
 mod acceleration;
 mod approximation;
 mod certificate;
+mod composing;
 mod conventions;
 mod convergence;
 mod denoising;
@@ -29,6 +30,7 @@ mod preconditioners;
 mod shifts;
 mod spectrum;
 mod tasks;
+mod wavelets;
 
 thread_local! {
     static PRINTED: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };

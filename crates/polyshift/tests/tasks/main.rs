@@ -4,6 +4,10 @@ mod arcs;
 mod choice;
 mod denoising;
 mod filters;
+mod fourier;
+mod functions;
+mod variation;
+mod wavelets;
 
 use std::fmt::{Debug, Display};
 
@@ -17,6 +21,12 @@ fn irregular(vertices: usize, scale: f64) -> Graph {
     let chords = (0..vertices - 3).step_by(3).map(|i| (i, i + 3));
     let edges = (1..vertices).map(|i| (i - 1, i)).chain(chords);
     Graph::from_weighted_edges(vertices, edges.map(|(i, j)| (i, j, scale * (0.5 + random.f64())))).unwrap()
+}
+
+/// The same, cut in two and with its last vertex alone.
+fn in_pieces(vertices: usize) -> Graph {
+    let (whole, piece) = (irregular(vertices - 1, 1.0), |vertex: usize| vertex < vertices / 3);
+    Graph::from_weighted_edges(vertices, whole.edges().filter(|&(i, j, _)| piece(i) == piece(j))).unwrap()
 }
 
 /// Independent values of mean 0 and variance 1.

@@ -1,0 +1,10 @@
+//! Banks that invert: wavelets, reconstruction, and denoising by shrinkage.
+
+mod reconstruction;
+mod shrinkage;
+mod warp;
+mod wavelets;
+
+pub use reconstruction::Reconstruction;
+pub(crate) use warp::Warp;
+pub use wavelets::{MAX_BANDS, Wavelet};
