@@ -100,6 +100,18 @@ fn directions_are_kept_or_combined_only_on_request() {
     }
 }
 
+/// Σ (damping·P)ᵏy for the transition matrix P, where a dense solve would take a minute.
+fn walked(arcs: &[Edge], damping: f64, y: &[f64]) -> Vec<C> {
+    let mut degrees = vec![0.0; y.len()];
+    arcs.iter().for_each(|&(from, _, weight)| degrees[from] += weight);
+    let step = |x: Vec<f64>, _| {
+        let mut next = y.to_vec();
+        arcs.iter().for_each(|&(from, to, weight)| next[to] += damping * x[from] * weight / degrees[from]);
+        next
+    };
+    (0..(-40.0 / damping.ln()) as usize).fold(y.to_vec(), step).into_iter().map(C::from).collect()
+}
+
 #[test]
 #[ignore = "needs the public data in POLYSHIFT_DATA"]
 fn published_directed_graphs_keep_their_bounds() {
@@ -113,8 +125,12 @@ fn published_directed_graphs_keep_their_bounds() {
     ] {
         let graph = ReadOptions::new().directed(true).read_graph(data(name)).unwrap();
         let n = graph.vertices();
-        let w = weights(n, graph.matrix().entries().map(|(i, j, weight)| (i, j, weight.re)));
-        let expected = dense::solve(&sum(1.0, &[(gain, &shift(&w, kind))]), &rough(n));
+        let arcs: Vec<Edge> = graph.matrix().entries().map(|(i, j, weight)| (i, j, weight.re)).collect();
+        let expected = if n < 2000 {
+            dense::solve(&sum(1.0, &[(gain, &shift(&weights(n, arcs), kind))]), &rough(n))
+        } else {
+            walked(&arcs, -gain, &rough(n))
+        };
         let folder = Folder::new().with("y.csv", table(&rough(n), 1));
         for method in ["auto", "cipa", "direct"].into_iter().filter(|&method| method != "cipa" || gain < 1.0) {
             let files = format!("--graph 'directed:{}' --signal y.csv --out x.csv", data(name));

@@ -1,6 +1,7 @@
 //! Every constructor, checked against a dense or all-pairs computation.
 
 mod builders;
+mod directed;
 mod matrices;
 mod points;
 

@@ -303,6 +303,11 @@ fn plans_are_saved_and_proven_again_for_other_arcs() {
         let read: SavedPlan<1> = serde_json::from_str(&serde_json::to_string(&saved).unwrap()).unwrap();
         check(&read.load(&other.0).unwrap(), &dense::filter(&h, std::array::from_ref(&other.1)), &noise(9, 1));
     }
+    // As format version 2 writes them. The file must never change.
+    for line in include_str!("../fixtures/plans-v2-directed.jsonl").lines() {
+        let read: SavedPlan<1> = serde_json::from_str(line).unwrap();
+        check(&read.load(&other.0).unwrap(), &dense::filter(&h, std::array::from_ref(&other.1)), &noise(9, 1));
+    }
     let symmetric = Graph::path(5).unwrap().adjacency().filter(&h).inverse(ConjugateGradients::new()).unwrap();
     assert!(symmetric.saved().unwrap().load(&other.0).is_err());
 }

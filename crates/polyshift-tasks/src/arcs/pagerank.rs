@@ -107,11 +107,13 @@ impl PageRank {
     /// residual, and on an unweighted graph the kernels read no weights for it.
     fn resolve(&self, starts: &[f64], channels: usize) -> Result<Solution<Vec<f64>>, SolveError> {
         let ([z], [arcs, walk]) = (variables(), &self.shifts);
-        if self.graph.arc_count() >= MANY_ARCS && self.graph.matrix().values().is_none() {
+        let is_worthwhile = self.graph.arc_count() >= MANY_ARCS && self.graph.matrix().values().is_none();
+        let arcs = is_worthwhile.then(|| arcs.get_or_init(|| self.graph.reversed().adjacency()));
+        // On a symmetric shift the preconditioner would take the sum for a penalty.
+        if let Some(arcs) = arcs.filter(|arcs| arcs.spectrum().is_directed()) {
             let mut degrees = self.graph.out_degrees();
             degrees.iter_mut().for_each(|degree| *degree = degree.max(1.0));
-            let h =
-                arcs.get_or_init(|| self.graph.reversed().adjacency()).filter(-self.damping * z) + diagonal(&degrees);
+            let h = arcs.filter(-self.damping * z) + diagonal(&degrees);
             let inverse = h.tolerance(self.tolerance).inverse(BiCgStab::new().with(Diagonal));
             if let Ok(shares) = inverse.and_then(|inverse| inverse.on(starts).max_iterations(QUICK_ITERATIONS).solve())
             {

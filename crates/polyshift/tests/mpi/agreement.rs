@@ -78,7 +78,7 @@ fn heavy_loops_and_extreme_weights(world: &World) -> Result {
 }
 
 #[track_caller]
-fn assert_close<T: Value>(found: &[T], expected: &[T], tolerance: f64) {
+pub(super) fn assert_close<T: Value>(found: &[T], expected: &[T], tolerance: f64) {
     assert_eq!(found.len(), expected.len());
     let distances = found.iter().zip(expected).map(|(a, b)| (a.to_complex() - b.to_complex()).norm());
     distances.for_each(|distance| assert!(distance <= tolerance, "{distance:e}"));

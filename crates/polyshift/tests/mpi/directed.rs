@@ -3,6 +3,7 @@
 use polyshift::net::mpi::Split;
 use polyshift::solve::Solver;
 
+use super::agreement::assert_close;
 use super::*;
 
 #[test]
