@@ -103,6 +103,8 @@ def main() -> None:
     if workload.first:
         # The likely winner goes first, so that the others can be cut short.
         simple = [("aij", "Jacobi"), ("aij", "block Jacobi"), ("aij", "none")]
+        if len(workload.graphs) > 1:
+            simple[:2] = simple[1::-1]
         multigrid = [("aij", name) for name in MULTIGRID]
         for configuration in multigrid + simple if workload.multigrid else simple + multigrid:
             workload.bound = min(workload.bound, measure(workload, matrix, assembly, *configuration))

@@ -141,20 +141,23 @@ impl Stored {
     #[inline]
     pub fn entries(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
         let (columns, weights) = (self.matrix.columns(), self.matrix.values());
-        self.span(row).map(move |entry| {
-            let column = columns[entry] as usize;
-            let weight = weights.map_or(1.0, |weights| weights[entry]);
-            let value = match self.kind {
-                ShiftKind::Adjacency => weight,
-                ShiftKind::Combinatorial => -weight,
-                ShiftKind::Normalized => {
-                    -Degree::normalized(weight, self.inverse_roots[row], self.inverse_roots[column])
-                }
-                ShiftKind::RandomWalk if self.degree(row).is_finite() => -weight / self.degree(row),
-                ShiftKind::RandomWalk => -weight * self.inverse_roots[row] * self.inverse_roots[row],
-            };
-            (column, value)
-        })
+        self.span(row).map(
+            #[inline(always)]
+            move |entry| {
+                let column = columns[entry] as usize;
+                let weight = weights.map_or(1.0, |weights| weights[entry]);
+                let value = match self.kind {
+                    ShiftKind::Adjacency => weight,
+                    ShiftKind::Combinatorial => -weight,
+                    ShiftKind::Normalized => {
+                        -Degree::normalized(weight, self.inverse_roots[row], self.inverse_roots[column])
+                    }
+                    ShiftKind::RandomWalk if self.degree(row).is_finite() => -weight / self.degree(row),
+                    ShiftKind::RandomWalk => -weight * self.inverse_roots[row] * self.inverse_roots[row],
+                };
+                (column, value)
+            },
+        )
     }
 
     /// Imaginary parts of a row, in the order of `entries`; empty for a real matrix.

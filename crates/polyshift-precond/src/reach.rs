@@ -14,7 +14,7 @@ const INNER_SHARE: usize = 8;
 ///
 /// However strong the smoothing, conjugate gradients with the diagonal needs no more than several times this many
 /// iterations, unless the weights are very uneven.
-pub fn reach<const D: usize>(h: &Matrix<'_, D>) -> Option<f64> {
+pub(crate) fn reach<const D: usize>(h: &Matrix<'_, D>) -> Option<f64> {
     let actions = h.shifts().filter(|_| h.is_whole())?.core().actions().iter();
     let used = actions.zip(h.h().degrees()).filter(|(_, degree)| *degree > 0);
     used.map(|(action, _)| action.stored().map(radius)).sum()

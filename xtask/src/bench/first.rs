@@ -12,6 +12,8 @@ use super::process::Timing;
 use super::report::{provenance, table, time};
 
 const PATIENCE: Duration = Duration::from_secs(120);
+/// Seconds after which a peer is of no more interest.
+const PEER_PATIENCE: f64 = 20.0;
 
 #[derive(clap::Args)]
 pub(super) struct Choices {
@@ -115,8 +117,8 @@ fn contest(kind: &Kind, size: usize, gamma: f64, choices: &Choices, with_peers: 
         (0..choices.runs).map(|_| in_child(folder.path(), &choices.method, PATIENCE)).try_collect()?;
     let ours = answers.into_iter().map(|run| run.0).min_by(|a, b| a.timing.total().total_cmp(&b.timing.total()));
     let mut peers: Vec<(Peer, Timing)> = Vec::new();
-    for peer in [Peer::Cosine, Peer::Petsc, Peer::ApproxChol].into_iter().filter(|_| with_peers) {
-        let best = peers.iter().map(|peer| peer.1.total()).fold(f64::INFINITY, f64::min);
+    for peer in [Peer::Cosine, Peer::ApproxChol, Peer::Petsc].into_iter().filter(|_| with_peers) {
+        let best = peers.iter().map(|peer| peer.1.total()).fold(PEER_PATIENCE, f64::min);
         let Some(timings) = peer.run(folder.path(), best, None)? else {
             eprintln!("    {peer:?} is not installed");
             continue;

@@ -96,7 +96,21 @@ pub fn clustered(shift: &Stored, size: usize) -> Vec<u32> {
 /// Brings rows of equal length together within each window, which keeps neighbours close and branches predictable.
 pub(super) fn sort_windows(shift: &Stored, order: &mut [u32], window: usize) {
     let windows = order.par_chunks_mut(window).with_min_len((1_usize << 14).div_ceil(window));
-    windows.for_each(|rows| rows.sort_by_cached_key(|&row| shift.span(row as usize).len() as u32));
+    windows.for_each_init(Vec::new, |copy: &mut Vec<(usize, u32)>, rows| {
+        // Rows are counted into place, but for the few long ones, which share the last class.
+        const LONG: usize = 63;
+        let mut next = [0; LONG + 2];
+        copy.clear();
+        copy.extend(rows.iter().map(|&row| (shift.span(row as usize).len().min(LONG), row)));
+        copy.iter().for_each(|&(class, _)| next[class + 1] += 1);
+        (1..next.len()).for_each(|class| next[class] += next[class - 1]);
+        let long = next[LONG];
+        for &(class, row) in copy.iter() {
+            rows[next[class]] = row;
+            next[class] += 1;
+        }
+        rows[long..].sort_by_key(|&row| shift.span(row as usize).len());
+    });
 }
 
 pub(super) fn inverse(order: &[u32]) -> Vec<u32> {

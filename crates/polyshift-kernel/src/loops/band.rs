@@ -5,9 +5,11 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::chunks::around;
 use super::simd::window;
-use super::{BLOCK, Real, Table};
+use super::{BLOCK, Buffer, Real, Table};
 use crate::Stored;
 
 #[derive(Debug)]
@@ -26,13 +28,26 @@ impl Band {
         if stored.is_complex() {
             return None;
         }
-        let constant = (1..stored.size()).all(|row| stored.diagonal(row) == stored.diagonal(0));
+        let same = |entry: fn(&Stored, usize) -> f64| {
+            (1..stored.size()).into_par_iter().with_min_len(1 << 16).all(|row| entry(stored, row) == entry(stored, 0))
+        };
+        let constant = same(Stored::diagonal);
+        // Entries then follow from the columns alone.
+        let is_plain = stored.matrix.values().is_none()
+            && BLOCK.is_multiple_of(lanes)
+            && (stored.degrees.is_empty() || same(|stored, row| stored.degrees[row]));
         let width = stored.size() * lanes;
-        let (mut blocks, mut offsets, mut coefficients) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut pattern, mut previous) = (Vec::new(), Vec::new());
+        let (mut blocks, mut offsets, mut coefficients) = (Vec::<Range<u32>>::new(), Vec::new(), Buffer::zeros(0));
+        let (mut pattern, mut previous) = (Vec::<(isize, [f64; BLOCK])>::new(), Vec::new());
         // A diagonal costs a full block however few lanes use it. The budget grows with the entries that are covered.
         let mut budget = 16 * BLOCK;
         for start in (0..width).step_by(BLOCK) {
+            if let Some(last) =
+                blocks.last().filter(|_| is_plain && constant && repeats(stored, start / lanes, BLOCK / lanes))
+            {
+                blocks.push(last.clone());
+                continue;
+            }
             pattern.clear();
             for row in start / lanes..(start + BLOCK).min(width).div_ceil(lanes) {
                 let covered = (row * lanes).max(start) - start..((row + 1) * lanes).min(start + BLOCK) - start;
@@ -52,14 +67,14 @@ impl Band {
             }
             if pattern != previous {
                 offsets.extend(pattern.iter().map(|diagonal| diagonal.0));
-                coefficients.extend(pattern.iter().flat_map(|diagonal| diagonal.1));
+                pattern.iter().for_each(|diagonal| coefficients.append(&diagonal.1));
                 std::mem::swap(&mut pattern, &mut previous);
             }
             let end = u32::try_from(offsets.len()).ok()?;
             blocks.push(end - previous.len() as u32..end);
         }
         let diagonal = if constant { stored.diagonal(0) } else { 0.0 };
-        Some(Self { shift, diagonal, blocks, offsets, coefficients: Table::new(&coefficients) })
+        Some(Self { shift, diagonal, blocks, offsets, coefficients: coefficients.into() })
     }
 
     pub(super) fn reach(&self, ring: usize) -> usize {
@@ -84,6 +99,14 @@ impl Band {
         }
         sum
     }
+}
+
+/// Whether `count` rows from `first` are those before them, moved along the diagonal.
+fn repeats(stored: &Stored, first: usize, count: usize) -> bool {
+    let Some(offsets) = stored.matrix.offsets().get(first - count..=first + count) else { return false };
+    let [before, now] = [0, count].map(|at| &stored.matrix.columns()[offsets[at]..offsets[at + count]]);
+    offsets.iter().zip(&offsets[count..]).fold(true, |all, (a, b)| all & (b - a == before.len()))
+        && before.iter().zip(now).fold(true, |all, (a, b)| all & (b.wrapping_sub(*a) == count as u32))
 }
 
 fn find(pattern: &[(isize, [f64; BLOCK])], hint: usize, offset: isize) -> Option<usize> {

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bytemuck::Pod;
 use polyshift_graph::OutOfMemory;
 use polyshift_graph::memory::recoverable;
+use rayon::prelude::*;
 
 use super::cache::CACHE_LINE;
 use super::{BLOCK, Real};
@@ -41,6 +42,18 @@ impl<T: Real> Buffer<T> {
         Self { storage, start, len }
     }
 
+    /// Appends values. Room grows in fresh zeros, whose huge pages cost far less than the small ones of a `Vec`.
+    pub(super) fn append(&mut self, values: &[T]) {
+        let len = self.len + values.len();
+        if self.start + len + BLOCK > self.storage.len() {
+            let mut larger = Self::zeros(4 * len);
+            larger[..self.len].copy_from_slice(self);
+            *self = Self { len: self.len, ..larger };
+        }
+        self.storage[self.start + self.len..self.start + len].copy_from_slice(values);
+        self.len = len;
+    }
+
     /// The values with their margins: value i is at i + `BLOCK`.
     pub(crate) fn with_margins(&mut self) -> &mut [T] {
         &mut self.storage[self.start - BLOCK..self.start + self.len + BLOCK]
@@ -72,15 +85,23 @@ pub(crate) struct Table {
 
 impl Table {
     pub(super) fn new(values: &[f64]) -> Self {
-        let (mut single, mut double) = (Buffer::zeros(values.len()), Buffer::zeros(values.len()));
+        let mut double = Buffer::zeros(values.len());
         double.copy_from_slice(values);
-        single.iter_mut().zip(values).for_each(|(single, &value)| *single = value as f32);
-        Self { single, double }
+        double.into()
     }
 
     #[inline(always)]
     pub(super) fn of<T: Real>(&self) -> &[T] {
         T::pick(&self.single, &self.double)
+    }
+}
+
+impl From<Buffer<f64>> for Table {
+    fn from(double: Buffer<f64>) -> Self {
+        let mut single = Buffer::zeros(double.len());
+        let chunks = single.par_chunks_mut(1 << 18).zip(double.par_chunks(1 << 18));
+        chunks.for_each(|(single, double)| single.iter_mut().zip(double).for_each(|(out, &value)| *out = value as f32));
+        Self { single, double }
     }
 }
 

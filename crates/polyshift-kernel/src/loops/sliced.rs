@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::cache::prefetch_beyond;
 use super::simd::{add_scaled, window};
-use super::{Pass, Real, Table, prefetch, read_ahead, vectorized};
+use super::{Pass, Real, Table, prefetch, read_ahead, vectorized, zeros};
 use crate::{ShiftKind, Stored};
 
 pub(crate) const HEIGHT: usize = 16;
@@ -22,6 +22,9 @@ const PLACES_AHEAD: usize = 8;
 #[derive(Debug)]
 pub(crate) struct Sliced {
     panels: Vec<Panel>,
+    /// The columns of all panels. One allocation gets huge pages, which take a fraction of the time to fill.
+    near: Vec<[u32; HEIGHT / 2]>,
+    far: Vec<[u32; HEIGHT]>,
     chunk: usize,
     /// Values from one vertex to the next: 1, 2, 4 or 8.
     stride: usize,
@@ -34,8 +37,8 @@ struct Panel {
     /// The vertices that are read. Invariant: it holds every column of `near`, with its slice's base, and every column of `far`.
     reads: Range<usize>,
     slices: Vec<Slice>,
-    near: Vec<[u32; HEIGHT / 2]>,
-    far: Vec<[u32; HEIGHT]>,
+    near: Range<usize>,
+    far: Range<usize>,
     /// For each row of a ragged slice: the number of entries left over, then their columns.
     tails: Vec<u32>,
     /// For each slice: its weights, those of its tail, then each row's scale and diagonal unless they are uniform.
@@ -59,8 +62,27 @@ impl Sliced {
         assert!(matches!(stride, 1 | 2 | 4 | 8) && chunk.is_multiple_of(HEIGHT * stride));
         // Otherwise all entries of a row are equal.
         let weighted = stored.matrix.values().is_some() || stored.kind == ShiftKind::Normalized;
-        let panels = order.par_chunks(chunk / stride).map(|rows| Panel::new(stored, rows, place, weighted)).collect();
-        Self { panels, chunk, stride, weighted }
+        let layers = |rows: &[u32]| rows.iter().map(|&row| stored.span(row as usize).len()).sum::<usize>() / HEIGHT;
+        let rooms: Vec<usize> = order.par_chunks(chunk / stride).map(layers).collect();
+        // Either may hold nearly all columns. The other keeps small pages, of which it touches few.
+        let total = rooms.iter().sum();
+        let (mut near, mut far) = match spreads_far(stored, order, place) {
+            true => (bytemuck::zeroed_vec(total), zeros(total)),
+            false => (zeros(total), bytemuck::zeroed_vec(total)),
+        };
+        let (mut rest, mut first) = ((&mut near[..], &mut far[..]), 0);
+        let share = |&room: &usize| {
+            first += room;
+            let (near, far) = rest.0.split_off_mut(..room).zip(rest.1.split_off_mut(..room)).expect("the rooms add up");
+            Room { first: first - room, near, far }
+        };
+        let rooms: Vec<_> = rooms.iter().map(share).collect();
+        let panels = order
+            .par_chunks(chunk / stride)
+            .zip(rooms)
+            .map(|(rows, room)| Panel::new(stored, rows, place, weighted, room));
+        let panels = panels.collect();
+        Self { panels, near, far, chunk, stride, weighted }
     }
 
     /// How far outside its chunk the source is read for a value.
@@ -75,7 +97,7 @@ impl Sliced {
     /// The bytes of the shift that a pass in `f32` streams through the cache.
     pub(crate) fn bytes(&self) -> usize {
         let of = |Panel { slices, near, far, numbers, .. }: &Panel| {
-            size_of_val(&slices[..]) + size_of_val(&near[..]) + size_of_val(&far[..]) + size_of_val(&numbers.single[..])
+            size_of_val(&slices[..]) + (2 * near.len() + 4 * far.len()) * HEIGHT + size_of_val(&numbers.single[..])
         };
         self.panels.iter().map(of).sum()
     }
@@ -93,6 +115,7 @@ impl Sliced {
     fn run_with<const L: usize, I: Real, O: Real>(&self, pass: Pass<'_, I>, at: usize, out: &mut [O]) {
         let panel = &self.panels[at / self.chunk];
         let from = (panel.reads.start * L).wrapping_sub(pass.first);
+        let columns = (&self.near[panel.near.clone()], &self.far[panel.far.clone()]);
         assert!(from <= pass.source.len() && panel.reads.len() * L <= pass.source.len() - from);
         vectorized(
             #[inline(always)]
@@ -100,9 +123,9 @@ impl Sliced {
                 // SAFETY: the source covers all that the panel reads, as was just checked.
                 unsafe {
                     if self.weighted {
-                        panel.run::<true, L, I, O>(&pass, at, out)
+                        panel.run::<true, L, I, O>(columns, &pass, at, out)
                     } else {
-                        panel.run::<false, L, I, O>(&pass, at, out)
+                        panel.run::<false, L, I, O>(columns, &pass, at, out)
                     }
                 }
             },
@@ -110,11 +133,29 @@ impl Sliced {
     }
 }
 
+/// Where a panel may write its columns, and the index at which both places start.
+struct Room<'a> {
+    first: usize,
+    near: &'a mut [[u32; HEIGHT / 2]],
+    far: &'a mut [[u32; HEIGHT]],
+}
+
+/// Whether the slice in the middle needs more than 16 bits for its columns.
+fn spreads_far(stored: &Stored, order: &[u32], place: &[u32]) -> bool {
+    let columns = order[order.len() / 2..]
+        .iter()
+        .take(HEIGHT)
+        .flat_map(|&row| &stored.matrix.columns()[stored.span(row as usize)]);
+    let (least, greatest) =
+        columns.map(|&column| place[column as usize]).fold((u32::MAX, 0), |(a, b), at| (a.min(at), b.max(at)));
+    greatest.saturating_sub(least) > u16::MAX.into()
+}
+
 impl Panel {
-    fn new(stored: &Stored, rows: &[u32], place: &[u32], weighted: bool) -> Self {
-        let (mut slices, mut far, mut tails, mut numbers) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut near =
-            Vec::with_capacity(rows.iter().map(|&row| stored.span(row as usize).len()).sum::<usize>() / HEIGHT);
+    fn new(stored: &Stored, rows: &[u32], place: &[u32], weighted: bool, room: Room<'_>) -> Self {
+        let (mut slices, mut tails, mut numbers) =
+            (Vec::with_capacity(rows.len().div_ceil(HEIGHT)), Vec::new(), Vec::new());
+        let (mut near, mut far) = (0, 0);
         let (mut columns, mut weights) = (Vec::<[u32; HEIGHT]>::new(), Vec::<[f64; HEIGHT]>::new());
         let (all_rows, mut lowest, mut highest) = (rows, u32::MAX, 0);
         let mut place_of = |vertex: u32| {
@@ -161,13 +202,14 @@ impl Panel {
                 columns.as_flattened().iter().fold((u32::MAX, 0), |(lo, hi), &at| (at.min(lo), at.max(hi)));
             let least = least.min(greatest);
             let base = u16::try_from(greatest - least).is_ok().then_some(least);
-            match base {
-                Some(base) => near.extend(columns.iter().map(|column| {
-                    std::array::from_fn::<_, { HEIGHT / 2 }, _>(|pair| {
-                        (column[2 * pair] - base) | (column[2 * pair + 1] - base) << 16
-                    })
-                })),
-                None => far.extend_from_slice(&columns),
+            if let Some(base) = base {
+                for (out, column) in room.near[near..][..depth].iter_mut().zip(&columns) {
+                    *out = std::array::from_fn(|pair| (column[2 * pair] - base) | (column[2 * pair + 1] - base) << 16);
+                }
+                near += depth;
+            } else {
+                room.far[far..][..depth].copy_from_slice(&columns);
+                far += depth;
             }
             numbers.extend(weights.as_flattened().iter().chain(&tail_weights));
             let uniform = scales == [scales[0]; HEIGHT] && diagonals == [diagonals[0]; HEIGHT];
@@ -176,22 +218,23 @@ impl Panel {
             }
             slices.push(Slice { depth: depth as u32, base, ragged, uniform, scale: scales[0], diagonal: diagonals[0] });
         }
+        let [near, far] = [near, far].map(|count| room.first..room.first + count);
         Self { reads: lowest as usize..highest as usize + 1, slices, near, far, tails, numbers: Table::new(&numbers) }
     }
 
     /// # Safety
-    /// The source must cover `L` values for each vertex in the panel's `reads`.
+    /// The source must cover `L` values for each vertex in the panel's `reads`, and the columns must be the panel's own.
     #[inline(always)]
     unsafe fn run<const WEIGHTED: bool, const L: usize, I: Real, O: Real>(
         &self,
+        (mut near, mut far): (&[[u32; HEIGHT / 2]], &[[u32; HEIGHT]]),
         pass: &Pass<'_, I>,
         first: usize,
         out: &mut [O],
     ) {
         let source = pass.source;
         let origin = source.as_ptr().wrapping_sub(pass.first).cast::<[I; L]>();
-        let (mut near, mut far, mut tails, mut numbers) =
-            (&self.near[..], &self.far[..], &self.tails[..], self.numbers.of::<I>());
+        let (mut tails, mut numbers) = (&self.tails[..], self.numbers.of::<I>());
         let (weight, own) = (I::nearest(pass.weights[0]), I::nearest(pass.own));
         let outs = out.as_chunks_mut::<HEIGHT>().0.as_chunks_mut::<L>().0;
         for (index, (slice, out)) in self.slices.iter().zip(outs).enumerate() {

@@ -14,7 +14,7 @@ use crate::Cube;
 use crate::terms::Terms;
 
 /// The most stages and terms that are evaluated, over all points.
-const MOST_WORK: usize = 1 << 24;
+const MOST_WORK: usize = 1 << 22;
 
 /// The rounding error of h(S)·x, in units of ε‖x‖, for shifts whose rows are short.
 #[derive(Clone, Copy, Debug)]

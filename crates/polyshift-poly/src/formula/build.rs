@@ -71,8 +71,11 @@ impl<const D: usize, T: Coefficient> Builder<D, T> {
     /// left·right, as a number times distinct factors, of which the variables are the last.
     pub(crate) fn times(&mut self, left: usize, right: usize) -> usize {
         if let (Node::Terms(a), Node::Terms(b)) = (&self.nodes[left], &self.nodes[right]) {
-            let monomials = matches!((&a.0[..], &b.0[..]), (&[(_, a)], &[(_, b)]) if scales(a, [b]));
-            if monomials || a.total_degree() == 0 || b.total_degree() == 0 {
+            let scaling = |a: &Terms<D, T>, b: &Terms<D, T>| match a.0[..] {
+                [(_, c)] if a.total_degree() == 0 || b.0.len() == 1 => scales(c, b.iter().map(|term| term.1)),
+                _ => a.0.is_empty(),
+            };
+            if scaling(a, b) || scaling(b, a) || a.total_degree() + b.total_degree() == 0 {
                 return self.terms(a.times(b));
             }
         }

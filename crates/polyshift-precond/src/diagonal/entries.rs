@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::Matrix;
 
 const VERTICES_PER_TASK: usize = 1 << 15;
-const SAMPLED_ROWS: usize = 1024;
+const SAMPLED_ROWS: usize = 256;
 
 impl<const D: usize> Matrix<'_, D> {
     /// h at each vertex's own entries of the shifts, plus W: one value for each vertex, or for each of the
@@ -78,12 +78,31 @@ impl<'a> Axis<'a> {
         })
     }
 
-    /// The geometric mean of the positive entries in a sample of the diagonal, which hubs do not sway; 0 if none is.
+    /// The mean of a sample of the diagonal, with its top tenth cut down so that hubs do not sway it.
     pub(super) fn typical(&self) -> f64 {
+        let mut sample: Vec<f64> = self.sampled_rows().map(|row| self.at(row * self.step).max(0.0)).collect();
+        let (count, rank) = (sample.len() as f64, sample.len() * 9 / 10);
+        let cap = if sample.is_empty() { 0.0 } else { *sample.select_nth_unstable_by(rank, f64::total_cmp).1 };
+        sample.iter().map(|entry| entry.min(cap) / count).sum()
+    }
+
+    /// The arithmetic over the geometric mean of a sample of the weights: 1 if they are equal.
+    pub(super) fn unevenness(&self) -> f64 {
+        let Some((stored, weights)) = self.stored.and_then(|stored| Some((stored, stored.matrix.values()?))) else {
+            return 1.0;
+        };
+        let sample = self
+            .sampled_rows()
+            .filter_map(|row| Some(weights[stored.span(row)].first()?.abs()))
+            .filter(|&weight| weight > 0.0);
+        let (sum, logs, count) =
+            sample.fold((0.0, 0.0, 0.0), |(sum, logs, count), w| (sum + w, logs + w.ln(), count + 1.0));
+        f64::max(sum / count / f64::exp(logs / count), 1.0)
+    }
+
+    fn sampled_rows(&self) -> impl Iterator<Item = usize> {
         let size = self.stored.map_or(1, Stored::size);
-        let sample = (0..size).step_by((size / SAMPLED_ROWS) | 1).map(|row| self.at(row * self.step));
-        let (sum, count) = sample.filter(|&entry| entry > 0.0).fold((0.0, 0.0), |(s, n), t| (s + t.ln(), n + 1.0));
-        if count > 0.0 { f64::exp(sum / count) } else { 0.0 }
+        (0..size).step_by((size / SAMPLED_ROWS) | 1)
     }
 
     #[inline]

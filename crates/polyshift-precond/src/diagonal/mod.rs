@@ -15,9 +15,17 @@ use crate::{Matrix, NearInverse, PrecondError, Preconditioner};
 /// The eigenvalues of D⁻¹L reach about this far for a Laplacian L, and never beyond 2.
 const TYPICAL_TOP: f64 = 1.6;
 /// Iterations of conjugate gradients for each digit, over the root of the condition number.
-const ITERATIONS_PER_DIGIT: f64 = 0.9;
+const ITERATIONS_PER_DIGIT: f64 = 1.05;
 /// The same over the graph's [`reach`], where that is the lower bound.
-const ITERATIONS_PER_HOP: f64 = 0.75;
+const ITERATIONS_PER_HOP: f64 = 0.9;
+/// Uneven weights lengthen the reach by this power of their unevenness, and a graph that is nearly a tree by this factor.
+const UNEVEN_WEIGHTS: f64 = 0.45;
+const NEAR_TREE: f64 = 3.0;
+/// Above the first order the diagonal does less about uneven degrees: iterations grow with this power of the ratio between
+/// the longest row and the mean.
+const HIGHER_ORDER: f64 = 0.45;
+/// A mask or a diagonal holds less than its mean would.
+const SCATTERED_WEIGHTS: f64 = 1.5;
 /// Vectors that finding and loading the diagonal reads or writes, for a single channel.
 const SET_UP_STREAMS: f64 = 12.0;
 
@@ -74,9 +82,18 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
             return None;
         }
         let order = h.h().degrees().into_iter().max().unwrap_or(1).min(16) as i32;
-        let by_range = ITERATIONS_PER_DIGIT * ((top + weight) / (least.max(0.0) + weight)).sqrt();
-        let by_reach = reach(h).map_or(f64::INFINITY, |hops| ITERATIONS_PER_HOP * hops.max(1.0).powi(order));
-        let iterations = -h.tolerance.log10() * by_range.min(by_reach).min(h.footprint.vertices() as f64);
+        let uneven = if h.is_whole() { Axis::all(h).iter().map(Axis::unevenness).fold(1.0, f64::max) } else { 1.0 };
+        let (uneven, rows) = (uneven.powf(UNEVEN_WEIGHTS), h.footprint.mean_rows().iter().sum::<f64>().max(1.0));
+        let hubs = if order > 1 {
+            (h.footprint.longest_row() as f64 / rows).max(1.0).powf(HIGHER_ORDER) * uneven.sqrt()
+        } else {
+            1.0
+        };
+        let scattered = if h.weights().is_some() { SCATTERED_WEIGHTS * uneven } else { 1.0 };
+        let by_range = ITERATIONS_PER_DIGIT * scattered * ((top + weight) / (least.max(0.0) + weight)).sqrt();
+        let stretch = uneven * if rows < 2.5 { NEAR_TREE } else { 1.0 };
+        let by_reach = reach(h).map_or(f64::INFINITY, |hops| ITERATIONS_PER_HOP * stretch * hops.max(1.0).powi(order));
+        let iterations = -h.tolerance.log10() * (hubs * by_range.min(by_reach)).min(h.footprint.vertices() as f64);
         Some(Forecast { set_up: SET_UP_STREAMS / h.lanes as f64, application: 0.0, iterations })
     }
 

@@ -2,12 +2,12 @@
 
 /// One product of sparse matrices.
 pub(super) fn of_step(rows: usize, additions: usize) -> f64 {
-    40.0 * rows as f64 + 4.0 * additions as f64
+    60.0 * rows as f64 + 25.0 * additions as f64
 }
 
 /// Finding an order of elimination and the pattern of the factors. A narrow band needs no order.
 pub(super) fn of_analysis(entries: f64, banded: bool) -> f64 {
-    entries * if banded { 20.0 } else { 80.0 }
+    entries * if banded { 25.0 } else { 200.0 }
 }
 
 pub(super) fn of_factors(fill: f64, multiplications: f64) -> f64 {

@@ -8,15 +8,15 @@ use crate::Matrix;
 use crate::preconditioner::Forecast;
 
 /// For each vertex, and for each entry.
-const SET_UP: [f64; 2] = [500.0, 110.0];
-const CYCLE: [f64; 2] = [30.0, 6.0];
+const SET_UP: [f64; 2] = [700.0, 150.0];
+const CYCLE: [f64; 2] = [60.0, 8.0];
 /// What each lane but the first adds to a cycle, when they share their levels.
-const FURTHER_LANE: f64 = 0.3;
+const FURTHER_LANE: f64 = 0.6;
 /// Copying a lane out of the solver's vectors and back.
 const COPIES: f64 = 20.0;
 const CYCLES_PER_DIGIT: f64 = 2.4;
 /// The cycles for each factor in one application, at order 2 and beyond it.
-const CYCLES_PER_FACTOR: [f64; 2] = [4.0, 12.0];
+const CYCLES_PER_FACTOR: [f64; 2] = [2.4, 8.0];
 /// Iterations of conjugate gradients for each digit, over the root of the condition number.
 const ITERATIONS_PER_DIGIT: f64 = 1.25;
 /// Above the first order, iterations grow with this power of the ratio between the largest weight and the mean.

@@ -9,7 +9,7 @@ use crate::Matrix;
 use crate::preconditioner::Forecast;
 
 /// Reading the residual out of the machine, writing the result back, and dividing by h.
-const COPIES: f64 = 10.0;
+const COPIES: f64 = 14.0;
 /// Taking the lines of an axis into panels and back, with what goes before and after a Fourier transform.
 const GATHER: f64 = 6.0;
 const FOURIER_PASS: f64 = 1.2;
@@ -74,5 +74,5 @@ fn iterations<const D: usize>(h: &Matrix<'_, D>, axes: &[Axis], symbol: &Symbol<
     let response = values.iter().map(|value| value.recip()).sum::<f64>() / values.len() as f64;
     let stiffest = if heaviest.is_finite() { 1.0 + heaviest * response } else { 2.0 * typical * response };
     let softest = (least / (h.range().lower().max(0.0) + lightest)).min(4.0 + 30.0 * least * response).max(1.0);
-    0.5 * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
+    0.3 * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
 }

@@ -17,11 +17,35 @@ pub(crate) fn degree_bounds(shift: &Stored, longest_row: usize) -> Interval {
         let largest = diagonal().find(|&entry| entry == 1.0).unwrap_or_else(|| diagonal().fold(0.0, f64::max));
         return Discs::interval(discs.ends(0, largest, std::iter::empty()));
     }
+    if shift.kind == ShiftKind::Combinatorial {
+        return Discs::interval(laplacian_ends(shift, longest_row));
+    }
     let radii: Vec<f64> = rows().map(|row| off_diagonal(shift, row).map(|entry| entry.1).sum()).collect();
     let discs = Discs::new(shift.kind, longest_row, &radii);
     let centre = |row| shift.entries(row).filter(|entry| entry.0 == row).map(|entry| entry.1).sum();
     let ends = rows().map(|row| discs.ends(row, centre(row), off_diagonal(shift, row)));
     Discs::interval(ends.reduce(|| Discs::NO_ROWS, Discs::union))
+}
+
+/// The radii are the degrees. Both ends of a row are at most its degree plus the largest, so only rows that could pass the
+/// ends of the heaviest are read.
+fn laplacian_ends(shift: &Stored, longest_row: usize) -> [f64; 6] {
+    let (degrees, columns) = (&shift.degrees[..], shift.matrix.columns());
+    let discs = Discs::new(shift.kind, longest_row, degrees);
+    let ends = |row: usize| {
+        let neighbours = columns[shift.span(row)].iter().map(|&column| column as usize);
+        match shift.matrix.values() {
+            Some(weights) => discs.ends(row, 0.0, neighbours.zip(weights[shift.span(row)].iter().copied())),
+            None => discs.ends(row, 0.0, neighbours.map(|column| (column, 1.0))),
+        }
+    };
+    let Some(heaviest) = (0..degrees.len()).reduce(|a, b| if degrees[b] > degrees[a] { b } else { a }) else {
+        return Discs::NO_ROWS;
+    };
+    let first = ends(heaviest);
+    let passes = |&row: &usize| (degrees[row] + degrees[heaviest]) * (1.0 + 1e-6) >= first[3].min(first[4]);
+    let rows = (0..degrees.len()).into_par_iter().with_min_len(ROWS_PER_TASK);
+    rows.filter(passes).map(ends).reduce(|| first, Discs::union)
 }
 
 /// Columns and magnitudes of the entries off the diagonal.

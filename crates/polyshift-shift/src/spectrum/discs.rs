@@ -26,6 +26,7 @@ impl<'a> Discs<'a> {
     }
 
     /// From a row of the shift: its diagonal entry, and the columns and magnitudes of the others.
+    #[inline]
     pub fn ends(&self, row: usize, centre: f64, others: impl Iterator<Item = (usize, f64)>) -> Ends {
         let (own, widened) = (self.sizes.get(row).copied().unwrap_or(0.0), 1.0 + self.rounding);
         let from_zero = |[first, second]: [f64; 2]| [0.0, 0.0, 0.0, first, second, f64::INFINITY];
@@ -47,7 +48,8 @@ impl<'a> Discs<'a> {
             // (Merris). Neither exceeds Gershgorin's 2·d_max. Loops cancel in D − W.
             ShiftKind::Combinatorial => {
                 let neighbours = others.fold([0.0; 2], |[largest, mean], (column, weight)| {
-                    [self.sizes[column].max(largest), mean + weight / own * self.sizes[column]]
+                    let degree = self.sizes[column];
+                    [if degree > largest { degree } else { largest }, mean + weight / own * degree]
                 });
                 from_zero(neighbours.map(|degree| (own + degree) * widened))
             }
@@ -59,6 +61,7 @@ impl<'a> Discs<'a> {
     }
 
     /// The ends for the rows of both.
+    #[inline]
     pub fn union(a: Ends, b: Ends) -> Ends {
         std::array::from_fn(|k| a[k].max(b[k]))
     }

@@ -23,6 +23,8 @@ pub(crate) struct Arranged {
     pub(crate) peak: f64,
     /// About the least that ‖H‖ can be, if h cancels. Bounds on a spectrum may be twice too wide.
     inner_peak: Option<f64>,
+    /// A bound on the ratio between a power of the shifts that occurs and 1.
+    powers: f64,
 }
 
 impl Arranged {
@@ -41,6 +43,11 @@ impl Arranged {
         };
         Ok(Self {
             recurrence: Recurrence::of_circuit(&circuit),
+            powers: axes
+                .iter()
+                .zip(h.degrees())
+                .map(|(axis, degree)| distance(axis.magnitude()).powf(degree as f64))
+                .product(),
             typical: growth.typical(),
             worst: growth.worst(),
             peak: growth.peak(),
@@ -57,6 +64,7 @@ impl Arranged {
         let (recurrence, inherited) = (Recurrence::from(h), h.rounding() / f64::EPSILON);
         let peak: f64 = h.coefficients().iter().map(|c| c.abs()).sum();
         Self {
+            powers: 1.0,
             typical: size + inherited,
             worst: size * (recurrence.work().rounds() + 1) as f64 + inherited,
             peak,
@@ -67,7 +75,9 @@ impl Arranged {
 
     /// Whether a multiple of H·x can be formed far from the ends of the range of `f32`.
     pub(crate) fn can_narrow<const D: usize>(&self, cube: &Cube<D>) -> bool {
-        !self.recurrence.has_factors() && cube.axes().iter().all(|axis| is_moderate(axis.magnitude()))
+        !self.recurrence.has_factors()
+            && self.powers < SINGLE_RANGE.powi(2)
+            && cube.axes().iter().all(|axis| is_moderate(axis.magnitude()))
     }
 
     /// Whether H·x itself can.
@@ -111,6 +121,11 @@ impl Arranged {
     }
 }
 
+/// The factor between a size and 1. Zero has no digits to lose.
+fn distance(size: f64) -> f64 {
+    if size > 0.0 { size.max(size.recip()) } else { 1.0 }
+}
+
 fn is_moderate(size: f64) -> bool {
-    size == 0.0 || (SINGLE_RANGE.recip()..SINGLE_RANGE).contains(&size)
+    distance(size) < SINGLE_RANGE
 }

@@ -39,6 +39,13 @@ pub(crate) fn representatives<const D: usize>(shifts: &Shifts<D>, used: [bool; D
     for (shift, action) in core.actions().iter().enumerate().filter(|(shift, _)| used[*shift]) {
         let stored = action.stored().expect("only stored Laplacians hold the origin");
         let parents = &mut roots[core.axis_of(shift)];
+        // A graph is connected if every vertex but the first has an earlier neighbour, which takes no search to see.
+        let leads_back =
+            |vertex: usize| stored.matrix.row(vertex).next().is_some_and(|link| link.0 < vertex && link.1 != 0.0);
+        if (1..parents.len()).all(leads_back) {
+            parents.fill(0);
+            continue;
+        }
         for vertex in 0..parents.len() {
             let mut own = root(parents, vertex as u32);
             for (neighbour, _) in

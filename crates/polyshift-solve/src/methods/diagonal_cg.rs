@@ -15,8 +15,9 @@ use crate::{Method, Problem, SolveError, System};
 const NARROW_FROM: usize = 1 << 16;
 /// `f32` cannot resolve eigenvalues of GH below this.
 const LEAST_EIGENVALUE: f64 = 1e-6;
-/// r is first replaced when it has fallen by this factor. The drift found then sets the next one.
-const FIRST_FALL: f64 = 1e-2;
+/// r is first replaced when it has fallen by this factor over that eigenvalue, within these ends. The drift found then
+/// sets the next one.
+const FIRST_FALL: (f64, [f64; 2]) = (1e-5, [1e-4, 1e-2]);
 const DEEPEST_FALL: f64 = 1e-5;
 /// The drift that a replacement should find, and the most that it may, as shares of r.
 const AIMED_DRIFT: f64 = 0.01;
@@ -28,6 +29,7 @@ pub(super) struct DiagonalSteps {
     g: Arc<Vec<f64>>,
     /// The least number of reals at a vertex for which `f32` is used.
     narrow_from: usize,
+    first_fall: f64,
 }
 
 pub(super) struct State {
@@ -62,6 +64,7 @@ impl DiagonalSteps {
             && problem.modulus.is_none();
         Self {
             g,
+            first_fall: (FIRST_FALL.0 / least).clamp(FIRST_FALL.1[0], FIRST_FALL.1[1]),
             narrow_from: if pays { NARROW_FROM.div_ceil(problem.footprint.vertices().max(1)) } else { usize::MAX },
         }
     }
@@ -74,7 +77,8 @@ impl DiagonalSteps {
         system.set(r, residual)?;
         system.keep_residual_in(precision)?;
         let relative = system.relative_norm(r)?;
-        let watch = (precision != system.precision).then_some(Watch { peak: relative, fall: FIRST_FALL, waited: 0 });
+        let watch =
+            (precision != system.precision).then_some(Watch { peak: relative, fall: self.first_fall, waited: 0 });
         Ok(State { g, r, p: p?, q: q?, relative, rho: 0.0, curvature: 0.0, watch })
     }
 

@@ -29,7 +29,7 @@ pub use preconditioned::Preconditioned;
 pub(crate) use preconditioned::{Iteration, most_suitable};
 pub(crate) use quasi_newton::rounding_floor;
 pub use quasi_newton::{GradientDescent, QuasiNewton};
-pub(crate) use smoothing::{SMOOTHING_STEPS, Smoothing};
+pub(crate) use smoothing::Smoothing;
 
 use crate::directed::{Krylov, SavedExpansion, stationary};
 use crate::problem::name_root;

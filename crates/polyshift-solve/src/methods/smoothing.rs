@@ -9,7 +9,7 @@ use polyshift_shift::machine::Sum;
 use super::ApproximateInverse;
 
 /// Steps of the Chebyshev polynomial.
-pub(crate) const SMOOTHING_STEPS: usize = 3;
+const SMOOTHING_STEPS: usize = 3;
 
 /// V·q(h(S))·V, with q ≈ 1/(c + h) for the mean c of the weights. The diagonal V makes up for the difference between c and
 /// the weights where the penalty is weak.

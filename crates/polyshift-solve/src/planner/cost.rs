@@ -2,25 +2,30 @@
 
 use polyshift_precond::internal::Forecast;
 use polyshift_shift::Provenance;
-use polyshift_shift::machine::{Precision, Work};
+use polyshift_shift::machine::{Precision, Stored, Work};
 
 use crate::Problem;
 
 /// Vectors that a fused step reads or writes.
 const STREAMS_PER_ROUND: f64 = 4.0;
 /// Vectors that the updates and sums of one iteration of conjugate gradients read or write.
-const STREAMS_PER_CG_ITERATION: f64 = 12.0;
+const STREAMS_PER_CG_ITERATION: f64 = 10.0;
 /// Vectors that are moved between two passes of iterative refinement.
 const STREAMS_PER_PASS: f64 = 4.0;
-const COST_PER_ENTRY: f64 = 0.5;
+/// Vectors that a mask or a diagonal adds to a product with H.
+const STREAMS_PER_MASK: f64 = 4.0;
+/// One entry of a stencil, of any other shift, and of either when many lanes share it.
+const COST_PER_ENTRY: [f64; 3] = [0.15, 1.3, 0.45];
+const MANY_LANES: usize = 8;
+const SAMPLED_ROWS: usize = 32;
 /// `f32` halves the values but not the indices.
 const SINGLE_DISCOUNT: f64 = 0.6;
 /// Below this many values the vectors sit in cache, and `f32` gains too little for its extra passes.
 const NARROW_FROM: usize = 1 << 17;
 /// The share of its bound that conjugate gradients is expected to need when the spectrum is smaller than its cube.
 const GAIN_FROM_LOOSE_BOUNDS: f64 = 0.7;
-/// In `f64`, a polynomial may apply this many times the shifts of conjugate gradients, however cheap its steps are here:
-/// applications are what matrix-free and distributed shifts pay for.
+/// Where the time of a shift is not known, as for matrix-free and distributed ones, or `f32` is ruled out, a polynomial in
+/// `f64` may apply this many times the shifts of conjugate gradients.
 pub(super) const APPLICATION_BUDGET: f64 = 1.25;
 /// Up to this condition number, a complex filter is inverted through a polynomial in H*H.
 pub(super) const SQUARED_UP_TO: f64 = 3.0;
@@ -30,7 +35,7 @@ const STREAM_TIME: (f64, f64) = (0.25, 200.0);
 /// Below this many nanoseconds a solve is not worth a preconditioner, or the loss of a proof.
 pub(super) const WORTH_PREPARING: f64 = 5e5;
 /// The share of a solve's time that may go into finding out what a factorization would cost.
-pub(super) const ANALYSIS_SHARE: f64 = 0.4;
+pub(super) const ANALYSIS_SHARE: f64 = 0.25;
 /// Nanoseconds that a factorization may take, if nothing is known of the iteration that it would replace.
 pub(super) const NEGLIGIBLE: f64 = 1e6;
 /// Nanoseconds that it may take when the iteration has failed.
@@ -42,13 +47,21 @@ pub(super) struct Model<'a, const D: usize> {
     /// The signals that share the set-up.
     pub(super) signals: f64,
     values: usize,
+    /// The cost of the entries of one shift, on average.
     entries: f64,
 }
 
 impl<'a, const D: usize> Model<'a, D> {
     pub(super) fn new(problem: &'a Problem<'a, D>, lanes: usize, signals: usize) -> Self {
         let footprint = &problem.footprint;
-        let entries = footprint.mean_rows().iter().sum::<f64>() / D as f64;
+        let of_entry = |shift: usize| match problem.whole.and_then(|whole| whole.core().actions()[shift].stored()) {
+            _ if lanes >= MANY_LANES => COST_PER_ENTRY[2],
+            Some(stored) if is_stencil(stored) => COST_PER_ENTRY[0],
+            // The other factors of a product act as lanes.
+            _ if D > 1 => COST_PER_ENTRY[2],
+            _ => COST_PER_ENTRY[1],
+        };
+        let entries = (0..D).map(|shift| footprint.mean_rows()[shift] * of_entry(shift)).sum::<f64>() / D as f64;
         Self { problem, lanes, signals: signals as f64, values: footprint.vertices().saturating_mul(lanes), entries }
     }
 
@@ -66,8 +79,7 @@ impl<'a, const D: usize> Model<'a, D> {
     }
 
     pub(super) fn of(&self, work: Work, precision: Precision) -> f64 {
-        let double =
-            STREAMS_PER_ROUND * work.rounds() as f64 + COST_PER_ENTRY * self.entries * work.shift_applications() as f64;
+        let double = STREAMS_PER_ROUND * work.rounds() as f64 + self.entries * work.shift_applications() as f64;
         if precision == Precision::Single { SINGLE_DISCOUNT * double } else { double }
     }
 
@@ -77,13 +89,16 @@ impl<'a, const D: usize> Model<'a, D> {
     }
 
     pub(super) fn of_cg_iteration(&self, h: Work) -> f64 {
-        self.of(h, self.problem.expected.precision) + STREAMS_PER_CG_ITERATION
+        let mask = if self.problem.matrix().weights().is_some() { STREAMS_PER_MASK } else { 0.0 };
+        self.of(h, self.problem.expected.precision) + STREAMS_PER_CG_ITERATION + mask
     }
 
     /// One solve by preconditioned conjugate gradients, with its share of the set-up.
     pub(super) fn of_forecast(&self, forecast: Forecast) -> f64 {
         let h = self.problem.recurrence.work();
         let own = if forecast.iterations > 1.0 { self.of_cg_iteration(h) } else { STREAMS_PER_PASS };
+        // The diagonal is fused into an iteration that runs in f32.
+        let own = if forecast.application == 0.0 && self.may_narrow() { SINGLE_DISCOUNT * own } else { own };
         forecast.set_up / self.signals + forecast.iterations * (forecast.application + own) + self.of_check(h)
     }
 
@@ -100,4 +115,13 @@ impl<'a, const D: usize> Model<'a, D> {
         let resolved = 1.0 + 0.1 * bound / (self.problem.footprint.vertices() as f64).sqrt();
         bound * if exact { 1.0 } else { GAIN_FROM_LOOSE_BOUNDS } / resolved
     }
+}
+
+/// Whether most rows are the row before, moved along the diagonal.
+fn is_stencil(stored: &Stored) -> bool {
+    let columns = |row: usize| {
+        stored.matrix.columns()[stored.span(row)].iter().map(move |&column| column as isize - row as isize)
+    };
+    let rows = (1..stored.size()).step_by((stored.size() / SAMPLED_ROWS) | 1);
+    2 * rows.clone().filter(|&row| columns(row).eq(columns(row - 1))).count() > rows.count()
 }

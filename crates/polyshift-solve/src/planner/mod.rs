@@ -83,10 +83,7 @@ impl Planner {
         };
         if problem.matrix().weights().is_some() {
             weighed = preconditioners();
-            // The ranks of a cluster must agree, and see different weights.
-            if problem.whole.is_some() || weighed.is_empty() {
-                weighed.push(weighted::smoothing(problem, costs));
-            }
+            weighed.push(weighted::smoothing(&weighed));
         } else if problem.is_definite()
             && (self.one_hop || problem.modulus.is_none() || problem.conditioning().number <= SQUARED_UP_TO)
         {
@@ -102,7 +99,9 @@ impl Planner {
             let rival = weighed.iter().map(|candidate| candidate.cost).fold(plain, f64::min);
             weighed.extend(candidates::polynomials(problem, costs, &precisions, rival));
             if !self.one_hop {
-                weighed.iter_mut().for_each(|candidate| candidate.hold_against(&reference));
+                if self.full_precision || problem.whole.is_none() || !problem.footprint.gains_from_single() {
+                    weighed.iter_mut().for_each(|candidate| candidate.hold_against(&reference));
+                }
                 weighed.push(reference);
             }
         }

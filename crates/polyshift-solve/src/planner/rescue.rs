@@ -19,7 +19,10 @@ use crate::{Problem, SolveError, Symbol};
 
 /// The most work that is believed to lie ahead, over that so far, when the other method's cost is a fair guess, and
 /// when it must first be found out.
-const FARTHEST: [f64; 2] = [8.0, 2.0];
+const FARTHEST: [f64; 2] = [2.5, 2.0];
+
+/// Conjugate gradients speeds up as it goes, so the look ahead errs on the long side.
+const MARGIN: f64 = 1.3;
 
 /// Conjugate gradients with the multilevel preconditioner.
 pub(super) struct Coarsening<const D: usize> {
@@ -52,7 +55,7 @@ impl<const D: usize> Rescue for Coarsening<D> {
     }
 
     fn offer(&self, Outlook { rounds, ahead }: Outlook) -> Result<Option<Arc<dyn AnyMethod>>, SolveError> {
-        if ahead.is_none_or(|ahead| ahead.min(FARTHEST[0]) * (rounds as f64) < self.rounds) {
+        if ahead.is_none_or(|ahead| ahead.min(FARTHEST[0]) * (rounds as f64) < MARGIN * self.rounds) {
             return Ok(None);
         }
         // Preparing uses the thread pool, so it must not happen under the lock.
