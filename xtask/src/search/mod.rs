@@ -22,7 +22,7 @@ const FAULTS_SHOWN: usize = 40;
 /// A problem that takes longer is named, though that is no fault.
 const SLOW: Duration = Duration::from_secs(1);
 /// One seed in this many has directed shifts.
-const DIRECTED_EVERY: u64 = 4;
+const DIRECTED_EVERY: u64 = 50;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
