@@ -10,11 +10,12 @@ use polyshift::prelude::*;
 use polyshift::shift::Value;
 use serde_json::json;
 
-use crate::args::{Common, Method, Solve, one_each};
+use crate::args::{Common, Method, Partition, Solve, one_each};
 use crate::failure::{Failure, Result};
 use crate::formula::Formula;
 use crate::input::Input;
 use crate::job::{Job, bounded};
+use crate::own_rows;
 use crate::progress::Progress;
 use crate::summary::{Summary, counted};
 
@@ -45,9 +46,12 @@ fn on_this_rank<'a, const D: usize>(
     }
     let cube = one_each("--cube", &args.cube)?.map(Cube::from);
     let h = Formula::<D>::parse(&args.filter)?;
+    check_same_stops(world, args, common)?;
+    if args.partition == Some(Partition::File) {
+        return own_rows::solve(world, args, common, &h, cube);
+    }
     let mut progress = Progress::start("reading", false);
     let input = Input::read(&args.files, common, false)?;
-    check_same_stops(world, args, common)?;
     progress.stage("setting up");
     let whole = bounded(input.shifts()?, cube, args.spectrum)?;
     let (split, complex) = (Split::new(world, &whole)?, whole.is_complex());
@@ -68,14 +72,21 @@ fn on_this_rank<'a, const D: usize>(
 /// The library compares the ranks' graphs, signals and plans. These flags also decide when a rank takes a global sum.
 fn check_same_stops(world: &impl Communicator, args: &Solve, common: &Common) -> Result<()> {
     let mut hasher = DefaultHasher::new();
-    (args.tol.to_bits(), args.iterations, args.max_iterations, common.plot.is_some()).hash(&mut hasher);
+    (
+        args.tol.to_bits(),
+        args.iterations,
+        args.max_iterations,
+        common.plot.is_some(),
+        args.partition == Some(Partition::File),
+    )
+        .hash(&mut hasher);
     let mut first = hasher.finish();
     world.process_at_rank(0).broadcast_into(&mut first);
     if first == hasher.finish() {
         return Ok(());
     }
     Err(Failure::usage(
-        "--tol, --iterations, --max-iterations or --plot differs from rank 0's; give all ranks the same",
+        "--tol, --iterations, --max-iterations, --partition or --plot differs from rank 0's; give all ranks the same",
     ))
 }
 

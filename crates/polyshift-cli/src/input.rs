@@ -12,6 +12,7 @@ use polyshift::prelude::*;
 use crate::args::{self, Common, Files, GraphSource, one_each};
 use crate::failure::{Failure, Result};
 use crate::places::Places;
+use crate::readings;
 use crate::shifts::shift_of;
 use crate::summary::{Summary, counted};
 
@@ -20,6 +21,7 @@ pub(crate) struct Input<'a, const D: usize, S = LabelledSignal> {
     /// Where to draw the vertices of the first graph; read only for a plot.
     pub(crate) places: Places,
     pub(crate) graphs: Vec<LabelledGraph>,
+    components: Vec<usize>,
     kinds: [args::Shift; D],
     pub(crate) files: &'a Files,
 }
@@ -34,11 +36,13 @@ impl<'a, const D: usize> Input<'a, D> {
         let read = files.graphs.iter().map(|source| read_graph(source, &options));
         let (graphs, points): (Vec<_>, Vec<_>) = read.process_results(|graphs| graphs.unzip())?;
         let (signal, graphs) = files.signal_options().gaps(gaps).read_signal_first(&files.signal, graphs)?;
+        signal.check_output(&files.out)?;
+        let components = graphs.iter().map(LabelledGraph::components).try_collect()?;
         let places = match &common.plot {
             Some(_) => Places::find(files, points[0].as_deref(), &graphs[0], Some(&signal))?,
             None => Places::Unknown,
         };
-        Ok(Self { signal, places, graphs, kinds, files })
+        Ok(Self { signal, places, graphs, components, kinds, files })
     }
 }
 
@@ -50,7 +54,8 @@ impl<'a, const D: usize> Input<'a, D, ()> {
         let built = |source| read_graph(source, &options).and_then(|(graph, points)| Ok((graph.build()?, points)));
         let (graphs, points): (Vec<_>, Vec<_>) = files.graphs.iter().map(built).process_results(|all| all.unzip())?;
         let places = common.plot.as_ref().map(|_| Places::find(files, points[0].as_deref(), &graphs[0], None));
-        Ok(Self { signal: (), places: places.unwrap_or(Ok(Places::Unknown))?, graphs, kinds, files })
+        let components = graphs.iter().map(LabelledGraph::components).try_collect()?;
+        Ok(Self { signal: (), places: places.unwrap_or(Ok(Places::Unknown))?, graphs, components, kinds, files })
     }
 }
 
@@ -74,14 +79,16 @@ impl<const D: usize, S> Input<'_, D, S> {
 
     pub(crate) fn graph_summary(&self) -> Summary {
         let mut summary = Summary::default();
-        for graph in &self.graphs {
+        for (graph, &components) in self.graphs.iter().zip(&self.components) {
             let links = match graph.graph() {
                 Ok(graph) => counted(graph.edge_count(), "edge"),
                 Err(_) if graph.is_directed() => counted(graph.matrix().columns().len(), "arc"),
                 Err(_) => counted(graph.matrix().columns().len(), "stored value"),
             };
-            summary.line("graph", format!("{} vertices, {links}", graph.vertices()));
+            let parts = counted(components, "component");
+            summary.line("graph", format!("{} vertices, {links}, {parts}\n{}", graph.vertices(), graph.reading()));
         }
+        summary.field("read", readings::as_json(&self.graphs, &self.components, None));
         summary
     }
 }
@@ -91,7 +98,11 @@ impl<const D: usize> Input<'_, D> {
     pub(crate) fn summary(&self) -> Summary {
         let mut summary = self.graph_summary();
         let (vertices, channels) = (self.signal.shape()[..D].iter().join(" × "), self.signal.channels());
-        summary.line("signal", format!("{vertices} vertices, {}", counted(channels, "channel")));
+        summary.line(
+            "signal",
+            format!("{vertices} vertices, {}\n{}", counted(channels, "channel"), self.signal.reading()),
+        );
+        summary.field("read", readings::as_json(&self.graphs, &self.components, Some(&self.signal)));
         summary.field("shape", self.signal.shape());
         summary
     }
@@ -104,7 +115,7 @@ impl<const D: usize> Input<'_, D> {
     }
 }
 
-fn kinds_of<const D: usize>(files: &Files) -> Result<[args::Shift; D]> {
+pub(crate) fn kinds_of<const D: usize>(files: &Files) -> Result<[args::Shift; D]> {
     let kinds = match files.shifts[..] {
         [kind] => [kind; D],
         ref kinds => one_each("--shift, unless it is given once,", kinds)?.expect("--shift has a default"),
@@ -112,7 +123,7 @@ fn kinds_of<const D: usize>(files: &Files) -> Result<[args::Shift; D]> {
     files.idle_flag().map_or(Ok(kinds), |reason| Err(Failure::usage(reason)))
 }
 
-fn check_outputs(files: &Files, common: &Common, writes: bool) -> Result<()> {
+pub(crate) fn check_outputs(files: &Files, common: &Common, writes: bool) -> Result<()> {
     let is_out =
         |path: &Path| path.canonicalize().is_ok_and(|path| files.out.canonicalize().is_ok_and(|out| out == path));
     if files.graphs.iter().filter_map(GraphSource::file).any(|path| is_out(path)) {
@@ -123,7 +134,7 @@ fn check_outputs(files: &Files, common: &Common, writes: bool) -> Result<()> {
     Ok(common.plot.iter().try_for_each(plot::check_output)?)
 }
 
-fn read_graph(source: &GraphSource, options: &ReadOptions) -> Result<(PendingGraph, Option<Arc<Points>>)> {
+pub(crate) fn read_graph(source: &GraphSource, options: &ReadOptions) -> Result<(PendingGraph, Option<Arc<Points>>)> {
     let generated = match source.clone() {
         GraphSource::File(path) => return Ok((options.pending_graph(path)?, None)),
         GraphSource::Neighbours(k, path) => {
@@ -131,17 +142,19 @@ fn read_graph(source: &GraphSource, options: &ReadOptions) -> Result<(PendingGra
             return Ok((points.clone().pending_neighbours(k)?, Some(points)));
         }
         GraphSource::Directed(source) => match *source {
-            GraphSource::Path(vertices) => PendingGraph::generated(vertices, 1, move || DirectedGraph::path(vertices)),
-            GraphSource::Cycle(vertices) => {
-                PendingGraph::generated(vertices, 1, move || DirectedGraph::cycle(vertices))
-            }
+            GraphSource::Path(None) => Ok(PendingGraph::of_open_length(DirectedGraph::path)),
+            GraphSource::Cycle(None) => Ok(PendingGraph::of_open_length(DirectedGraph::cycle)),
+            GraphSource::Path(Some(n)) => PendingGraph::generated(n, 1, move || DirectedGraph::path(n)),
+            GraphSource::Cycle(Some(n)) => PendingGraph::generated(n, 1, move || DirectedGraph::cycle(n)),
             GraphSource::Circulant(n, steps) => {
                 PendingGraph::generated(n, steps.len(), move || DirectedGraph::circulant(n, &steps))
             }
             file => return read_graph(&file, &options.clone().directed(true)),
         },
-        GraphSource::Path(vertices) => PendingGraph::generated(vertices, 2, move || Graph::path(vertices)),
-        GraphSource::Cycle(vertices) => PendingGraph::generated(vertices, 2, move || Graph::cycle(vertices)),
+        GraphSource::Path(None) => Ok(PendingGraph::of_open_length(Graph::path)),
+        GraphSource::Cycle(None) => Ok(PendingGraph::of_open_length(Graph::cycle)),
+        GraphSource::Path(Some(vertices)) => PendingGraph::generated(vertices, 2, move || Graph::path(vertices)),
+        GraphSource::Cycle(Some(vertices)) => PendingGraph::generated(vertices, 2, move || Graph::cycle(vertices)),
         GraphSource::Circulant(vertices, steps) => {
             // Each distinct step gives a vertex at least one neighbour.
             let degree =

@@ -106,8 +106,18 @@ impl Job<'_> {
     where
         Values: From<Vec<T>>,
     {
+        self.report(outcome, input.summary(), progress, |x, summary| input.write(x, summary))
+    }
+
+    /// Adds the run to a summary of the input, draws it, and has the solution written if there is one.
+    pub(crate) fn report<T>(
+        &self,
+        outcome: Outcome<T>,
+        mut summary: Summary,
+        progress: &Progress,
+        write: impl FnOnce(Vec<T>, &mut Summary) -> Result<()>,
+    ) -> Result<Summary> {
         let Outcome { x, report, certificate, explanation } = outcome;
-        let mut summary = input.summary();
         if self.args.explain {
             summary.line("planning", &explanation);
             summary.field("explanation", explanation);
@@ -130,7 +140,7 @@ impl Job<'_> {
         let history = || Figure::new().panel(Curves::convergence(&report, &certificate));
         let drawn = pictures::save(self.common, &mut summary, history);
         match x {
-            Ok(x) => drawn.and_then(|()| input.write(x, &mut summary)).map(|()| summary),
+            Ok(x) => drawn.and_then(|()| write(x, &mut summary)).map(|()| summary),
             Err(failure) => Ok(summary.failing(failure)),
         }
     }

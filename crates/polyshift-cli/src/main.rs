@@ -28,9 +28,12 @@ mod functions;
 mod input;
 mod job;
 mod method;
+#[cfg(feature = "mpi")]
+mod own_rows;
 mod pictures;
 mod places;
 mod progress;
+mod readings;
 mod shifts;
 mod solve;
 mod spectrum;

@@ -31,12 +31,22 @@ impl Places {
                 return drawable(signal.map_or(0, LabelledSignal::channels)).map(|_| Self::Signal);
             }
             (Some(path), _) => {
-                // Points are a signal on the graph, so they are matched by label in the same way.
-                let points = files.point_options().read_signal(path, &mut [graph.clone()])?;
-                (points.real()?.to_vec(), drawable(points.channels())?)
+                let (coordinates, dimension) = files.point_options().read_places(path, graph)?;
+                (coordinates, drawable(dimension)?)
             }
             (None, Some(points)) if drawable(points.dimension()).is_ok() => {
-                (points.coordinates().to_vec(), points.dimension())
+                let mut coordinates = points.coordinates().to_vec();
+                // A map has the longitude along its first axis.
+                if points.latitude() == Some(0) {
+                    coordinates.chunks_mut(2).for_each(<[f64]>::reverse);
+                }
+                (coordinates, points.dimension())
+            }
+            (None, _)
+                if signal
+                    .is_some_and(|signal| signal.reading().format().ends_with("mesh") && signal.channels() == 3) =>
+            {
+                return Ok(Self::Signal);
             }
             (None, _) => return Ok(Self::Unknown),
         };

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use itertools::Itertools;
+use polyshift::io::{Array, read_array, read_points};
 use polyshift::poly::Complex;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -33,7 +34,8 @@ fn mpirun(folder: &Path, groups: &[(usize, &str)]) -> Output {
     command.args(FLAGS.split_whitespace()).current_dir(folder).stdin(Stdio::null());
     for (at, (ranks, line)) in groups.iter().enumerate() {
         command.args((at > 0).then_some(":")).args(["-n", &ranks.to_string(), POLYSHIFT]);
-        command.args(format!("solve --mpi --json --threads 1 --out x.csv {line}").split(' '));
+        let out = if line.contains("--out") { "" } else { " --out x.csv" };
+        command.args(format!("solve --mpi --json --threads 1{out} {line}").split(' '));
     }
     command.output().expect("Open MPI's mpirun is installed")
 }
@@ -95,5 +97,50 @@ fn a_failure_on_any_rank_ends_the_job_and_writes_nothing() {
         assert_eq!(output.status.code(), Some(1), "{errors}");
         assert_eq!(errors.lines().filter(|line| line.contains(words)).count(), 1, "{errors}");
         assert_eq!(fs::read_to_string(folder.path().join("x.csv")).unwrap(), "untouched");
+    }
+}
+
+#[test]
+fn ranks_that_read_and_write_their_own_rows_agree_with_one_process() {
+    let folder = folder();
+    let at = |name: &str| folder.path().join(name);
+    let (graph, mut weights) =
+        (read_points(at("points.csv")).unwrap().nearest_neighbours(5).unwrap(), vec![0.0; 150 * 150]);
+    graph.matrix().entries().for_each(|(i, j, _)| weights[150 * i + j] = 1.0 / (1 + i + j) as f64);
+    Array::new(&[150, 150], weights).unwrap().write(at("g.npy")).unwrap();
+    let y = read_array(at("y.csv")).unwrap();
+    y.write(at("y.npy")).unwrap();
+    Array::new(&[600], y.real().unwrap().to_vec()).unwrap().write(at("flat.npy")).unwrap();
+
+    for (ranks, line) in [
+        (4, "--graph g.npy --shift normalized --signal y.npy --filter 1+t"),
+        (3, "--graph g.npy --graph path --signal flat.npy --filter 1+t1+t2"),
+        (2, "--graph circulant:150:1,75 --signal y.npy --filter t+2i"),
+        (3, "--graph path:2 --signal flat.npy --graph cycle --filter 1+t1+t2"),
+    ] {
+        let line = format!("{line} --tol 1e-12");
+        let mut alone = Command::new(POLYSHIFT);
+        alone.args(format!("solve --json --out whole.npy {line}").split(' ')).current_dir(&folder);
+        assert!(alone.output().unwrap().status.success());
+        let output = mpirun(folder.path(), &[(ranks, &format!("{line} --partition file --out x.npy"))]);
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let [x, whole] = ["x.npy", "whole.npy"].map(|name| read_array(at(name)).unwrap());
+        assert_eq!(x.shape(), whole.shape());
+        assert!(x.to_complex().iter().zip(whole.to_complex()).all(|(a, b)| (a - b).norm() <= 1e-10), "{line}");
+    }
+
+    // Only the last rank sees the gap.
+    let mut gap = y.real().unwrap().to_vec();
+    gap[599] = f64::NAN;
+    Array::new(&[150, 4], gap).unwrap().write(at("gap.npy")).unwrap();
+    let (before, files) = (fs::read(at("x.npy")).unwrap(), folder.path().read_dir().unwrap().count());
+    for (signal, words) in [("gap.npy", "row 149"), ("y.csv", "neither .npy nor .npz")] {
+        let line = format!("--graph g.npy --signal {signal} --filter 1+t --partition file --out x.npy");
+        let output = mpirun(folder.path(), &[(2, &line)]);
+        assert!(
+            output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(words),
+            "{output:?}"
+        );
+        assert!(fs::read(at("x.npy")).unwrap() == before && folder.path().read_dir().unwrap().count() == files);
     }
 }

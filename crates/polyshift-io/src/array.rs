@@ -1,12 +1,15 @@
 //! Dense arrays, with the text that surrounded them in a table.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 use polyshift_graph::memory::{Grow, collected, filled, with_room};
 
 use crate::error::{Result, dimensions, fault};
 use crate::limits::count_values;
+use crate::mesh::Mesh;
+use crate::reading::Reading;
 
 /// A real or complex array of any number of axes. The last axis runs fastest.
 ///
@@ -18,6 +21,9 @@ pub struct Array {
     pub(crate) values: Values,
     pub(crate) frame: Option<Frame>,
     pub(crate) path: Option<PathBuf>,
+    /// The mesh whose positions these values replace.
+    pub(crate) mesh: Option<Arc<Mesh>>,
+    pub(crate) reading: Reading,
 }
 
 /// Real or complex numbers, made with `into` from a `Vec<f64>` or a `Vec<Complex64>`.
@@ -28,7 +34,7 @@ pub struct Values {
 }
 
 /// Everything in a table but its numbers.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Frame {
     /// The kept columns, left to right: the cells of one that holds text, `None` for numbers.
     pub columns: Vec<Option<Vec<String>>>,
@@ -38,6 +44,32 @@ pub(crate) struct Frame {
     pub label_column: Option<usize>,
     /// The line on which each row starts.
     pub lines: Vec<usize>,
+    /// Which of the kept columns hold a time, or a part of one.
+    pub times: Vec<usize>,
+    /// Which column of numbers is the latitude, if the only other one is the longitude.
+    pub latitude: Option<usize>,
+    pub arrangement: Arrangement,
+}
+
+/// Where the names in a table say that the vertices are.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Arrangement {
+    /// They do not say that it is other than a row for each vertex of the first graph.
+    #[default]
+    Rows,
+    /// The header names the vertices of this graph.
+    Across(usize),
+    /// A row for each time and vertex. This kept column names the vertices of this graph.
+    Long { graph: usize, column: usize },
+}
+
+impl Frame {
+    /// The time of each row, put together from its parts.
+    pub(crate) fn stamps(&self) -> Option<Vec<String>> {
+        let parts: Vec<_> = self.times.iter().filter_map(|&column| self.columns[column].as_ref()).collect();
+        let stamp = |row: usize| itertools::join(parts.iter().map(|cells| &cells[row]), " ");
+        Some((0..parts.first()?.len()).map(stamp).collect())
+    }
 }
 
 impl Array {
@@ -48,7 +80,7 @@ impl Array {
             let (found, shape) = (values.real.len(), dimensions(shape));
             return Err(fault!(Shape, "there are {found} values, but the shape {shape} needs {count}"));
         }
-        Ok(Self { shape: shape.to_vec(), values, frame: None, path: None })
+        Ok(Self { shape: shape.to_vec(), values, frame: None, path: None, mesh: None, reading: Reading::default() })
     }
 
     /// The length of each axis.
@@ -86,6 +118,11 @@ impl Array {
         let frame = self.frame.as_ref()?;
         let named = frame.header.as_ref()?.iter().zip(&frame.columns);
         Some(named.filter(|(_, text)| text.is_none()).map(|(name, _)| name.as_str()).collect())
+    }
+
+    /// How the file was understood.
+    pub fn reading(&self) -> &Reading {
+        &self.reading
     }
 
     /// From values in which the first axis runs fastest, as in MATLAB and Fortran.

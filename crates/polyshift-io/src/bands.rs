@@ -66,7 +66,7 @@ impl Array {
             label_column: title.is_some().then_some(0),
             header: Some(title.into_iter().chain(names).collect()),
             columns: labels.into_iter().chain(vec![None; width]).collect(),
-            lines: Vec::new(),
+            ..Frame::default()
         };
         Ok(Self { frame: Some(frame), ..self })
     }

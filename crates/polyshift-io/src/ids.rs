@@ -1,5 +1,7 @@
 //! What a file calls its vertices.
 
+use itertools::Itertools;
+
 /// The id of each vertex, in vertex order.
 #[derive(Clone, Debug)]
 pub(crate) enum Ids {
@@ -18,6 +20,13 @@ pub(crate) enum Ids {
 }
 
 impl Ids {
+    /// Distinct names in the order of their file.
+    pub(crate) fn listed(names: Vec<String>, as_text: bool) -> Self {
+        let numbers: Option<Vec<_>> = names.iter().map(|name| whole_number(name)).collect();
+        let numeric = !as_text && numbers.is_some_and(|numbers| numbers.iter().all_unique());
+        Self::Names { names, numeric, ordered: true }
+    }
+
     pub(crate) fn name(&self, vertex: usize) -> String {
         match self {
             Self::Numbered { first } => (first + vertex).to_string(),
@@ -73,4 +82,11 @@ pub(crate) fn whole_number(id: &str) -> Option<i128> {
 pub(crate) fn counts_from(first: i128, cells: impl IntoIterator<Item = impl AsRef<str>>) -> bool {
     let mut cells = cells.into_iter().zip(0..);
     cells.all(|(cell, step)| cell.as_ref().parse().ok() == first.checked_add(step))
+}
+
+/// Whether the names are those that programs make up: `0`, `1`, … or `V1`, `V2`, ….
+pub(crate) fn are_made_up(names: &[impl AsRef<str>]) -> bool {
+    let stem = names.first().map_or("", |name| name.as_ref().trim_end_matches(|c: char| c.is_ascii_digit()));
+    let numbers = || names.iter().map(|name| name.as_ref().strip_prefix(stem).unwrap_or_default());
+    counts_from(0, numbers()) || counts_from(1, numbers())
 }

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use num_complex::Complex64;
-use polyshift_graph::memory::check_room;
+use polyshift_graph::memory::{check_room, collected};
 use polyshift_graph::{DirectedGraph, Graph, GraphError, SparseMatrix, Symmetrize};
 
 use crate::axis::Axis;
 use crate::error::{FileError, Result, fault};
 use crate::ids::Ids;
 use crate::limits::STRING_BYTES;
+use crate::reading::Reading;
 
 /// A Hermitian matrix with a label for each vertex. If its weights are real and non-negative, it
 /// is also a [`Graph`]. One that was [read as directed](crate::ReadOptions::directed) is any square matrix, and then a
@@ -26,6 +27,7 @@ pub struct LabelledGraph {
     /// The same, if it was read as directed.
     arcs: Option<Result<DirectedGraph>>,
     pub(crate) axis: Axis,
+    pub(crate) reading: Reading,
 }
 
 impl LabelledGraph {
@@ -66,8 +68,42 @@ impl LabelledGraph {
         self.axis.ids.name(vertex)
     }
 
+    /// How the file was understood.
+    pub fn reading(&self) -> &Reading {
+        &self.reading
+    }
+
+    /// The number of connected components. An isolated vertex is one.
+    pub fn components(&self) -> Result<usize> {
+        let mut parent = collected(0..self.vertices() as u32)?;
+        let mut count = self.vertices();
+        for from in 0..self.vertices() {
+            for (to, _) in self.matrix.row(from) {
+                let [a, b] = [from, to].map(|mut vertex| {
+                    while parent[vertex] as usize != vertex {
+                        parent[vertex] = parent[parent[vertex] as usize];
+                        vertex = parent[vertex] as usize;
+                    }
+                    vertex
+                });
+                parent[a.max(b)] = a.min(b) as u32;
+                count -= usize::from(a != b);
+            }
+            if count == 1 {
+                break;
+            }
+        }
+        Ok(count)
+    }
+
     pub(crate) fn new(graph: Graph, ids: Ids) -> Self {
-        Self { matrix: graph.matrix().clone(), axis: Axis::new(graph.vertices(), ids), graph: Ok(graph), arcs: None }
+        Self {
+            matrix: graph.matrix().clone(),
+            axis: Axis::new(graph.vertices(), ids),
+            graph: Ok(graph),
+            arcs: None,
+            reading: Reading::default(),
+        }
     }
 
     /// Takes the matrix as it is.
@@ -81,7 +117,7 @@ impl LabelledGraph {
 
     fn with_arcs(matrix: SparseMatrix, arcs: Result<DirectedGraph>, ids: Ids) -> Self {
         let graph = Err(fault!(NotAGraph, "this needs an undirected graph; use --symmetrize in place of directed:"));
-        Self { axis: Axis::new(matrix.size(), ids), matrix, graph, arcs: Some(arcs) }
+        Self { axis: Axis::new(matrix.size(), ids), matrix, graph, arcs: Some(arcs), reading: Reading::default() }
     }
 
     /// Weights are judged before symmetrizing, since a maximum would hide a negative one.
@@ -96,7 +132,13 @@ impl LabelledGraph {
             return Ok(Self::new(graph, ids));
         };
         let matrix = matrix.to_hermitian().map_err(|error| describe(error, &ids))?;
-        Ok(Self { axis: Axis::new(matrix.size(), ids), matrix, graph: Err(refusal), arcs: None })
+        Ok(Self {
+            axis: Axis::new(matrix.size(), ids),
+            matrix,
+            graph: Err(refusal),
+            arcs: None,
+            reading: Reading::default(),
+        })
     }
 
     pub(crate) fn with_path(mut self, path: &Path) -> Self {
@@ -109,6 +151,7 @@ impl LabelledGraph {
         if added.is_empty() {
             return Ok(());
         }
+        self.reading.added_vertices += added.len();
         let (old, size) = (&self.matrix, self.vertices() + added.len());
         check_room::<u8>(2 * STRING_BYTES * size + size_of::<(u32, f64)>() * old.columns().len())?;
         let matrix = if old.imaginary().is_some() {

@@ -10,12 +10,15 @@ use crate::error::{FileError, Result, dimensions, fault};
 /// The largest file that is read: 8 GiB.
 pub const MAX_FILE_BYTES: u64 = 8 << 30;
 
-/// The most that a `.gz` file, an array in an `.npz` file or a variable in a `.mat` file may
-/// expand to: 2 GiB.
+/// The most that a `.gz` file, a workbook, an array in an `.npz` file or a variable in a `.mat`
+/// file may expand to: 2 GiB.
 pub const MAX_DECOMPRESSED_BYTES: u64 = 2 << 30;
 
 /// The most values in one array.
 pub const MAX_VALUES: usize = 500_000_000;
+
+/// The deepest nesting of XML elements, GML lists, or MATLAB structs and cells.
+pub const MAX_NESTING: usize = 64;
 
 /// NumPy's own limit.
 pub(crate) const MAX_AXES: usize = 64;
@@ -37,6 +40,13 @@ pub(crate) fn count_values(shape: &[usize]) -> Result<usize> {
         return Err(fault!(TooLarge, "the shape {shape} exceeds the limit of {MAX_VALUES} values"));
     }
     Ok(shape.iter().product())
+}
+
+pub(crate) fn check_nesting(depth: usize) -> Result<()> {
+    if depth > MAX_NESTING {
+        return Err(fault!(TooLarge, "the contents are nested beyond the limit of {MAX_NESTING} levels"));
+    }
+    Ok(())
 }
 
 pub(crate) fn check_sides(rows: usize, columns: usize) -> Result<()> {

@@ -1,15 +1,24 @@
-//! Matching labelled rows to vertices.
+//! Matching labelled rows or named columns to vertices.
 
 use foldhash::HashMap;
 
 use crate::axis::Axis;
 use crate::error::{Result, fault, quote};
 use crate::ids::{Ids, counts_from, whole_number};
+use crate::names::bare;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Key<'a> {
     Number(i128),
     Name(&'a str),
+}
+
+/// Where a table has its labels.
+#[derive(Clone, Copy)]
+pub(crate) enum Side<'a> {
+    /// With the line of each row.
+    Rows(&'a [usize]),
+    Columns,
 }
 
 /// Which row carries the label of each vertex.
@@ -62,6 +71,28 @@ impl Matching {
         Self { rows, vertices: n, repeat, first }
     }
 
+    /// As [`new`](Self::new), but blind to case, punctuation, and letters before a number, such as R's `X101`.
+    pub(crate) fn loose(graph: &Axis, labels: &[impl AsRef<str>]) -> Self {
+        let numeric = graph.ids.is_numeric();
+        let labels: Vec<_> = labels.iter().map(|label| loosened(label.as_ref(), numeric)).collect();
+        match &*graph.ids {
+            Ids::Names { names, numeric: false, .. } => {
+                let names = names.iter().map(|name| loosened(name, false)).collect();
+                Self::new(&Axis::new(graph.vertices(), Ids::listed(names, true)), &labels)
+            }
+            _ => Self::new(graph, &labels),
+        }
+    }
+
+    /// The rows that belong to a vertex, in order of vertex.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = usize> {
+        self.rows.iter().map(|pair| pair.1)
+    }
+
+    pub(crate) fn has_most(&self) -> bool {
+        2 * self.found() > self.vertices
+    }
+
     /// The number of vertices that have a row.
     pub(crate) fn found(&self) -> usize {
         self.rows.len()
@@ -73,13 +104,17 @@ impl Matching {
     }
 
     /// The row of each vertex, followed by the rows that belong to no vertex.
-    pub(crate) fn order(&self, graph: &Axis, labels: &[impl AsRef<str>], lines: &[usize]) -> Result<Vec<usize>> {
+    pub(crate) fn order(&self, graph: &Axis, labels: &[impl AsRef<str>], side: Side) -> Result<Vec<usize>> {
+        let (what, lines) = match side {
+            Side::Rows(lines) => ("row", lines),
+            Side::Columns => ("column", &[][..]),
+        };
         if let Some((earlier, row)) = self.repeat {
             let label = quote(labels[row].as_ref());
             let before = lines.get(earlier).map_or("before".into(), |line| format!("on line {line}"));
             let error = fault!(
                 Labels,
-                "the label {label} was already used {before}; give each vertex one row, or check --labels"
+                "the label {label} was already used {before}; give each vertex one {what}, or check --labels"
             );
             return Err(error.on_line(lines.get(row).copied()));
         }
@@ -91,16 +126,29 @@ impl Matching {
                 0 => String::new(),
                 count => format!(", nor have {count} more"),
             };
-            let name = ids.name(vertex).to_lowercase();
-            let remedy = match labels.iter().find(|label| label.as_ref().to_lowercase() == name) {
-                Some(near) => format!("the label {} differs in letter case", quote(near.as_ref())),
-                None if labels.len() == self.vertices && counts_from(0, labels) => {
-                    "if the labels 0, 1, 2, … only count the rows, pass --labels none".into()
+            let (name, numeric) = (ids.name(vertex), ids.is_numeric());
+            let mut is_spare = vec![true; labels.len()];
+            self.rows().for_each(|row| is_spare[row] = false);
+            let mut spare = labels.iter().map(AsRef::as_ref).zip(is_spare).filter(|pair| pair.1).map(|pair| pair.0);
+            let wanted = loosened(&name, numeric);
+            let near = spare.clone().find(|label| key(&loosened(label, numeric), numeric) == key(&wanted, numeric));
+            let remedy = match (near, spare.next(), side) {
+                (Some(near), ..) if near.to_lowercase() == name.to_lowercase() => {
+                    format!("the label {} differs in letter case", quote(near))
                 }
-                None => "add a row for it, or name the right column with --labels".into(),
+                (Some(near), ..) => format!("the label {} nearly matches, so spell them alike", quote(near)),
+                _ if labels.len() == self.vertices && counts_from(0, labels) => {
+                    format!("if the labels 0, 1, 2, … only count the {what}s, pass --labels none")
+                }
+                (_, Some(stray), Side::Columns) => format!(
+                    "the column {} names no vertex; correct the header, or pass --labels none to go by position",
+                    quote(stray)
+                ),
+                (.., Side::Columns) => "add a column for it, which may be empty for denoising".into(),
+                _ => "add a row for it, or name the right column with --labels".into(),
             };
             let (vertex, title) = (ids.show(vertex), graph.title());
-            return Err(fault!(Labels, "vertex {vertex} of {title} has no row{others}; {remedy}"));
+            return Err(fault!(Labels, "vertex {vertex} of {title} has no {what}{others}; {remedy}"));
         }
         let mut order: Vec<_> = self.rows.iter().map(|pair| pair.1).collect();
         let mut is_spare = vec![true; labels.len()];
@@ -112,4 +160,16 @@ impl Matching {
 
 fn key(label: &str, numeric: bool) -> Key<'_> {
     numeric.then(|| whole_number(label)).flatten().map_or(Key::Name(label), Key::Number)
+}
+
+fn loosened(label: &str, numeric: bool) -> String {
+    if numeric {
+        return label.trim_start_matches(|c: char| c.is_alphabetic() || " _#".contains(c)).into();
+    }
+    let name = bare(label);
+    match name.strip_prefix('x').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
+        Some(rest) => rest.into(),
+        None if name.is_empty() => label.into(),
+        None => name,
+    }
 }

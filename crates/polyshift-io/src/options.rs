@@ -5,6 +5,7 @@ use std::str::FromStr;
 use polyshift_graph::Symmetrize;
 
 use crate::error::{FileError, fault, quote};
+use crate::{Distances, Surface};
 
 /// How to read a file. Everything left unset is detected, and refused if it stays in doubt.
 ///
@@ -38,6 +39,10 @@ pub struct ReadOptions {
     pub(crate) symmetrize: Option<Symmetrize>,
     pub(crate) directed: bool,
     pub(crate) gaps: bool,
+    pub(crate) missing: Vec<String>,
+    pub(crate) distances: Option<Distances>,
+    pub(crate) surface: Option<Surface>,
+    pub(crate) cotangent: bool,
 }
 
 impl ReadOptions {
@@ -105,6 +110,37 @@ impl ReadOptions {
     /// always refused.
     pub fn gaps(self, keep: bool) -> Self {
         Self { gaps: keep, ..self }
+    }
+
+    /// `--missing`: further marks for a gap, such as `-` or `-9999`. A number stands for all its spellings.
+    pub fn missing(self, marks: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { missing: marks.into_iter().map(|mark| mark.into().trim().into()).collect(), ..self }
+    }
+
+    /// `--distances`: the numbers on the edges are distances, and this turns them into weights. Between points, and
+    /// along the edges of a mesh, the distances are measured.
+    pub fn distances(self, rule: impl Into<Option<Distances>>) -> Self {
+        Self { distances: rule.into(), ..self }
+    }
+
+    /// `--surface`: where points lie. By default, a latitude and a longitude put them on the sphere.
+    pub fn surface(self, surface: impl Into<Option<Surface>>) -> Self {
+        Self { surface: surface.into(), ..self }
+    }
+
+    /// `--cotangent`: an edge of a mesh weighs (cot α + cot β)/2, from the angles that face it, in place of 1. A
+    /// negative weight becomes 0, with a warning.
+    pub fn cotangent(self, cotangent: bool) -> Self {
+        Self { cotangent, ..self }
+    }
+
+    /// The marks for a gap that are numbers.
+    pub(crate) fn missing_values(&self) -> Vec<f64> {
+        self.missing.iter().filter_map(|mark| mark.parse().ok()).collect()
+    }
+
+    pub(crate) fn is_missing(&self, cell: &str) -> bool {
+        self.missing.iter().any(|mark| mark == cell)
     }
 
     pub(crate) fn declines_labels(&self) -> bool {

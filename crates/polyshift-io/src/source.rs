@@ -6,28 +6,28 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
+use crate::binary::workbook::{self, Sheet};
 use crate::binary::{mat, npy, npz};
 use crate::error::{FileError, Result, fault};
+use crate::foreign;
 use crate::limits::{Admit, MAX_DECOMPRESSED_BYTES, MAX_FILE_BYTES, check_expansion, read_all};
+use crate::mesh::Mesh;
+use crate::network::Network;
 use crate::options::{ReadOptions, Role};
 use crate::stored::Stored;
 use crate::text::{decode, matrix_market};
 
-/// What a file holds: numbers with a declared shape, or text whose layout is yet to be found.
+/// What a file holds.
+#[expect(clippy::large_enum_variant, reason = "there is one for each file")]
 pub(crate) enum Contents {
+    /// Numbers with a declared shape.
     Stored(Stored),
+    /// Text whose layout is yet to be found.
     Text(String),
+    Sheet(Sheet),
+    Network(Network),
+    Mesh(Mesh),
 }
-
-const FOREIGN: [(&[u8], &str); 7] = [
-    (b"\x89HDF", "an HDF5 file; save it as .npy, or from MATLAB with -v7"),
-    (b"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"),
-    (b"PAR1", "a Parquet file; save the table as CSV"),
-    (b"\xFD7zXZ", "compressed with xz; decompress it first"),
-    (b"\x28\xB5\x2F\xFD", "compressed with zstd; decompress it first"),
-    (b"BZh91AY", "compressed with bzip2; decompress it first"),
-    (b"# Created by Octave", "in Octave's text format; save it with -v7"),
-];
 
 pub(crate) fn open(path: &Path, options: &ReadOptions, role: Role, admit: Admit) -> Result<Contents> {
     let (path, variable) = split_variable(path);
@@ -35,39 +35,57 @@ pub(crate) fn open(path: &Path, options: &ReadOptions, role: Role, admit: Admit)
     if bytes.is_empty() {
         return Err(fault!(Malformed, "the file is empty"));
     }
-    if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(fault!(Unsupported, "the file is {what}"));
-    }
+    let name = if has_extension(path, "gz") { Path::new(path.file_stem().unwrap_or_default()) } else { path };
+    let extension = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let stored = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        let members = npz::members(&bytes)?;
+        if members.iter().any(|member| member.ends_with("workbook.xml")) {
+            return workbook::read(&bytes, variable, options).map(Contents::Sheet);
+        }
+        if !members.iter().any(|member| member.ends_with(".npy")) {
+            foreign::check_members(&members)?;
+        }
         npz::read(&bytes, variable, role, admit)?
     } else if mat::is_mat(&bytes) {
-        mat::read(&bytes, variable, role, admit)?
+        mat::read(bytes, variable, role, admit)?
     } else if bytes.starts_with(npy::MAGIC) && variable.is_none() {
-        Stored::dense(npy::parse(&bytes)?.to_array(admit)?, 0)
-    } else if has_extension(path, "mat") {
-        return Err(fault!(
-            Unsupported,
-            "there is no MATLAB v5 header: the file is cut short or in another format; \
-             save it with -v7"
-        ));
-    } else if has_extension(path, "npy") || has_extension(path, "npz") {
-        return Err(fault!(Malformed, "the file does not start as NumPy's files do; save it again"));
+        Stored::dense(npy::parse(&bytes)?.to_array(admit)?, 0).called(npy::FORMAT)
     } else {
-        let text = decode(bytes, options.encoding)?;
-        match matrix_market::find_banner(&text) {
-            Some(banner) => matrix_market::read(&text, banner, options.gaps && role == Role::Signal)?,
-            None if has_extension(path, "mtx") => {
-                return Err(fault!(
-                    Malformed,
-                    "the banner is missing; start the file with a line such as \
-                     %%MatrixMarket matrix coordinate real general"
-                )
-                .on_line(1));
-            }
-            None => return Ok(Contents::Text(text)),
-        }
+        return open_text(bytes, &extension, options, role);
     };
     Ok(Contents::Stored(stored))
+}
+
+fn open_text(bytes: Vec<u8>, extension: &str, options: &ReadOptions, role: Role) -> Result<Contents> {
+    if let Some(mesh) = Mesh::read_binary(&bytes)? {
+        return Ok(Contents::Mesh(mesh));
+    }
+    foreign::check_bytes(&bytes, extension)?;
+    match extension {
+        "mat" => {
+            return Err(fault!(
+                Unsupported,
+                "there is no MATLAB v5 header: the file is cut short or in another format; \
+                 save it with -v7"
+            ));
+        }
+        "npy" | "npz" => return Err(fault!(Malformed, "the file does not start as NumPy's files do; save it again")),
+        _ => {}
+    }
+    let text = decode(bytes, options.encoding)?;
+    if let Some(banner) = matrix_market::find_banner(&text) {
+        let stored = matrix_market::read(&text, banner, options.gaps && role == Role::Signal)?;
+        return Ok(Contents::Stored(stored.called("Matrix Market")));
+    }
+    if extension == "mtx" {
+        let remedy = "start the file with a line such as %%MatrixMarket matrix coordinate real general";
+        return Err(fault!(Malformed, "the banner is missing; {remedy}").on_line(1));
+    }
+    foreign::check_text(&text)?;
+    if let Some(network) = Network::read(&text, extension)? {
+        return Ok(Contents::Network(network));
+    }
+    Ok(Mesh::read_text(&text, extension)?.map_or_else(|| Contents::Text(text), Contents::Mesh))
 }
 
 pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
@@ -75,10 +93,12 @@ pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
 }
 
 /// Splits `data.mat:X` into the file and the variable, unless a file has that very name.
-fn split_variable(path: &Path) -> (&Path, Option<&str>) {
+pub(crate) fn split_variable(path: &Path) -> (&Path, Option<&str>) {
     let parts = path.to_str().and_then(|text| text.rsplit_once(':'));
     match parts.map(|(file, variable)| (Path::new(file), variable)) {
-        Some((file, variable)) if (has_extension(file, "mat") || has_extension(file, "npz")) && !path.exists() => {
+        Some((file, variable))
+            if ["mat", "npz", "xlsx", "xlsm"].iter().any(|name| has_extension(file, name)) && !path.exists() =>
+        {
             (file, Some(variable))
         }
         _ => (path, None),

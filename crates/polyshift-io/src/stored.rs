@@ -1,23 +1,24 @@
 //! Numbers from a format that declares their shape, on their way to a graph or an array.
 
-use itertools::Itertools;
 use num_complex::Complex64;
-use polyshift_graph::memory::{collected, filled, with_room};
-use polyshift_graph::{SparseMatrix, Symmetrize};
+use polyshift_graph::SparseMatrix;
+use polyshift_graph::memory::{Grow, collected, filled, with_room};
 
-use crate::error::{Result, dimensions, fault, list, quote};
+use crate::error::{Result, dimensions, fault, quote};
 use crate::ids::Ids;
 use crate::labelled::{describe, plain};
 use crate::limits::{Admit, check_sides, count_values};
 use crate::options::{ReadOptions, Role};
-use crate::{Array, LabelledGraph, Values};
+use crate::{Array, LabelledGraph, Reading, Values};
 
 pub(crate) struct Stored {
     pub numbers: Numbers,
     /// What the format calls its first row: 0 or 1.
     pub first: usize,
+    pub reading: Reading,
 }
 
+#[expect(clippy::large_enum_variant, reason = "there is one for each file")]
 pub(crate) enum Numbers {
     Dense(Array),
     Sparse(Entries),
@@ -32,11 +33,21 @@ pub(crate) struct Entries {
 
 impl Stored {
     pub(crate) fn dense(array: Array, first: usize) -> Self {
-        Self { numbers: Numbers::Dense(array), first }
+        Self { numbers: Numbers::Dense(array), first, reading: Reading::default() }
     }
 
     pub(crate) fn sparse(entries: Entries, first: usize) -> Self {
-        Self { numbers: Numbers::Sparse(entries), first }
+        Self { numbers: Numbers::Sparse(entries), first, reading: Reading::default() }
+    }
+
+    pub(crate) fn called(mut self, format: &'static str) -> Self {
+        self.reading.format = format;
+        self
+    }
+
+    pub(crate) fn of_variable(mut self, name: &str) -> Self {
+        self.reading.part = Some(name.into());
+        self
     }
 
     /// The number of vertices, if this is to be a graph.
@@ -51,7 +62,12 @@ impl Stored {
         }
     }
 
-    pub(crate) fn into_graph(self, rule: Option<Symmetrize>, directed: bool) -> Result<LabelledGraph> {
+    pub(crate) fn into_graph(self, options: &ReadOptions) -> Result<LabelledGraph> {
+        let ids = Ids::Numbered { first: self.first };
+        self.into_named_graph(ids, options)
+    }
+
+    pub(crate) fn into_named_graph(self, ids: Ids, options: &ReadOptions) -> Result<LabelledGraph> {
         let size = self.side()?;
         let matrix = match &self.numbers {
             Numbers::Dense(array) => {
@@ -63,10 +79,23 @@ impl Stored {
                 build(size, &entries.values, stored.map(|(p, at)| (p.0 as usize, p.1 as usize, at)))
             }
         };
-        let ids = Ids::Numbered { first: self.first };
-        drop(self);
-        let matrix = matrix.map_err(|error| describe(error, &ids))?;
-        if directed { Ok(LabelledGraph::of_arcs(matrix, ids)) } else { LabelledGraph::from_matrix(matrix, ids, rule) }
+        let (mut matrix, mut reading) = (matrix.map_err(|error| describe(error, &ids))?, self.reading);
+        if let Numbers::Sparse(Entries { positions, values, .. }) = &self.numbers {
+            let listed = (0..positions.len()).filter(|&at| values.get(at) != Complex64::ZERO).count();
+            reading.merged_edges += listed - matrix.columns().len();
+        }
+        drop(self.numbers);
+        if let Some(rule) = options.distances {
+            let note;
+            (matrix, note) = rule.weigh_matrix(&matrix, &ids, &|_, _, length| length)?;
+            reading.notes.push(note);
+        }
+        let mut graph = match options.directed {
+            true => LabelledGraph::of_arcs(matrix, ids),
+            false => LabelledGraph::from_matrix(matrix, ids, options.symmetrize)?,
+        };
+        graph.reading = reading;
+        Ok(graph)
     }
 
     pub(crate) fn into_array(self, options: &ReadOptions, role: Role, admit: Admit) -> Result<Array> {
@@ -80,6 +109,12 @@ impl Stored {
         if !options.columns.is_empty() {
             array = select(&array, &options.columns, role)?;
         }
+        // A mark may have been rounded to single precision with the values.
+        for mark in options.missing_values() {
+            let marked = array.values.real.iter_mut().filter(|x| **x == mark || **x == f64::from(mark as f32));
+            marked.for_each(|x| *x = f64::NAN);
+        }
+        array.reading = self.reading;
         let refused = |x: f64| x.is_infinite() || (x.is_nan() && !options.gaps);
         let values = (0..array.values.real.len()).map(|at| array.values.get(at));
         if let Some((mut at, value)) = values.enumerate().find(|(_, z)| refused(z.re) || refused(z.im)) {
@@ -137,6 +172,11 @@ fn select(array: &Array, columns: &[String], role: Role) -> Result<Array> {
 }
 
 impl Entries {
+    pub(crate) fn push(&mut self, row: u32, column: u32, real: f64, imaginary: Option<f64>) -> Result<()> {
+        self.positions.try_push((row, column))?;
+        self.values.push(real, imaginary)
+    }
+
     /// From compressed rows, or compressed columns if `by_column`. Indices are held as `f64`,
     /// which is exact far beyond the limits.
     pub(crate) fn from_compressed(
@@ -188,41 +228,4 @@ pub(crate) fn checked_index(index: f64, size: usize) -> Result<u32> {
         return Err(fault!(Malformed, "the stored index {index} is outside an axis of length {size}"));
     }
     Ok(index as u32)
-}
-
-/// One of several arrays in a file.
-pub(crate) struct Variable {
-    pub name: String,
-    /// `None` if it does not hold numbers.
-    pub shape: Option<Vec<usize>>,
-}
-
-/// The place of the variable that was asked for, or of the only one that suits the role.
-pub(crate) fn choose(variables: &[Variable], wanted: Option<&str>, role: Role) -> Result<usize> {
-    let contents = list(variables.iter().map(|variable| {
-        let shape = variable.shape.as_deref().map_or("not numeric".into(), dimensions);
-        format!("{} ({shape})", variable.name.escape_debug())
-    }));
-    if let Some(name) = wanted {
-        return match variables.iter().find_position(|variable| variable.name == name) {
-            Some((at, Variable { shape: Some(_), .. })) => Ok(at),
-            Some(_) => Err(fault!(Unsupported, "{name} is not numeric; the file holds {contents}")),
-            None => Err(fault!(BadOption, "there is no variable {}; the file holds {contents}", quote(name))),
-        };
-    }
-    let suits = |variable: &Variable| match (variable.shape.as_deref(), role) {
-        (None, _) => false,
-        (Some(_), _) if variables.len() == 1 => true,
-        (Some(shape), Role::Graph) => matches!(shape, &[rows, columns] if rows == columns && rows > 1),
-        (Some(shape), _) => shape.iter().any(|&n| n > 1),
-    };
-    match variables.iter().positions(suits).at_most_one() {
-        Ok(Some(at)) => Ok(at),
-        Ok(None) if variables.is_empty() => Err(fault!(Malformed, "the file holds no variables")),
-        Ok(None) => {
-            let needed = if role == Role::Graph { "square matrix" } else { "numeric array" };
-            Err(fault!(Shape, "there is no {needed}; the file holds {contents}"))
-        }
-        Err(_) => Err(fault!(Ambiguous, "the file holds {contents}; name one, as in FILE:NAME")),
-    }
 }

@@ -10,16 +10,19 @@ use tempfile::NamedTempFile;
 use crate::Array;
 use crate::binary::npy;
 use crate::error::{FileError, Result, fault};
+use crate::mesh::{Mesh, MeshFormat};
 use crate::source::has_extension;
 use crate::text::is_formula;
 
 enum Format {
     Npy,
     Delimited(char),
+    Mesh(MeshFormat),
 }
 
 impl Array {
-    /// Writes the array in the format of the extension: `.npy`, `.csv`, `.tsv` or `.txt` (tabs).
+    /// Writes the array in the format of the extension: `.npy`, `.csv`, `.tsv` or `.txt` (tabs). The positions of a
+    /// mesh can also be written with its faces, as `.obj`, `.off` or `.ply`.
     ///
     /// Every value reads back with the same bits. A table keeps its header, labels and other
     /// text, in UTF-8 with decimal points, and holds all axes but the first in its columns. Text
@@ -28,16 +31,41 @@ impl Array {
     /// The file is replaced in one step, so a failure leaves it as it was.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let written = format_of(path).and_then(|format| self.replace(path, format).map_err(FileError::io));
+        let written = self.format_for(path).and_then(|format| self.replace(path, format).map_err(FileError::io));
         written.map_err(|error| error.in_file(path))
+    }
+
+    pub(crate) fn check_output(&self, path: &Path) -> Result<()> {
+        self.format_for(path).map_err(|error| error.in_file(path)).and_then(|_| check_output(path))
+    }
+
+    fn format_for(&self, path: &Path) -> Result<Format> {
+        match format_of(path)? {
+            Format::Mesh(_) if self.as_mesh().is_none() => Err(fault!(
+                Unsupported,
+                "only three real channels on the vertices of a mesh, in its order, can be written as one; end the \
+                 name in .npy or .csv"
+            )),
+            format => Ok(format),
+        }
+    }
+
+    fn as_mesh(&self) -> Option<&Mesh> {
+        self.mesh.as_deref().filter(|mesh| !self.is_complex() && self.shape == [mesh.vertices(), 3])
     }
 
     fn replace(&self, path: &Path, format: Format) -> io::Result<()> {
         let (file, target) = stage(path)?;
         let mut out = BufWriter::with_capacity(1 << 16, file.as_file());
         match format {
-            Format::Npy => npy::write(self, &mut out)?,
+            Format::Npy => {
+                npy::write_header(&self.shape, self.is_complex(), &mut out)?;
+                npy::write_values(&self.values, &mut out)?;
+            }
             Format::Delimited(delimiter) => self.write_table(delimiter, &mut out)?,
+            Format::Mesh(format) => {
+                self.as_mesh().ok_or(io::ErrorKind::InvalidInput)?.write(&self.values.real, format, &mut out)?;
+            }
         }
         out.into_inner()?.sync_all()?;
         file.persist(target)?;
@@ -83,17 +111,23 @@ pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
 }
 
 fn format_of(path: &Path) -> Result<Format> {
-    match ["npy", "csv", "tsv", "txt"].into_iter().find(|name| has_extension(path, name)) {
+    match ["npy", "csv", "tsv", "txt", "obj", "off", "ply"].into_iter().find(|name| has_extension(path, name)) {
         Some("npy") => Ok(Format::Npy),
         Some("csv") => Ok(Format::Delimited(',')),
+        Some("obj") => Ok(Format::Mesh(MeshFormat::Obj)),
+        Some("off") => Ok(Format::Mesh(MeshFormat::Off)),
+        Some("ply") => Ok(Format::Mesh(MeshFormat::Ply)),
         Some(_) => Ok(Format::Delimited('\t')),
-        None => Err(fault!(Unsupported, "the name of the output must end in .npy, .csv, .tsv or .txt")),
+        None => Err(fault!(
+            Unsupported,
+            "the name of the output must end in .npy, .csv, .tsv or .txt, or for a mesh in .obj, .off or .ply"
+        )),
     }
 }
 
 /// A temporary file beside the target. Links are followed, and permissions carry over.
-fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+pub(crate) fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
+    let target = target_of(path)?;
     let existing = fs::metadata(&target).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return Err(io::Error::other("this is not a regular file; choose another name"));
@@ -109,6 +143,10 @@ fn stage(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
         file.as_file().set_permissions(metadata.permissions())?;
     }
     Ok((file, target))
+}
+
+pub(crate) fn target_of(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
 }
 
 fn escape(text: &str) -> Cow<'_, str> {

@@ -1,11 +1,11 @@
 //! The flags that name files and say how to read them.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use polyshift::io::{Decimal, Delimiter, Encoding, ReadOptions};
+use polyshift::io::{Decimal, Delimiter, Distances, Encoding, ReadOptions, Surface};
 use polyshift::prelude::Symmetrize;
 
 use super::values::yes_or_no;
@@ -16,15 +16,15 @@ const GRAPH: &str = "Reading edge lists and points, if the file is ambiguous";
 #[derive(Args)]
 pub(crate) struct Files {
     /// A file, path:N, cycle:N, circulant:N:1,2,5 or knn:K:POINTS_FILE. The k-th of up to four goes with axis k of the
-    /// signal and with tk. data.mat:A names a variable. With directed: before a file, path, cycle or circulant, its edges
-    /// are arcs
+    /// signal and with tk. path and cycle alone take their length from the signal. data.mat:G.W names a variable, and
+    /// book.xlsx:Roads a sheet. With directed: before a file, path, cycle or circulant, its edges are arcs
     #[arg(long = "graph", value_name = "G", required = true, num_args = 1..)]
     #[arg(value_parser = OsStringValueParser::new().try_map(GraphSource::parse))]
     pub(crate) graphs: Vec<GraphSource>,
-    /// The signal: .csv, .tsv, .npy or .mat. Axes beyond those of the graphs are channels
+    /// The signal: .csv, .tsv, .xlsx, .npy, .mat or a mesh. Axes beyond those of the graphs are channels
     #[arg(long, value_name = "FILE")]
     pub(crate) signal: PathBuf,
-    /// Where to write the result, in the signal's shape: .csv, .tsv, .txt or .npy
+    /// Where to write the result, in the signal's shape: .csv, .tsv, .txt or .npy, or for a mesh .obj, .off or .ply
     #[arg(long, value_name = "FILE")]
     pub(crate) out: PathBuf,
     /// The matrix that t stands for; once for all graphs, or once for each
@@ -37,6 +37,15 @@ pub(crate) struct Files {
     /// Combine the two directions of a directed graph
     #[arg(long, value_name = "max|mean|sum")]
     symmetrize: Option<Symmetrize>,
+    /// Turn the distances in a graph's file, or between its points, into weights
+    #[arg(long, value_name = "inverse|gaussian", num_args = 0..=1, default_missing_value = "inverse")]
+    distances: Option<Distances>,
+    /// Give the edges of a mesh cotangent weights
+    #[arg(long, conflicts_with = "distances")]
+    cotangent: bool,
+    /// What marks a gap in the signal, besides an empty cell, NaN and NA; may be repeated
+    #[arg(long, value_name = "MARK", value_parser = one_mark, allow_hyphen_values = true)]
+    missing: Vec<String>,
     /// For --plot, where the first graph's vertices are: a file of 2-D or 3-D points, or `signal` if the channels are
     /// coordinates
     #[arg(long, value_name = "FILE", requires = "plot")]
@@ -85,6 +94,9 @@ pub(crate) struct Files {
     /// FROM,TO[,WEIGHT] of an edge list, or the coordinates of points
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = GRAPH)]
     graph_columns: Vec<String>,
+    /// Where points lie [default: on the sphere if they have a latitude and a longitude]
+    #[arg(long, value_name = "plane|sphere", help_heading = GRAPH)]
+    surface: Option<Surface>,
     /// Vertex ids are names even if they look like numbers, so 007 is not 7
     #[arg(long, help_heading = GRAPH)]
     text_ids: bool,
@@ -102,9 +114,21 @@ impl Files {
     }
 
     pub(crate) fn signal_options(&self) -> ReadOptions {
-        let options = ReadOptions::new().encoding(self.encoding).text_ids(self.text_ids);
+        let options = ReadOptions::new().encoding(self.encoding).text_ids(self.text_ids).missing(&self.missing);
         let options = options.delimiter(self.delimiter).decimal(self.decimal).header(self.header);
         options.skip(self.skip.unwrap_or(0)).labels(self.labels.as_deref()).columns(&self.columns)
+    }
+
+    /// A flag that was given, and that a rank cannot obey from its own rows alone.
+    #[cfg(feature = "mpi")]
+    pub(crate) fn flag_for_whole_files(&self) -> Option<&'static str> {
+        let flags = [
+            ("--symmetrize", self.symmetrize.is_some()),
+            ("--distances", self.distances.is_some()),
+            ("--missing", !self.missing.is_empty()),
+            ("--columns", !self.columns.is_empty()),
+        ];
+        flags.into_iter().find(|flag| flag.1).map(|flag| flag.0)
     }
 
     /// The flags for layout may describe an edge list, so they cannot also hold for `--points`.
@@ -114,16 +138,27 @@ impl Files {
 
     pub(crate) fn graph_options(&self) -> ReadOptions {
         let options = ReadOptions::new().encoding(self.encoding).text_ids(self.text_ids).symmetrize(self.symmetrize);
+        let options = options.distances(self.distances).cotangent(self.cotangent).surface(self.surface);
         let options = options.delimiter(self.graph_delimiter).decimal(self.graph_decimal).header(self.graph_header);
         options.skip(self.graph_skip.unwrap_or(0)).labels(self.graph_labels.as_deref()).columns(&self.graph_columns)
+    }
+}
+
+/// `-999,9` could be one mark or two.
+fn one_mark(text: &str) -> Result<String, &'static str> {
+    if text.contains(',') {
+        Err("repeat --missing for each mark, and write numbers with a decimal point")
+    } else {
+        Ok(text.into())
     }
 }
 
 #[derive(Clone)]
 pub(crate) enum GraphSource {
     File(PathBuf),
-    Path(usize),
-    Cycle(usize),
+    /// With no number, as long as the signal needs.
+    Path(Option<usize>),
+    Cycle(Option<usize>),
     Circulant(usize, Vec<usize>),
     Neighbours(usize, PathBuf),
     Directed(Box<GraphSource>),
@@ -140,8 +175,8 @@ impl GraphSource {
                 _ if rest.is_empty() => return Err("name a graph, as in directed:links.txt".into()),
                 source => Self::Directed(source.into()),
             },
-            Some(("path", vertices)) => Self::Path(whole(vertices)?),
-            Some(("cycle", vertices)) => Self::Cycle(whole(vertices)?),
+            Some(("path", vertices)) => Self::Path(Some(whole(vertices)?)),
+            Some(("cycle", vertices)) => Self::Cycle(Some(whole(vertices)?)),
             Some(("circulant", rest)) => {
                 let (vertices, steps) = rest.split_once(':').ok_or("give the steps too, as in circulant:100:1,2,5")?;
                 Self::Circulant(whole(vertices)?, steps.split(',').map(whole).collect::<Result<_, _>>()?)
@@ -150,6 +185,9 @@ impl GraphSource {
                 let (k, points) = rest.split_once(':').ok_or("give a number and a file, as in knn:6:points.csv")?;
                 Self::Neighbours(whole(k)?, points.into())
             }
+            _ if Path::new(&text).is_file() => Self::File(text.into()),
+            _ if text == "path" => Self::Path(None),
+            _ if text == "cycle" => Self::Cycle(None),
             _ => Self::File(text.into()),
         })
     }
@@ -177,6 +215,14 @@ pub(crate) enum Shift {
     Transition,
     /// The magnetic Laplacian of a directed graph, which is Hermitian
     Magnetic,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(crate) enum Partition {
+    /// So that few edges are cut; every rank reads the whole input
+    Metis,
+    /// In the order of the first graph; each rank reads and writes only its own rows of .npy and .npz files
+    File,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -10,7 +10,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use polyshift::poly::Interval;
 use polyshift::solve::MAX_ITERATIONS;
 
-pub(crate) use self::files::{Files, GraphSource, Shift, Up};
+pub(crate) use self::files::{Files, GraphSource, Partition, Shift, Up};
 pub(crate) use self::spectral::{Eigenvalues, Wavelets};
 pub(crate) use self::values::one_each;
 use self::values::{exponent, interval, non_negative, tolerance};
@@ -153,6 +153,9 @@ pub(crate) struct Solve {
     /// Share the work between the ranks that mpirun starts
     #[arg(long)]
     pub(crate) mpi: bool,
+    /// How --mpi divides the vertices [default: metis]
+    #[arg(long, value_enum, ignore_case = true, requires = "mpi")]
+    pub(crate) partition: Option<Partition>,
 }
 
 #[derive(Args)]

@@ -51,7 +51,7 @@ fn the_tutorial_runs_as_printed() {
 #[test]
 fn the_reference_names_every_flag_and_json_key() {
     let folder = Folder::new().with("y.csv", "1\n0\n3\n");
-    let pages = page("reference/command-line.md") + &page("reference/formats.md");
+    let pages = page("reference/command-line.md") + &page("reference/formats.md") + &page("reference/tables.md");
     let files = "--graph path:3 --signal y.csv --out x.csv";
     for line in [
         format!("apply --filter 1 {files}"),

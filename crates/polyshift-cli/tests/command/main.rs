@@ -11,6 +11,7 @@ mod manners;
 mod memory;
 mod methods;
 mod public_data;
+mod reading;
 mod spectral;
 mod weights;
 

@@ -71,3 +71,49 @@ fn temperatures_are_denoised_with_no_tuning() {
     let (before, after) = (decibels(folder.numbers("y.npy")), decibels(folder.numbers("x.npy")));
     assert!(before < 18.0 && after > 27.0, "{before} dB to {after} dB");
 }
+
+#[test]
+#[ignore = "needs the public data in POLYSHIFT_DATA"]
+fn a_sensor_table_is_filled_in_its_own_layout() {
+    let (folder, [places, missing, truth]) =
+        (Folder::new(), ["latlng", "missing", "ground"].map(|name| data(&format!("beijing/pm25_{name}.txt"))));
+    // Two weeks of the year.
+    let start =
+        |path: &str| std::fs::read_to_string(path).unwrap().lines().take(337).map(|line| format!("{line}\n")).join("");
+    let (given, truth) = (start(&missing), start(&truth));
+    folder.write("y.txt", &given);
+    let json = folder.ok(&format!("denoise --graph 'knn:6:{places}' --graph path --signal y.txt --out x.csv"));
+    assert_eq!(json["shape"], serde_json::json!([36, 336, 1]));
+
+    let filled = folder.text("x.csv");
+    assert_eq!(filled.lines().next(), given.lines().next());
+    let mut errors = Vec::new();
+    for ((filled, given), truth) in filled.lines().zip_eq(given.lines()).zip_eq(truth.lines()).skip(1) {
+        assert_eq!(filled.split(',').next(), given.split(',').next());
+        let cells = filled.split(',').zip_eq(given.split(',')).zip_eq(truth.split(','));
+        let hidden = cells.filter(|((_, given), truth)| given.is_empty() && !truth.is_empty());
+        errors.extend(hidden.map(|((x, _), truth)| (x.parse::<f64>().unwrap() - truth.parse::<f64>().unwrap()).abs()));
+    }
+    let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+    assert!(mean < 15.0, "{mean} µg/m³");
+}
+
+#[test]
+#[ignore = "needs the public data in POLYSHIFT_DATA"]
+fn a_published_mesh_is_smoothed_and_keeps_its_faces() {
+    let (folder, spot) = (Folder::new(), data("formats/spot_low_resolution.obj"));
+    let json = folder.ok(&format!("denoise --graph '{spot}' --signal '{spot}' --gamma 1 --out smooth.obj"));
+    assert_eq!(json["shape"], serde_json::json!([829, 3]));
+    let [before, after] = [spot.into(), folder.0.path().join("smooth.obj")].map(|path: PathBuf| {
+        let (graph, x) = (polyshift::io::read_graph(&path).unwrap(), read_array(&path).unwrap());
+        let pull = |v: usize, k: usize| {
+            graph.matrix().row(v).map(|(u, _)| x.real().unwrap()[3 * u + k] - x.real().unwrap()[3 * v + k]).sum::<f64>()
+        };
+        (
+            (0..829).cartesian_product(0..3).map(|(v, k)| pull(v, k).powi(2)).sum::<f64>(),
+            graph.graph().unwrap().edge_count(),
+        )
+    });
+    // A closed mesh has three sides for every two triangles.
+    assert!(after.0 < before.0 / 2.0 && [before.1, after.1] == [1654 * 3 / 2; 2], "{before:?} to {after:?}");
+}

@@ -7,21 +7,31 @@ use std::io::Read;
 
 use flate2::read::ZlibDecoder;
 
+use super::mat_hdf5;
 use super::scalar::Scalar;
+use super::variables::{MAX_MEMBERS, Variable, check_members, choose, needs_members};
 use crate::error::{FileError, Result, fault};
-use crate::limits::{Admit, MAX_AXES, check_expansion, check_sides, count_values, read_all};
+use crate::limits::{Admit, MAX_AXES, check_expansion, check_nesting, check_sides, count_values, read_all};
 use crate::options::Role;
-use crate::stored::{Entries, Stored, Variable, choose};
+use crate::stored::{Entries, Stored};
 use crate::{Array, Values};
+
+pub(crate) const FORMAT: &str = "MATLAB";
 
 const FILE_HEADER: usize = 128;
 const TAG: usize = 8;
 /// Enough for the flags, dimensions and name of a variable.
 const HEAD_BYTES: u64 = 1024;
 
+/// MATLAB's own limit on the name of a field.
+const MAX_NAME: usize = 64;
+
 const MATRIX: u32 = 14;
+const DOUBLE: u32 = 9;
 const COMPRESSED: u32 = 15;
 
+const CELL_CLASS: u32 = 1;
+const STRUCT_CLASS: u32 = 2;
 const SPARSE_CLASS: u32 = 5;
 const LAST_NUMERIC_CLASS: u32 = 15;
 /// Tables, strings and graph objects, whose headers have no dimensions.
@@ -34,34 +44,48 @@ pub(crate) fn is_mat(bytes: &[u8]) -> bool {
         || bytes.starts_with(b"MATLAB 7.3 MAT-file")
 }
 
-pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role, admit: Admit) -> Result<Stored> {
+pub(crate) fn read(bytes: Vec<u8>, wanted: Option<&str>, role: Role, admit: Admit) -> Result<Stored> {
     let big_endian = match bytes.get(124..FILE_HEADER) {
         Some(b"\0\x01IM") => false,
         Some(b"\x01\0MI") => true,
-        _ => {
-            return Err(fault!(
-                Unsupported,
-                "this is a MATLAB v7.3 file, which is HDF5; save it again with save(..., '-v7')"
-            ));
-        }
+        _ => return Ok(mat_hdf5::read(bytes, wanted, role, admit)?.called(FORMAT)),
     };
     let mut file = Elements { bytes: &bytes[FILE_HEADER..], big_endian };
-    let (mut variables, mut elements) = (Vec::new(), Vec::new());
+    let (mut variables, mut elements, mut containers) = (Vec::new(), Vec::new(), Vec::new());
     while !file.bytes.is_empty() {
         let element = file.next()?;
         let head = file.contents(element, Some(HEAD_BYTES))?;
         let Head { flags, shape, name } = Elements { bytes: &head, big_endian }.head()?;
         // A nameless variable holds MATLAB's own bookkeeping.
         if !name.is_empty() {
-            let is_numeric = (SPARSE_CLASS..=LAST_NUMERIC_CLASS).contains(&(flags & 0xFF));
-            variables.push(Variable { name, shape: is_numeric.then_some(shape) });
+            containers.extend(matches!(flags & 0xFF, CELL_CLASS | STRUCT_CLASS).then_some(variables.len()));
+            variables.push(Variable { name, shape: is_numeric(flags).then_some(shape) });
             elements.push(element);
+        }
+    }
+    containers.retain(|&at| needs_members(&variables, at, wanted, role));
+    let (mut opened, mut expanded) = (Vec::new(), 0);
+    for &at in &containers {
+        opened.push(file.contents(elements[at], None)?);
+        expanded += opened[opened.len() - 1].len() as u64;
+        check_expansion(bytes.len(), expanded)?;
+    }
+    for (&at, contents) in containers.iter().zip(&opened) {
+        let mut members = Vec::new();
+        Elements { bytes: contents, big_endian }.list_members(&variables[at].name, 1, &mut members)?;
+        for (variable, contents) in members {
+            variables.push(variable);
+            elements.push((MATRIX, contents));
         }
     }
     let chosen = choose(&variables, wanted, role)?;
     variables[chosen].shape.as_deref().map_or(Ok(()), admit)?;
     let contents = file.contents(elements[chosen], None)?;
-    Elements { bytes: &contents, big_endian }.variable()
+    Ok(Elements { bytes: &contents, big_endian }.variable()?.called(FORMAT).of_variable(&variables[chosen].name))
+}
+
+fn is_numeric(flags: u32) -> bool {
+    (SPARSE_CLASS..=LAST_NUMERIC_CLASS).contains(&(flags & 0xFF))
 }
 
 /// A type code and its data.
@@ -80,6 +104,42 @@ struct Head {
 }
 
 impl<'a> Elements<'a> {
+    /// Lists the numeric arrays in a struct or cell, under names such as `G.W`, `C{2}` and `S(2).W`.
+    fn list_members(mut self, path: &str, depth: usize, found: &mut Vec<(Variable, &'a [u8])>) -> Result<()> {
+        check_nesting(depth)?;
+        let whole = self.bytes;
+        let Head { flags, shape, .. } = self.head()?;
+        let fields: Vec<_> = match flags & 0xFF {
+            CELL_CLASS => Vec::new(),
+            STRUCT_CLASS => {
+                let length = self.numbers()?.first().map_or(1, |&length| length as usize).max(1);
+                let names = self.next()?.1.chunks(length).map(|name| &name[..name.len().min(MAX_NAME)]);
+                let names =
+                    names.take(MAX_MEMBERS).map(|name| name.split(|&byte| byte == 0).next().unwrap_or_default());
+                names.map(String::from_utf8_lossy).collect()
+            }
+            _ => {
+                found.extend(is_numeric(flags).then(|| (Variable { name: path.into(), shape: Some(shape) }, whole)));
+                return check_members(found.len());
+            }
+        };
+        let is_single = shape.iter().all(|&n| n == 1);
+        let mut index = 0;
+        while !self.bytes.is_empty() {
+            let name = match fields.len() {
+                0 => format!("{path}{{{}}}", index + 1),
+                count if is_single => format!("{path}.{}", fields[index % count]),
+                count => format!("{path}({}).{}", index / count + 1, fields[index % count]),
+            };
+            // An empty array has no header.
+            if let (MATRIX, bytes @ [_, ..]) = self.next()? {
+                Self { bytes, ..self }.list_members(&name, depth + 1, found)?;
+            }
+            index += 1;
+        }
+        Ok(())
+    }
+
     fn variable(mut self) -> Result<Stored> {
         let Head { flags, shape, .. } = self.head()?;
         if flags & 0xFF != SPARSE_CLASS {
@@ -95,8 +155,11 @@ impl<'a> Elements<'a> {
         // MATLAB stores the ones of a logical matrix as bytes, under a tag that may say double.
         let is_logical = flags & LOGICAL_FLAG != 0;
         let mut ahead = Self { ..self };
+        let used = starts.last().map_or(0, |&count| count as usize);
         let values = match ahead.next()? {
-            (_, bytes) if is_logical && bytes.len() <= indices.len() => Scalar::U8.unpack(bytes, false)?.into(),
+            (DOUBLE, bytes) if is_logical && bytes.iter().take(used).all(|&byte| byte == 1) => {
+                Scalar::U8.unpack(bytes, false)?.into()
+            }
             _ => self.values(flags)?,
         };
         let entries = Entries::from_compressed([rows, columns], true, &starts, &indices, values)?;
@@ -133,7 +196,7 @@ impl<'a> Elements<'a> {
             5 => Scalar::I32,
             6 => Scalar::U32,
             7 => Scalar::F32,
-            9 => Scalar::F64,
+            DOUBLE => Scalar::F64,
             12 => Scalar::I64,
             13 => Scalar::U64,
             _ => return Err(damaged(&format!("type {code} stands where numbers belong"))),

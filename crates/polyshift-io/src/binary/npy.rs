@@ -12,12 +12,16 @@ use crate::error::{Result, dimensions, fault, quote};
 use crate::limits::{Admit, count_values};
 use crate::{Array, Values};
 
+pub(crate) const FORMAT: &str = "NumPy array";
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// Enough for the header of any numeric array.
+pub(crate) const HEAD_BYTES: u64 = 4096;
 
 /// A header, and whatever follows it.
 pub(crate) struct Npy<'a> {
     descr: &'a str,
-    fortran_order: bool,
+    pub fortran_order: bool,
     pub shape: Vec<usize>,
     pub data: &'a [u8],
 }
@@ -68,10 +72,13 @@ impl Npy<'_> {
         self.dtype().is_ok()
     }
 
+    pub(crate) fn is_boolean(&self) -> bool {
+        self.descr.ends_with("b1")
+    }
+
     /// Checks the header against the number of bytes that follow it.
     pub(crate) fn check_length(&self, held: u64) -> Result<()> {
-        let dtype = self.dtype()?;
-        let needed = count_values(&self.shape)? as u64 * (dtype.parts * dtype.scalar.size()) as u64;
+        let needed = self.item_size()? as u64 * count_values(&self.shape)? as u64;
         if held == needed {
             return Ok(());
         }
@@ -83,13 +90,27 @@ impl Npy<'_> {
     pub(crate) fn to_array(&self, admit: Admit) -> Result<Array> {
         self.check_length(self.data.len() as u64)?;
         admit(&self.shape)?;
-        let dtype = self.dtype()?;
-        let mut values = Values::from(dtype.scalar.unpack(self.data, dtype.big_endian)?);
-        if dtype.parts == 2 {
-            let part = |k: usize| collected(values.real.chunks_exact(2).map(|z| z[k]));
-            values = Values { real: part(0)?, imaginary: Some(part(1)?) };
-        }
+        let values = self.unpack(self.data)?;
         if self.fortran_order { Array::from_column_major(&self.shape, values) } else { Array::new(&self.shape, values) }
+    }
+
+    /// Values of this header's type.
+    pub(crate) fn unpack(&self, bytes: &[u8]) -> Result<Values> {
+        let dtype = self.dtype()?;
+        let numbers = dtype.scalar.unpack(bytes, dtype.big_endian)?;
+        if dtype.parts == 1 {
+            return Ok(numbers.into());
+        }
+        let part = |k: usize| collected(numbers.chunks_exact(2).map(|z| z[k]));
+        Ok(Values { real: part(0)?, imaginary: Some(part(1)?) })
+    }
+
+    pub(crate) fn item_size(&self) -> Result<usize> {
+        self.dtype().map(|dtype| dtype.parts * dtype.scalar.size())
+    }
+
+    pub(crate) fn is_complex(&self) -> bool {
+        self.dtype().is_ok_and(|dtype| dtype.parts == 2)
     }
 
     fn dtype(&self) -> Result<Dtype> {
@@ -124,18 +145,21 @@ impl Npy<'_> {
 }
 
 /// Writes version 1.0: little-endian doubles in C order, starting at a multiple of 64 bytes.
-pub(crate) fn write(array: &Array, out: &mut impl Write) -> io::Result<()> {
-    let descr = if array.is_complex() { "<c16" } else { "<f8" };
-    let comma = if array.shape.len() == 1 { "," } else { "" };
-    let shape = itertools::join(&array.shape, ", ");
+pub(crate) fn write_header(shape: &[usize], is_complex: bool, out: &mut impl Write) -> io::Result<()> {
+    let descr = if is_complex { "<c16" } else { "<f8" };
+    let comma = if shape.len() == 1 { "," } else { "" };
+    let shape = itertools::join(shape, ", ");
     let header = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({shape}{comma}), }}");
     let preamble = MAGIC.len() + 4;
     let length = (preamble + header.len() + 1).next_multiple_of(64) - preamble;
     out.write_all(&[MAGIC, &[1, 0], &(length as u16).to_le_bytes()].concat())?;
-    writeln!(out, "{header:width$}", width = length - 1)?;
-    for (at, real) in array.values.real.iter().enumerate() {
+    writeln!(out, "{header:width$}", width = length - 1)
+}
+
+pub(crate) fn write_values(values: &Values, out: &mut impl Write) -> io::Result<()> {
+    for (at, real) in values.real.iter().enumerate() {
         out.write_all(&real.to_le_bytes())?;
-        if let Some(parts) = &array.values.imaginary {
+        if let Some(parts) = &values.imaginary {
             out.write_all(&parts[at].to_le_bytes())?;
         }
     }

@@ -3,24 +3,32 @@
 use std::fmt::Display;
 use std::io::{Cursor, Read};
 
-use polyshift_graph::memory::{collected, with_room};
+use polyshift_graph::memory::{collected, filled, with_room};
 use zip::ZipArchive;
 
-use super::npy;
-use crate::Array;
+use super::npy::{self, HEAD_BYTES};
+use super::variables::{Variable, choose};
 use crate::error::{FileError, Result, fault, quote};
 use crate::limits::{Admit, check_expansion, check_sides, read_all};
 use crate::options::Role;
-use crate::stored::{Entries, Stored, Variable, checked_index, choose};
+use crate::stored::{Entries, Stored, checked_index};
+use crate::{Array, Values};
 
-/// Enough for the header of any numeric array.
-const HEAD_BYTES: u64 = 4096;
+pub(crate) fn members(bytes: &[u8]) -> Result<Vec<String>> {
+    let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    (0..zip.len()).filter_map(|index| zip.name_for_index(index)).map(|name| Ok(name.map_err(damaged)?.into())).collect()
+}
 
 pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role, admit: Admit) -> Result<Stored> {
     let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut archive = Archive { zip, length: bytes.len() };
     if archive.has("format") && archive.has("shape") && wanted.is_none() {
-        return Ok(Stored::sparse(archive.sparse(admit)?, 0));
+        let mut entries = archive.sparse(admit)?;
+        let is_boolean = npy::parse(&archive.bytes("data", HEAD_BYTES)?.0)?.is_boolean();
+        let merged = if is_boolean { keep_each_once(&mut entries)? } else { 0 };
+        let mut stored = Stored::sparse(entries, 0).called("SciPy sparse matrix");
+        stored.reading.merged_edges = merged;
+        return Ok(stored);
     }
     let mut variables = Vec::new();
     for index in 0..archive.zip.len() {
@@ -31,15 +39,19 @@ pub(crate) fn read(bytes: &[u8], wanted: Option<&str>, role: Role, admit: Admit)
             variables.push(Variable { name, shape });
         }
     }
-    if variables.is_empty() {
-        return Err(fault!(
-            Unsupported,
-            "this zip archive holds no NumPy arrays; unpack it, or if it is a workbook, save the \
-             sheet as CSV"
-        ));
-    }
     let chosen = &variables[choose(&variables, wanted, role)?];
-    Ok(Stored::dense(archive.admitted(&chosen.name, admit)?, 0))
+    Ok(Stored::dense(archive.admitted(&chosen.name, admit)?, 0).called(npy::FORMAT).of_variable(&chosen.name))
+}
+
+/// True and true make true, not 2. Gives the number of repeats.
+fn keep_each_once(entries: &mut Entries) -> Result<usize> {
+    let set = entries.positions.iter().zip(&entries.values.real).filter(|entry| *entry.1 != 0.0);
+    entries.positions = collected(set.map(|entry| *entry.0))?;
+    let listed = entries.positions.len();
+    entries.positions.sort_unstable();
+    entries.positions.dedup();
+    entries.values = filled(1.0, entries.positions.len())?.into();
+    Ok(listed - entries.positions.len())
 }
 
 struct Archive<'a> {
@@ -65,6 +77,8 @@ impl Archive<'_> {
                 Entries::from_compressed(shape, format == "csc", starts.real()?, indices.real()?, values)
             }
             "coo" => self.coordinates(shape),
+            "dia" => self.diagonals(shape),
+            "bsr" => self.blocks(shape),
             other => Err(fault!(
                 Unsupported,
                 "the sparse format {} is not read; convert the matrix with tocsr()",
@@ -90,6 +104,47 @@ impl Archive<'_> {
             positions.push((checked_index(row, shape[0])?, checked_index(column, shape[1])?));
         }
         Ok(Entries { shape, positions, values })
+    }
+
+    /// Row k of the data is the diagonal `offsets[k]`, with each value at the place of its column.
+    fn diagonals(&mut self, shape: [usize; 2]) -> Result<Entries> {
+        let (offsets, data) = (self.array("offsets")?, self.array("data")?);
+        let &[count, length] = data.shape() else { return Err(damaged("its diagonals are not a table")) };
+        if count != offsets.real()?.len() {
+            return Err(damaged("its offsets and diagonals differ in number"));
+        }
+        let mut entries = Entries { shape, positions: Vec::new(), values: Values::default() };
+        for (diagonal, offset) in offsets.real()?.iter().enumerate() {
+            for column in 0..length.min(shape[1]) {
+                if let Ok(row) = checked_index(column as f64 - offset, shape[0]) {
+                    let value = data.values.get(diagonal * length + column);
+                    entries.push(row, column as u32, value.re, data.is_complex().then_some(value.im))?;
+                }
+            }
+        }
+        Ok(entries)
+    }
+
+    /// Compressed rows of dense blocks.
+    fn blocks(&mut self, shape: [usize; 2]) -> Result<Entries> {
+        let (starts, indices, mut data) = (self.array("indptr")?, self.array("indices")?, self.array("data")?);
+        let (count, [high, wide]) = match *data.shape() {
+            [count, high @ (1..), wide @ (1..)] if shape[0].is_multiple_of(high) && shape[1].is_multiple_of(wide) => {
+                (count, [high, wide])
+            }
+            _ => return Err(damaged("its blocks do not tile it")),
+        };
+        let grid = [shape[0] / high, shape[1] / wide];
+        let blocks =
+            Entries::from_compressed(grid, false, starts.real()?, indices.real()?, filled(0.0, count)?.into())?;
+        let [high, wide] = [high as u32, wide as u32];
+        let inside = |&(row, column): &(u32, u32)| {
+            (0..high * wide).map(move |at| (row * high + at / wide, column * wide + at % wide))
+        };
+        let positions = collected(blocks.positions.iter().flat_map(inside))?;
+        data.values.real.truncate(positions.len());
+        data.values.imaginary.iter_mut().for_each(|parts| parts.truncate(positions.len()));
+        Ok(Entries { shape, positions, values: data.values })
     }
 
     fn has(&self, name: &str) -> bool {

@@ -34,6 +34,15 @@ impl<'a> Sample<'a> {
             return Ok(split(delimiter));
         }
         let spaces = split(Delimiter::Space);
+        // The commas in NetworkX's dictionaries and tuples separate nothing.
+        let is_pythonic = |row: &Record| match &row.cells[..] {
+            [from, _, attributes] if attributes.starts_with('{') && !from.ends_with([',', ';']) => true,
+            [from, to, ..] => [from, to].iter().all(|end| end.starts_with('(') && end.ends_with(')')),
+            _ => false,
+        };
+        if file.role == Role::Graph && !spaces.rows.is_empty() && spaces.rows.iter().all(is_pythonic) {
+            return Ok(spaces);
+        }
         let explicit = [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe, Delimiter::Comma];
         let mut candidates = explicit.map(split).into_iter().filter(Self::separates).collect_vec();
         if candidates.is_empty() {

@@ -9,12 +9,10 @@ use polyshift_graph::memory::{Grow, check_room, collected, filled, recoverable, 
 use rayon::prelude::*;
 
 use super::number::is_number;
+use crate::edges::Pairs;
 use crate::error::{FileError, Result, fault, quote};
 use crate::ids::{Ids, whole_number};
 use crate::limits::{STRING_BYTES, check_sides};
-
-/// The ends of every edge, in the order of the file.
-pub(super) type Pairs = Vec<[u32; 2]>;
 
 /// The value of an id that is spelled in the one plain way, so that its text can be forgotten.
 pub(super) fn plain_integer(id: &str) -> Option<i64> {

@@ -2,50 +2,47 @@
 
 use std::borrow::Cow;
 
-use itertools::Itertools;
-use polyshift_graph::memory::{Grow, check_room, collected, with_room};
-use polyshift_graph::{Graph, GraphError, SparseMatrix, Symmetrize};
+use polyshift_graph::memory::Grow;
 use rayon::prelude::*;
 
-use super::Text;
-use super::edge_columns::{EdgeColumns, doubt};
-use super::edge_ids::{Names, Pairs, number_integers, number_names, plain_integer};
+use super::attributes;
+use super::edge_columns::{EdgeColumns, Weight};
+use super::edge_ids::{Names, number_integers, number_names, plain_integer};
 use super::layout::Layout;
-use super::names::names_the_ends;
 use super::number::{Numbers, is_gap};
 use super::records::{Kind, Record, Records};
 use crate::LabelledGraph;
+use crate::edges::Edges;
 use crate::error::{FileError, Result, fault, line_of, quote};
-use crate::ids::Ids;
-use crate::labelled::describe;
+use crate::names::names_the_ends;
 
-pub(crate) fn read(file: Text<'_>) -> Result<LabelledGraph> {
-    let layout = Layout::detect(file, &[])?;
-    let list = EdgeList { columns: EdgeColumns::choose(&layout)?, layout };
-    let edges = Numbers::infer(file, list.layout.delimiter, |numbers| list.edges(numbers))?;
-    list.check_first_line(&edges)?;
-    list.build(edges)
-}
-
-struct EdgeList<'a> {
-    layout: Layout<'a>,
-    columns: EdgeColumns,
-}
-
-struct Edges {
-    ids: Ids,
-    vertices: usize,
-    pairs: Pairs,
-    /// Empty if there is no column of weights.
-    weights: Vec<f64>,
+pub(super) struct EdgeList<'a> {
+    pub layout: Layout<'a>,
+    pub columns: EdgeColumns,
 }
 
 /// What one thread read: the ends, the weights, its table of ids and what it saw of numbers.
 type Piece<T, S> = (Vec<[T; 2]>, Vec<f64>, S, Numbers);
 
 impl<'a> EdgeList<'a> {
+    pub(super) fn new(layout: Layout<'a>) -> Result<Self> {
+        Ok(Self { columns: EdgeColumns::choose(&layout)?, layout })
+    }
+
+    pub(super) fn edges(&self) -> Result<Edges> {
+        Numbers::infer(self.layout.file, self.layout.delimiter, |numbers| self.read(numbers))
+    }
+
+    pub(super) fn build(&self, edges: Edges) -> Result<LabelledGraph> {
+        let line = |edge: usize| {
+            let record = self.layout.records(self.columns.start).filled().nth(edge);
+            line_of(self.layout.file.text, record.map_or(0, |record| record.at))
+        };
+        edges.into_graph(self.layout.file.options, self.columns.reading.clone(), &line)
+    }
+
     /// Plain integer ids need no table of names, so they are tried first.
-    fn edges(&self, numbers: &mut Numbers) -> Result<Edges> {
+    fn read(&self, numbers: &mut Numbers) -> Result<Edges> {
         let as_text = self.layout.file.options.text_ids;
         let as_integer = |(): &mut (), id: Cow<str>| Ok(plain_integer(&id).filter(|_| !as_text));
         let ((ids, vertices, pairs), weights) = match self.scan(None, numbers, as_integer)? {
@@ -64,7 +61,7 @@ impl<'a> EdgeList<'a> {
         if !ids.is_numeric() {
             self.check_tagged()?;
         }
-        Ok(Edges { ids, vertices, pairs, weights })
+        Ok(Edges { ids, vertices, pairs, weights, is_directed: None })
     }
 
     /// Reads all the pieces of the file in parallel. `None` if `id` declines some cell.
@@ -107,8 +104,8 @@ impl<'a> EdgeList<'a> {
                 return Err(fault!(Malformed, "the row lacks one of its two vertices; complete or delete it")
                     .at(text, record.at));
             }
-            if let Some(column) = self.columns.weight {
-                let weight = read_weight(&record.cells[column], record.at, &mut numbers);
+            if let Some(weight) = &self.columns.weight {
+                let weight = read_weight(weight, &record, &mut numbers);
                 weights.try_push(weight.map_err(|error| error.at(text, record.at))?)?;
             }
             let (Some(from), Some(to)) = (id(&mut table, from)?, id(&mut table, to)?) else {
@@ -137,115 +134,27 @@ impl<'a> EdgeList<'a> {
         }
         Ok(())
     }
-
-    /// Some lists start with their numbers of vertices and edges, which look like an edge.
-    fn check_first_line(&self, edges: &Edges) -> Result<()> {
-        let (first, others) = (&self.layout.rows[0], edges.pairs.len() - 1);
-        let sizes: Option<Vec<usize>> = first.cells.iter().map(|cell| cell.parse().ok()).collect();
-        let (n, count) = match sizes.as_deref() {
-            Some(&[n, count]) => (n, count),
-            Some(&[n, again, count]) if n == again => (n, count),
-            _ => return Ok(()),
-        };
-        let is_undeclared = self.layout.file.options.header.is_none() && self.columns.start == first.at;
-        if let (Ids::Integers(ids), true) = (&edges.ids, is_undeclared && count == others && others > 2) {
-            let greatest = edges.pairs[1..].as_flattened().iter().max().map_or(0, |&v| ids[v as usize]);
-            if matches!((n as i128) - i128::from(greatest), 0 | 1) {
-                return Err(doubt(&self.layout));
-            }
-        }
-        Ok(())
-    }
-
-    fn build(&self, edges: Edges) -> Result<LabelledGraph> {
-        let Edges { ids, vertices, pairs, weights } = &edges;
-        let ends = pairs.iter().map(|&[from, to]| (from as usize, to as usize));
-        let weighted = ends.clone().enumerate().map(|(at, (from, to))| (from, to, *weights.get(at).unwrap_or(&1.0)));
-        let explain = |error| match error {
-            GraphError::ConflictingWeights { from, to, .. } => self.conflict(&edges, from, to),
-            other => describe(other, ids),
-        };
-        let directed = self.layout.file.options.directed;
-        let rule = self.layout.file.options.symmetrize.filter(|_| !directed);
-        let mirrors = rule.is_none() && !directed;
-        if mirrors && weights.iter().all(|&weight| weight >= 0.0) {
-            let graph = if weights.is_empty() {
-                Graph::from_edges(*vertices, ends)
-            } else {
-                Graph::from_weighted_edges(*vertices, weighted)
-            };
-            return Ok(LabelledGraph::new(graph.map_err(explain)?, edges.ids));
-        }
-
-        // Without a rule the list is undirected, and its repeats must agree.
-        let orient = |(from, to, weight): (usize, usize, f64)| match mirrors {
-            true if from > to => (to, from, weight),
-            _ => (from, to, weight),
-        };
-        let mut arcs = collected(weighted.map(orient))?;
-        check_room::<(usize, usize, f64)>(arcs.len())?;
-        arcs.par_sort_by_key(|arc| (arc.0, arc.1));
-        let mut entries = with_room(arcs.len())?;
-        for repeats in arcs.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let ((from, to, first), weights) = (repeats[0], repeats.iter().map(|arc| arc.2));
-            let weight = match rule {
-                Some(Symmetrize::Max) => weights.fold(first, f64::max),
-                Some(Symmetrize::Mean) => weights.sum::<f64>() / repeats.len() as f64,
-                Some(_) => weights.sum(),
-                None if weights.clone().all_equal() => first,
-                None => return Err(self.conflict(&edges, from, to)),
-            };
-            entries.try_push((from, to, weight))?;
-            entries.try_extend((mirrors && from != to).then_some((to, from, weight)))?;
-        }
-        let matrix = SparseMatrix::from_entries(*vertices, entries).map_err(explain)?;
-        if directed {
-            Ok(LabelledGraph::of_arcs(matrix, edges.ids))
-        } else {
-            LabelledGraph::from_matrix(matrix, edges.ids, rule)
-        }
-    }
-
-    /// Names the first two lines that give an edge different weights.
-    fn conflict(&self, edges: &Edges, from: usize, to: usize) -> FileError {
-        let (both, directed) =
-            ([[from as u32, to as u32], [to as u32, from as u32]], self.layout.file.options.directed);
-        let wanted = &both[..if directed { 1 } else { 2 }];
-        let mut listed = edges.pairs.iter().positions(|pair| wanted.contains(pair));
-        let first = listed.next().unwrap_or_default();
-        let second = listed.find(|&at| edges.weights[at] != edges.weights[first]).unwrap_or(first);
-        let line = |edge: usize| {
-            let record = self.layout.records(self.columns.start).filled().nth(edge);
-            line_of(self.layout.file.text, record.map_or(0, |record| record.at))
-        };
-        let arc = |edge: usize| edges.pairs[edge].map(|end| edges.ids.show(end as usize)).join(" → ");
-        let remedy = match edges.pairs[first] == edges.pairs[second] {
-            _ if directed => "list the arc once, with their sum if they add",
-            true => "combine them with --symmetrize max, mean or sum",
-            false => "combine them with --symmetrize max, mean or sum, or keep them apart with --graph directed:FILE",
-        };
-        let error = fault!(
-            NotSymmetric,
-            "{} has the weight {}, but {} on line {} has the weight {}; {remedy}",
-            arc(second),
-            edges.weights[second],
-            arc(first),
-            line(first),
-            edges.weights[first]
-        );
-        error.on_line(line(second))
-    }
 }
 
-/// A number, or NetworkX's `{}` or `{'weight': 2.5}`.
-fn read_weight(cell: &str, at: usize, numbers: &mut Numbers) -> Result<f64> {
-    let attribute = || cell.strip_prefix("{'weight': ")?.strip_suffix('}')?.parse().ok();
-    match numbers.real(cell, at).or_else(attribute) {
+fn read_weight(weight: &Weight, record: &Record, numbers: &mut Numbers) -> Result<f64> {
+    let mut cell = &*record.cells[weight.column];
+    let value = match weight.key.as_ref().zip(weight.key.as_ref().and_then(|_| attributes::entries(cell))) {
+        Some((key, entries)) => match entries.iter().find(|entry| entry.0 == key) {
+            Some(entry) => {
+                cell = entry.1;
+                attributes::number(cell)
+            }
+            None if weight.is_optional => Some(1.0),
+            None => return Err(fault!(Malformed, "the edge has no attribute {}; give it one", quote(key))),
+        },
+        None => numbers.real(cell, record.at),
+    };
+    match value {
         Some(weight) if weight.is_finite() => Ok(weight),
-        None if cell == "{}" => Ok(1.0),
         None if !is_gap(cell) => Err(fault!(
             Malformed,
-            "the weight {} is not a number; correct it, or choose the columns with --graph-columns",
+            "the weight {} is not a number; correct it, put names that hold spaces or commas in quotes, or choose \
+             the columns with --graph-columns",
             quote(cell)
         )),
         _ => Err(fault!(NotFinite, "the weight is {}; it must be a finite number", quote(cell))),

@@ -1,21 +1,26 @@
-//! Text files: Matrix Market, edge lists and tables.
+//! Text files: Matrix Market, edge lists, adjacency matrices and tables.
 //!
 //! Bytes become text in [`mod@decode`], and text becomes cells in [`records`]. [`dialect`] finds
 //! the delimiter and [`layout`] finds where the table starts. The readers build on those.
 
+mod adjacency;
+mod angle;
+mod attributes;
 mod decode;
 mod dialect;
 mod edge_columns;
 mod edge_ids;
-pub(crate) mod edge_list;
+mod edge_list;
+pub(crate) mod graph;
 mod layout;
 pub(crate) mod matrix_market;
-pub(crate) mod names;
 mod number;
 mod records;
 pub(crate) mod table;
+mod table_arrangement;
 mod table_columns;
 mod table_header;
+mod table_kinds;
 mod table_rows;
 
 pub(crate) use decode::decode;

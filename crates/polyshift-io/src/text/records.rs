@@ -15,6 +15,8 @@ use crate::error::{Result, fault};
 /// The amount of text that one thread takes at a time.
 const PIECE: usize = 1 << 20;
 
+const MAX_TUPLE: usize = 256;
+
 /// One line, or several if a quoted cell spans them.
 #[derive(Clone, Default)]
 pub(super) struct Record<'a> {
@@ -127,6 +129,10 @@ impl<'a> Records<'a> {
                 }
                 // NetworkX ends a line with a dictionary of attributes.
                 [b'{', ..] if by_spaces => self.take(self.line_end()),
+                [b'{', b'\'', ..] if self.text[..self.line_end()].trim_end().ends_with('}') => {
+                    self.take(self.line_end())
+                }
+                [b'(', ..] if by_spaces => self.take(self.tuple_end().unwrap_or_else(|| self.cell_end())),
                 [b'"', ..] => self.quoted()?,
                 _ => self.take(self.cell_end()),
             };
@@ -183,6 +189,17 @@ impl<'a> Records<'a> {
             None => memchr(b'\n', rest),
         };
         self.span.start + length.unwrap_or(rest.len())
+    }
+
+    /// The end of a name such as `(0, 1)`, which NetworkX gives the vertices of a grid.
+    fn tuple_end(&self) -> Option<usize> {
+        let mut depth = 0;
+        let mut line = self.rest().iter().take(MAX_TUPLE).take_while(|&&byte| byte != b'\n');
+        let close = line.position(|byte| {
+            depth += i32::from(*byte == b'(') - i32::from(*byte == b')');
+            depth == 0
+        })?;
+        self.rest().get(close + 1).is_none_or(u8::is_ascii_whitespace).then_some(self.span.start + close + 1)
     }
 
     fn line_end(&self) -> usize {

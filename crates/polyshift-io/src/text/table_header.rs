@@ -6,13 +6,14 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use super::layout::Layout;
-use super::names::{is_index, is_leading_vertex};
 use super::number::{is_number, is_quantity, is_word};
 use super::records::Record;
 use crate::axis::Axis;
 use crate::error::{FileError, Result, fault, quote};
 use crate::ids::counts_from;
 use crate::matching::Matching;
+use crate::names::{is_index, is_latitude, is_leading_vertex, is_time};
+use crate::stamps::is_date;
 
 pub(super) fn has_header(layout: &Layout, graphs: &[Axis]) -> Result<bool> {
     let (first, body) = (&layout.rows[0], &layout.rows[1..]);
@@ -20,10 +21,19 @@ pub(super) fn has_header(layout: &Layout, graphs: &[Axis]) -> Result<bool> {
     if let Some(declared) = layout.file.options.header {
         return Ok(declared);
     }
+    if layout.has_short_header || (!body.is_empty() && graphs.iter().any(|graph| lists_vertices(layout, graph, graphs)))
+    {
+        return Ok(true);
+    }
+    let graphs = if graphs.first().is_some_and(Axis::is_open) { &[] } else { graphs };
     let is_labelled = !layout.numeric[0];
     let is_vertex = |graph| Matching::new(graph, &cells[..1]).found() > 0;
     if body.is_empty() || (is_labelled && graphs.first().is_some_and(is_vertex)) {
         return Ok(cells.iter().all(|cell| is_word(cell)));
+    }
+    let is_above_dates = is_date(&body[0].cells[0]) && is_word(&cells[0]) && !cells[0].contains(char::is_numeric);
+    if is_time(&cells[0]) || is_above_dates || cells.iter().any(|cell| is_latitude(cell)) {
+        return Ok(true);
     }
     if layout.is_heading(first) {
         // Without a graph, nothing else would notice that a spoiled first row has been lost.
@@ -42,7 +52,6 @@ pub(super) fn has_header(layout: &Layout, graphs: &[Axis]) -> Result<bool> {
     }
 
     let is_run = counts_up && names.len() > 1;
-    let has_fraction = |row: &Record| row.cells.iter().any(|cell| is_number(cell) && !is_integer(cell));
     let stands_out = names.iter().all(is_integer) && body.iter().all(has_fraction);
     match graphs.first() {
         // The count of rows cannot tell, since a spare labelled row would be an isolated vertex.
@@ -57,6 +66,23 @@ pub(super) fn has_header(layout: &Layout, graphs: &[Axis]) -> Result<bool> {
         None if is_run && stands_out => Err(doubt(layout)),
         None => Ok(false),
     }
+}
+
+/// Whether the first row is just the numbers of the vertices, and could hardly be data.
+fn lists_vertices(layout: &Layout, graph: &Axis, graphs: &[Axis]) -> bool {
+    let (first, body) = (&layout.rows[0], &layout.rows[1..]);
+    let names = &first.cells[usize::from(first.cells[0].is_empty())..layout.width];
+    if names.len() != graph.vertices() || names.len() < 2 || graph.is_generated() || !names.iter().all(is_integer) {
+        return false;
+    }
+    let stands_out = body.iter().all(has_fraction);
+    let is_needed = || layout.records(first.at).filled().count() == graphs[0].vertices();
+    Matching::new(graph, names).is_complete()
+        && if graph.is_counted() { stands_out && !is_needed() } else { stands_out || !is_needed() }
+}
+
+fn has_fraction(row: &Record) -> bool {
+    row.cells.iter().any(|cell| is_number(cell) && !is_integer(cell))
 }
 
 fn is_integer(cell: impl AsRef<str>) -> bool {

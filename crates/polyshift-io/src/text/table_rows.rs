@@ -63,7 +63,7 @@ impl<'a> Rows<'a> {
             return Err(error.at(self.text, self.empty[0]));
         }
         let mut counts = [graphs.first().map_or(0, Axis::vertices); 2];
-        counts[1] = graphs.iter().fold(1, |count: usize, graph| count.saturating_mul(graph.vertices()));
+        counts[1] = graphs.iter().fold(1, |count: usize, graph| count.saturating_mul(graph.vertices().max(1)));
         // A blank line at either end is weak evidence, so it counts only where gaps are expected.
         let is_inside = |&at: &usize| first < at && at < last;
         let most = if file.options.gaps || self.empty.iter().any(is_inside) { self.empty.len() } else { 0 };

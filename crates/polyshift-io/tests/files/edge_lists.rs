@@ -36,7 +36,7 @@ fn untidy_lists_read_as_the_tidy_one() {
         "1 2 0,5\n2 3 2,0\n",
         "My roads\n\nSOURCE;Target;Weight\n1;2;0,5\n2;3;2\n;;\n",
         "weight,to,from\r0.5,2,1\r2,3,2\r",
-        ",u,v,km\n0,1,2,0.5\n1,2,3,2\n",
+        ",u,v,trips\n0,1,2,0.5\n1,2,3,2\n",
         "Source,Target,Type,Id,Weight\n\"1\", \"2\",Undirected,0,0.5\n2,3,Undirected,1,2\n",
         "1 2 {'weight': 0.5}\n2 3 {'weight': 2}\n",
     ] {
@@ -84,7 +84,7 @@ fn each_doubt_names_the_flag_that_settles_it() {
 #[test]
 fn no_edge_is_dropped_in_silence() {
     assert_eq!(read("a b 0,5\nb c 1,5\n"), "a-b:0.5 b-c:1.5");
-    refused(read_graph(csv("0,1,1\n1,0,1\n1,1,0\n")), Ambiguous, &["matrix", "--graph-columns"]);
+    refused(read_graph(csv("2,1,1\n1,0,1\n1,1,3\n")), Ambiguous, &["matrix", "--graph-columns"]);
     assert_eq!(read("hub,a\nhub,b\n"), "a-hub:1 b-hub:1");
     refused(read_graph(csv("1 2\n2 3 1\n3 4 1\n")), Malformed, &["line 1", "expected 3"]);
     refused(read_graph(csv("a b\nb c 1\nc d 1\n")), Malformed, &["line 1"]);

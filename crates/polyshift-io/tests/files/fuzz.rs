@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::{csv, file, fixture};
+use crate::{csv, file, fixture, meshes, networks};
 
 const TEXTS: &[&str] = &[
     "%%MatrixMarket matrix coordinate complex hermitian\n% c\n3 3 2\n2 1 1.5 1\n3 3 2 0\n",
@@ -18,6 +18,19 @@ const TEXTS: &[&str] = &[
     "sep=;\nid;é;v\n2;1.234,5;\n1;2,5;3\n3;4;(1+2j)\n",
     ",0,1\n0,1.5,2\n1,3,4\n2,5,6\n",
     "y\n1,5\n\n2\n",
+    "time,c,a,b\n2024-01-01 10:00+01:00,1,2,3\n1/2/24,4,5,6\n",
+    "date,id,v\n1,a,1\n1,b,2\n1,c,3\n2,a,4\n2,c,6\n",
+    "year,1,2,3\n2001,1,2,3\n2002,4,5,6\n",
+    ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
+    "4 3\n0 1 {'weight': 2}\n1 2 {}\n2 3 {}\n",
+    "% bip\n3 3\n1 2\n2 3\n1 3\n",
+    "name,lat,lon\na,48°5'N,2°E\nb,1,2\nc,3,4\n",
+    networks::GRAPHML,
+    networks::GEXF,
+    networks::GML,
+    meshes::OBJ,
+    meshes::OFF,
+    meshes::PLY,
     "\"v\"\n\"a\" 1\n\"b\" 2\n\"c\" 3\n",
 ];
 const BINARIES: &[&str] = &[
@@ -25,6 +38,11 @@ const BINARIES: &[&str] = &[
     "weights.npy",
     "weights_coo.npz",
     "weights_csr.npz",
+    "weights_dia.npz",
+    "weights_bsr.npz",
+    "book.xlsx",
+    "nested.mat",
+    "hdf5.mat",
     "named.npz",
     "plain.mat",
     "compressed.mat",
@@ -103,9 +121,12 @@ fn read_every_way(path: &str, choice: usize) {
     }
     let [numbers, names] = ["1 2\n2 3", "a b\nb c"].map(|text| read_graph(csv(text)).unwrap());
     let path_of = |n| Graph::path(n).unwrap().into();
-    for mut graphs in [vec![numbers], vec![names], vec![path_of(3)], vec![path_of(3), path_of(2)]] {
+    let pairs = [vec![names.clone(), path_of(2)], vec![path_of(2), numbers.clone()]];
+    for mut graphs in
+        pairs.into_iter().chain([vec![numbers], vec![names], vec![path_of(3)], vec![path_of(3), path_of(2)]])
+    {
         if let Ok(signal) = options.read_signal(path, &mut graphs) {
-            assert_eq!(signal.shape()[0], graphs[0].vertices());
+            assert!(graphs.iter().zip(signal.shape()).all(|(graph, &size)| graph.vertices() == size));
             assert_eq!(signal.to_complex().len(), signal.shape().iter().product());
             signal.restore(signal.to_complex()).unwrap();
         }
@@ -123,7 +144,7 @@ proptest! {
     }
 
     #[test]
-    fn binary(name in select(BINARIES), variable in select(&["W", "H", "arcs", "Z"][..]), edits in edits(), choice in 0..8usize) {
+    fn binary(name in select(BINARIES), variable in select(&["W", "H", "arcs", "Z", "G.W"][..]), edits in edits(), choice in 0..8usize) {
         let extension = &name[name.len() - 3..];
         let path = file(extension, mutate(std::fs::read(fixture(name)).unwrap(), edits));
         let variable = if extension == "mat" { format!(":{variable}") } else { String::new() };

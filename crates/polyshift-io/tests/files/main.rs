@@ -3,8 +3,13 @@
 mod binary;
 mod edge_lists;
 mod fuzz;
+mod graph_layouts;
 mod matrix_market;
+mod meshes;
+mod networks;
+mod points;
 mod public_data;
+mod sensor_tables;
 mod signals;
 mod tables;
 mod writing;
