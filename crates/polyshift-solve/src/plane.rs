@@ -1,5 +1,7 @@
 //! What can be proven of a filter of directed shifts, whichever method solves it.
 
+use std::sync::OnceLock;
+
 use polyshift_approx::ComplexTarget;
 use polyshift_poly::{ComplexRegion, Disk, Locus, Norm};
 use polyshift_shift::{Shifts, Spectrum};
@@ -13,7 +15,9 @@ const SHARES: [f64; 3] = [0.7, 0.95, 0.9995];
 const SEARCH: (f64, usize) = (-30.0, 18);
 
 pub(crate) struct Plane<const D: usize> {
-    pub(crate) target: ComplexTarget<D>,
+    given: ComplexTarget<D>,
+    /// Looking for smaller disks takes many passes over the graph, so it waits until a bound is asked for.
+    smaller: OnceLock<Option<ComplexTarget<D>>>,
     /// A bound on ‖H‖, and on the same polynomial of the entries' magnitudes.
     pub(crate) size: f64,
     /// The roundings in H·x, besides those along a row.
@@ -22,22 +26,20 @@ pub(crate) struct Plane<const D: usize> {
 
 impl<const D: usize> Plane<D> {
     /// `None` for Hermitian shifts.
-    pub(crate) fn new(
-        h: &Form<D>,
-        spectrum: &Spectrum<D>,
-        whole: Option<&Shifts<D>>,
-    ) -> Result<Option<Self>, SolveError> {
+    pub(crate) fn new(h: &Form<D>, spectrum: &Spectrum<D>) -> Result<Option<Self>, SolveError> {
         let Some(region) = spectrum.complex_region().cloned() else { return Ok(None) };
-        let mut target = match h {
+        let given = match h {
             Form::Monomial(h) => ComplexTarget::reciprocal(h, region)?,
             Form::Complex(h) => ComplexTarget::reciprocal(h, region)?,
             Form::Chebyshev(_) => return spectrum.check_real(CHEBYSHEV_FORM).map(|()| None).map_err(Into::into),
         };
-        if let Some(shifts) = whole.filter(|_| target.inverse_norm().is_none()) {
-            target = on_smaller_disks(&target, shifts).unwrap_or(target);
-        }
-        let (size, operations) = target.majorant(spectrum.magnitudes());
-        Ok(Some(Self { target, size: (size * (1.0 + 1e-9)).min(f64::MAX), operations }))
+        let (size, operations) = given.majorant(spectrum.magnitudes());
+        Ok(Some(Self { given, smaller: OnceLock::new(), size: (size * (1.0 + 1e-9)).min(f64::MAX), operations }))
+    }
+
+    pub(crate) fn target(&self, whole: Option<&Shifts<D>>) -> &ComplexTarget<D> {
+        let search = || on_smaller_disks(&self.given, whole.filter(|_| self.given.inverse_norm().is_none())?);
+        self.smaller.get_or_init(search).as_ref().unwrap_or(&self.given)
     }
 }
 
@@ -49,7 +51,7 @@ fn on_smaller_disks<const D: usize>(target: &ComplexTarget<D>, shifts: &Shifts<D
     let disks: Vec<usize> = (0..D).filter(|&k| degrees[k] > 0 && matches!(region.loci()[k], Locus::Disks(_))).collect();
     let attempt = |axes: &[usize]| {
         let suffices = |exponent: f64| {
-            shrunk(region, axes, exponent.exp2()).and_then(|region| target.on(region).inverse_norm()).is_some()
+            shrunk(region, axes, exponent.exp2()).is_some_and(|region| target.on(region).is_plainly_invertible())
         };
         let (mut enough, mut too_large) = (Some(SEARCH.0).filter(|&least| suffices(least))?, 0.0);
         for _ in 0..SEARCH.1 {

@@ -57,7 +57,7 @@ impl<'a, const D: usize> Problem<'a, D> {
         check_covers(&cube, spectrum.cube())?;
         let (region, filter) = (region(spectrum, cube), symbol.arranged(&cube)?);
         filter.check(expected.tolerance)?;
-        let plane = Plane::new(symbol.form()?, spectrum, shifts.whole())?;
+        let plane = Plane::new(symbol.form()?, spectrum)?;
         let (symbol, modulus) = match symbol.form()? {
             Form::Complex(h) if plane.is_none() => {
                 let (modulus, square) = Modulus::new(h, filter.peak, &cube, &region)?;
@@ -91,7 +91,7 @@ impl<'a, const D: usize> Problem<'a, D> {
             region,
             plane,
         };
-        if !problem.conditioning().suits_single(expected.tolerance) {
+        if expected.precision == Precision::Single && !problem.conditioning().suits_single(expected.tolerance) {
             problem.expected.precision = Precision::Double;
         }
         Ok(problem)
@@ -126,7 +126,7 @@ impl<'a, const D: usize> Problem<'a, D> {
     /// 1/h on the complex region, if some shift is directed and H is h(S) alone. The region may have smaller disks than
     /// the shifts came with.
     pub fn complex_reciprocal(&self) -> Option<&ComplexTarget<D>> {
-        self.plane.as_ref().filter(|_| self.weights.is_none()).map(|plane| &plane.target)
+        self.plane.as_ref().filter(|_| self.weights.is_none()).map(|plane| plane.target(self.whole))
     }
 
     /// The problem of h(S) + W.

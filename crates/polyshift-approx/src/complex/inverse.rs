@@ -12,8 +12,6 @@ use super::dense::{C64, Dense, for_each_index, position, volume};
 use super::setting::Setting;
 use super::stages::{Frame, Stages};
 
-/// The coefficients that a search may visit. After a quarter of them it takes any bound that it can get.
-const BUDGET: usize = 1 << 24;
 const MAX_COEFFICIENTS: usize = 1 << 18;
 /// A cell is divided until its bound is within this factor of the largest at any centre.
 const SHARPNESS: f64 = 1.1;
@@ -58,7 +56,9 @@ impl Side<'_> {
 }
 
 /// A bound on the norm of the inverse, before the setting's constant; `None` if h may vanish.
-pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting) -> Option<f64> {
+///
+/// It visits at most `budget` coefficients, and after a quarter of them takes any bound that it can get.
+pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting, budget: usize) -> Option<f64> {
     let side = |(locus, disk): (_, &Option<polyshift_poly::Disk>)| match (locus, disk) {
         (&Locus::Interval(interval), _) => Some(Side::Segment(interval)),
         (Locus::Points(set), _) => Some(Side::Points(set.points(), set.error(), 0..set.points().len())),
@@ -69,7 +69,7 @@ pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting) -> Opt
     let whole: Vec<Side<'_>> = loci.iter().zip(&setting.disks).map(side).collect::<Option<_>>()?;
     let (mut cells, mut spent, mut attained, mut bound) = (vec![whole], 0_usize, 0.0_f64, 0.0_f64);
     while let Some(cell) = cells.pop() {
-        spent = Some(spent.saturating_add(h.work())).filter(|&spent| spent < BUDGET)?;
+        spent = Some(spent.saturating_add(h.work())).filter(|&spent| spent < budget)?;
         let local = h.expand(&cell.iter().map(Side::frame).collect::<Vec<_>>()).ok()?;
         let is_disk = |k: usize| matches!(cell[k], Side::Disk(_));
         let centre =
@@ -82,13 +82,13 @@ pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting) -> Opt
             moving.clone().for_each(|k| by_axis[k] += size);
             rest += local.errors[at] + if moving.count() > 0 { size } else { 0.0 };
         });
-        let own = at_centre(&centre, &mut spent)?;
+        let own = at_centre(&centre, &mut spent, budget)?;
         let share = own * rest * (1.0 + (local.errors.len() + 8) as f64 * f64::EPSILON);
         let widened = if share < 1.0 { own / (1.0 - share) * (1.0 + 4.0 * f64::EPSILON) } else { f64::INFINITY };
         attained = attained.max(own);
 
         let divisible = (0..cell.len()).filter(|&k| by_axis[k] > 0.0).filter_map(|k| Some((k, cell[k].halves()?)));
-        let will_do = widened <= SHARPNESS * attained || (spent > BUDGET / 4 && share < 0.9);
+        let will_do = widened <= SHARPNESS * attained || (spent > budget / 4 && share < 0.9);
         match divisible.max_by(|a, b| by_axis[a.0].total_cmp(&by_axis[b.0])) {
             Some((k, halves)) if !will_do => {
                 cells.extend(halves.map(|half| [&cell[..k], &[half], &cell[k + 1..]].concat()));
@@ -100,7 +100,7 @@ pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting) -> Opt
 }
 
 /// A bound on the sum of the moduli of the coefficients of 1/h, for an h whose coefficients are exact.
-fn at_centre(h: &Dense, spent: &mut usize) -> Option<f64> {
+fn at_centre(h: &Dense, spent: &mut usize, budget: usize) -> Option<f64> {
     let (terms, size) = (h.terms(), h.norm());
     let varies = |k: usize| terms.iter().any(|term| term.0[k] > 0);
     let is_linear = terms.iter().all(|term| term.0.iter().sum::<usize>() <= 1);
@@ -108,7 +108,7 @@ fn at_centre(h: &Dense, spent: &mut usize) -> Option<f64> {
     loop {
         let counts: Vec<usize> = (0..h.counts.len()).map(|k| if varies(k) { count } else { 1 }).collect();
         *spent = spent.saturating_add(volume(&counts).saturating_mul(terms.len()));
-        if volume(&counts) > MAX_COEFFICIENTS || *spent > BUDGET {
+        if volume(&counts) > MAX_COEFFICIENTS || *spent > budget {
             return best;
         }
         let Some(g) = h.reciprocal(counts) else { return best };

@@ -15,6 +15,8 @@ use crate::error::check_size;
 use crate::{ApproxError, Degree};
 
 const MAX_COEFFICIENTS: usize = 1 << 16;
+/// The coefficients that the proof of an inverse may visit: over all settings, at least in each, and in a quick look.
+const BUDGETS: (usize, usize, usize) = (1 << 23, 1 << 20, 1 << 16);
 /// Of two bounds, the better is the one that promises this reduction sooner.
 const TYPICAL_TOLERANCE: f64 = 1e-8;
 
@@ -96,13 +98,15 @@ impl<const D: usize> ComplexTarget<D> {
     }
 
     fn proof(&self) -> Option<&(f64, Vec<Option<Disk>>)> {
-        let bound = |setting: Setting| {
-            Some((
-                (inverse_norm(&self.stages, self.region.loci(), &setting)? * setting.constant).next_up(),
-                setting.disks,
-            ))
+        let best = || {
+            let settings = self.settings();
+            let budget = (BUDGETS.0 / settings.len().max(1)).max(BUDGETS.1);
+            let bound = |setting: Setting| {
+                let norm = inverse_norm(&self.stages, self.region.loci(), &setting, budget)?;
+                Some(((norm * setting.constant).next_up(), setting.disks))
+            };
+            settings.into_iter().filter_map(bound).min_by(|a, b| a.0.total_cmp(&b.0))
         };
-        let best = || self.settings().into_iter().filter_map(bound).min_by(|a, b| a.0.total_cmp(&b.0));
         self.inverse_norm.get_or_init(best).as_ref()
     }
 
@@ -110,6 +114,14 @@ impl<const D: usize> ComplexTarget<D> {
     fn clear_loci(&self) -> [Locus; D] {
         let chosen = |k: usize| Some(Locus::Disks(vec![self.proof()?.1[k]?]));
         std::array::from_fn(|k| chosen(k).unwrap_or_else(|| self.region.loci()[k].clone()))
+    }
+
+    /// Whether a little work shows that there is an [`inverse_norm`](Self::inverse_norm).
+    #[doc(hidden)]
+    pub fn is_plainly_invertible(&self) -> bool {
+        self.settings()
+            .iter()
+            .any(|setting| inverse_norm(&self.stages, self.region.loci(), setting, BUDGETS.2).is_some())
     }
 
     /// Succeeds if there is an [`inverse_norm`](Self::inverse_norm).
