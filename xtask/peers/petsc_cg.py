@@ -109,10 +109,7 @@ def main() -> None:
         for configuration in multigrid + simple if workload.multigrid else simple + multigrid:
             workload.bound = min(workload.bound, measure(workload, matrix, assembly, *configuration))
         return
-    configurations = [("aij", "none"), ("sell", "none"), ("aij", "block Jacobi")]
-    if workload.multigrid:
-        configurations = [("aij", name) for name in ["block Jacobi", *MULTIGRID]]
-    for configuration in configurations:
+    for configuration in [("aij", "none"), ("sell", "none"), ("aij", "block Jacobi")]:
         measure(workload, matrix, assembly, *configuration)
 
 

@@ -162,18 +162,20 @@ impl Spread {
         region: &Region<D>,
         enclose: impl Fn(&Chebyshev<D>) -> Result<Enclosure<D>, PolyError>,
     ) -> Result<Self, PolyError> {
-        let Some(points) = region.points() else {
+        let on_the_cube = || {
             let enclosure = enclose(form)?;
             let interval = enclosure.interval();
             let least_magnitude = distance_from_zero(interval.lower(), interval.upper());
-            return Ok(Self { interval, least_magnitude, attained: enclosure.attained().magnitude() });
+            Ok(Self { interval, least_magnitude, attained: enclosure.attained().magnitude() })
         };
+        let Some(points) = region.points() else { return on_the_cube() };
 
         let (mut lower, mut upper) = (f64::INFINITY, f64::NEG_INFINITY);
         let (mut least_magnitude, mut attained, mut widest) = (f64::INFINITY, 0.0_f64, 0.0_f64);
         for (value, error) in form.values_near(points, region.radius()) {
-            if !(value + error).is_finite() {
-                return Err(PolyError::Overflow);
+            // The points share one radius, which may dwarf an axis of another scale.
+            if !(value.abs() + error).is_finite() {
+                return on_the_cube();
             }
             let (below, above) = ((value - error).next_down(), (value + error).next_up());
             (lower, upper) = (lower.min(below), upper.max(above));

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use polyshift_poly::Cube;
 use polyshift_shift::machine::{Family, Format, Idle, Machine, Precision, Vector, Work};
-use polyshift_shift::{ShiftError, Shifts, Signal, Value};
+use polyshift_shift::{Provenance, ShiftError, Shifts, Signal, Value};
 
 use crate::conditioning::Conditioning;
 use crate::driver::{Course, Driver, Goal};
@@ -42,7 +42,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             method: plan.name.clone(),
             rate: plan.rate.map(|rate| rate.times(problem.spectrum.distortion())),
             provenance: problem.spectrum.provenance(),
-            basis: plan.basis,
+            basis: if problem.is_strained() { plan.basis.weaker(Provenance::Estimated) } else { plan.basis },
             probed: problem.spectrum.is_probed(),
             tolerance: problem.tolerance(),
             work: None,

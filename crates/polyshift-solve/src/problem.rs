@@ -177,6 +177,12 @@ impl<'a, const D: usize> Problem<'a, D> {
         zero || (self.modulus.is_none() && self.spectrum.holds_origin() && self.symbol.evaluate([0.0; D]) == 0.0)
     }
 
+    /// Whether the sizes of H and of a shift together leave the range of `f64`, so that a step may overflow or underflow.
+    pub(crate) fn is_strained(&self) -> bool {
+        let decades = |size: f64| if size > 0.0 { size.log10().abs() } else { 0.0 };
+        self.h.cube().axes().iter().any(|axis| decades(axis.magnitude()) + decades(self.filter.peak) > 285.0)
+    }
+
     pub(crate) fn conditioning(&self) -> Conditioning {
         let (least, largest) = (self.range.least_magnitude(), self.range().magnitude());
         let (least, largest) = self.modulus.as_ref().map_or((least, largest), |modulus| {

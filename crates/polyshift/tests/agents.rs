@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use polyshift::net::{Bounds, NetError, Program, ProgramError, Simulator, program_of_iterations};
 use polyshift::prelude::*;
 use polyshift::shift::Value;
-use polyshift::solve::{SolveError, Solver};
+use polyshift::solve::{Plan, Problem, SolveError, Solver};
 
 fn signal(len: usize) -> Vec<f64> {
     let mut random = fastrand::Rng::with_seed(len as u64);
@@ -203,4 +203,34 @@ fn bad_runs_are_errors() {
     let amplify = shift.filter(1e10 + t).to_program().unwrap();
     assert!(matches!(network.run(&amplify, &shift, &[1e300; 12]), Err(NetError::Overflow { .. })));
     assert!(matches!(network.run(&amplify, &shift, &[1e30_f32; 12]), Err(NetError::Overflow { .. })));
+}
+
+#[test]
+fn powers_keep_their_meaning_and_underflow_is_an_error() {
+    let ([t], shift) = (variables(), Graph::cycle(8).unwrap().normalized_laplacian());
+    // An eigenvector with t = 2.
+    let y = [0.3, -0.3].repeat(4);
+    let run = |program: Result<Program, _>, y: &[f64]| Simulator::new().run(&program.unwrap(), &shift, y);
+    assert!(distance(run(shift.filter((1.0 - t).pow(1000)).to_program(), &y).unwrap().signal(), &y) < 1e-12);
+    check(&shift.filter(0.1 + (1.0 - t).pow(20)), Planner::new().one_hop(), &signal(8));
+
+    let inverse = shift.filter(1e30 * (1.0 + t)).inverse(cipa()).unwrap();
+    assert!(matches!(run(inverse.to_program(), &[1e-300; 8]), Err(NetError::Underflow)));
+}
+
+#[test]
+fn a_declared_rate_is_no_guarantee_and_is_tried_before_agents_get_it() {
+    /// Gradient descent, which contracts by ½ here.
+    struct Declaring(f64);
+    impl Solver<1> for Declaring {
+        fn plan(&self, problem: &Problem<'_, 1>) -> Result<Plan<1>, SolveError> {
+            Ok(GradientDescent::new().plan(problem)?.converging(1.0, self.0))
+        }
+    }
+    let [t] = variables();
+    let [true_rate, false_rate] =
+        [0.51, 0.2].map(|b| Bounds::normalized_laplacians().filter(1.0 + t).inverse(Declaring(b)).unwrap());
+    assert!(!true_rate.certificate().is_guaranteed() && true_rate.certificate().to_string().contains("declared"));
+    assert!(true_rate.to_program().is_ok());
+    assert!(matches!(false_rate.to_program(), Err(ProgramError::FalseRate { .. })));
 }

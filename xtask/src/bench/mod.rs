@@ -25,7 +25,7 @@ use self::workload::COMPARED;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// What to run: `first` for all first answers or one kind such as `hubs`, `repeated` for A to F or one of those
+    /// What to run: `first` for all first answers or one kind such as `hubs`, `repeated` for A to E or one of those
     /// letters, `sweep` and `pagerank`. By default all four
     parts: Vec<String>,
     #[command(flatten)]
@@ -33,7 +33,7 @@ pub(crate) struct Options {
     /// The number of problems in the sweep
     #[arg(long, default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
     problems: u64,
-    /// On A to F, leave out PyGSP, the Cholesky factorization and the runs at 10⁷ vertices, which take longest
+    /// On A to E, leave out PyGSP, the Cholesky factorization and the runs at 10⁷ vertices, which take longest
     #[arg(long)]
     quick: bool,
     /// Write the tables of `first`, `repeated` or `sweep` into the book

@@ -1,4 +1,4 @@
-//! Workloads A to F, on which a solve that is repeated counts.
+//! Workloads A to E, on which a solve that is repeated counts.
 
 use std::path::Path;
 use std::process::Command;
@@ -45,7 +45,7 @@ fn compare(case: &'static Case, quick: bool) -> Result<Row> {
         ours: child(folder.path(), false)?,
         petsc: peer(Peer::Petsc, true)?,
         scipy: peer(Peer::SciPy, true)?,
-        pygsp: peer(Peer::PyGsp, !quick && input.spec.graphs == 1 && !input.spec.multigrid)?,
+        pygsp: peer(Peer::PyGsp, !quick && input.spec.graphs == 1)?,
         cholesky: if fits { Entry::Timed(child(folder.path(), true)?.timing) } else { Entry::NotRun },
     })
 }

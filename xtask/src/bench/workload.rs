@@ -17,13 +17,12 @@ const fn case(name: &'static str, description: &'static str, target: Option<f64>
     Case { name, description, target }
 }
 
-pub(super) const COMPARED: [Case; 6] = [
+pub(super) const COMPARED: [Case; 5] = [
     case("A", "Circulant {1, 2, 5}, 10⁶ vertices, (9/4 − t)(3 + t)", Some(3.0)),
     case("B", "5-NN graph of 2502 points × path 59, 3 channels, 1 + t1 + t2", Some(4.0)),
     case("C", "5-NN graph of 50,000 points × path 100, 3 channels, 1 + t1 + t2", Some(5.0)),
     case("D", "8-NN graph of 10⁶ points in random order, 1 + 10t", Some(3.0)),
     case("E", "D in reverse Cuthill–McKee order", Some(1.5)),
-    case("F", "E with 1 + 10⁴t", None),
 ];
 
 /// One of [`COMPARED`]. Those on a single graph get this many vertices.
@@ -35,13 +34,11 @@ pub(super) fn input(name: &str, vertices: usize) -> Result<Input> {
         "C" => (vec![neighbours(50_000, 5)?, Graph::path(100)?], vec![1.0, 1.0], 3),
         "D" => (vec![neighbours(vertices, 8)?], vec![1.0, 10.0], 1),
         "E" => (vec![reverse_cuthill_mckee(&neighbours(vertices, 8)?)?], vec![1.0, 10.0], 1),
-        "F" => (vec![reverse_cuthill_mckee(&neighbours(vertices, 8)?)?], vec![1.0, 1e4], 1),
-        _ => bail!("there is no workload {name}; choose from A to F"),
+        _ => bail!("there is no workload {name}; choose from A to E"),
     };
-    let (values, multigrid) = (graphs.iter().map(Graph::vertices).product::<usize>() * channels, coefficients[1] > 1e3);
+    let values = graphs.iter().map(Graph::vertices).product::<usize>() * channels;
     // Short solves are repeated most, so that they outlast a slow spell of the machine.
     let repeats = match values {
-        _ if multigrid => 2,
         ..500_000 => 100,
         500_000..5_000_000 => 15,
         _ => 3,
@@ -50,7 +47,7 @@ pub(super) fn input(name: &str, vertices: usize) -> Result<Input> {
     // On a product, h is of the first degree in the sum of the shifts.
     let terms = itertools::iproduct!(0..graphs.len(), 0..coefficients.len()).filter(|&(k, j)| k == 0 || j > 0);
     let terms = terms.map(|(k, j)| (power(k, j), coefficients[j])).collect();
-    let spec = Spec { graphs: graphs.len(), terms, normalized: true, channels, repeats, multigrid, ..Spec::default() };
+    let spec = Spec { graphs: graphs.len(), terms, normalized: true, channels, repeats, ..Spec::default() };
     Ok(spec.on(&graphs, 1.0, 2))
 }
 

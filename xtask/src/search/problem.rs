@@ -23,6 +23,9 @@ pub(super) struct Problem<const D: usize> {
     pub(super) exponent: i32,
     /// The rounding of H·x that the formula as written cannot avoid, in units of ε‖x‖.
     pub(super) noise: f64,
+    /// Whether the scales of H and of a shift together leave the range of `f64`. Such a problem may be refused, or
+    /// overrun its count, but must still never be answered wrongly.
+    pub(super) is_strained: bool,
 }
 
 impl<const D: usize> Problem<D> {
@@ -44,7 +47,7 @@ impl<const D: usize> Problem<D> {
         let is_penalty = matches!(&formula, Formula::Sum(parts) if parts.len() == D + 1 && matches!(parts[1], Formula::Product(_)))
             && h.total_degree() <= 3
             && laplacians.iter().all(|&is| is)
-            && h.terms().all(|(_, c)| c.im == 0.0 && c.re > 0.0);
+            && formula.polynomial([1.0; D]).terms().all(|(_, c)| c.im == 0.0 && c.re > 0.0);
         let weights = (is_penalty && random.u8(..3) == 0)
             .then(|| (0..matrix.size).map(|_| f64::from(random.bool()) * 10.0 * random.f64()).collect_vec());
         for (i, &weight) in weights.iter().flatten().enumerate() {
@@ -59,6 +62,7 @@ impl<const D: usize> Problem<D> {
             shifts: if known { shifts.with_joint_spectrum()? } else { shifts },
             noise: (formula.size(&laplacians).max(norm(&matrix.entries))) * formula.length().sqrt(),
             weights: weights.map(|weights| weights.into_iter().map(|weight| weight * 2.0_f64.powi(exponent)).collect()),
+            is_strained: units.iter().any(|unit| f64::from(exponent).abs() + unit.log2().abs() > 950.0),
             inverse: matrix.inverse(),
             h,
             matrix,

@@ -101,7 +101,12 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
         let (report, certificate) = (x.report(), inverse.certificate());
         self.check_solution(&x, Some(report.residual()), report.error_bound())
             .map_err(|fault| fault.context(report.to_string()))?;
-        if certificate.is_guaranteed() && self.is_well_posed() && !warm && self.epsilon == f64::EPSILON {
+        if certificate.is_guaranteed()
+            && self.is_well_posed()
+            && self.is_clear_of_rounding()
+            && !warm
+            && self.epsilon == f64::EPSILON
+        {
             ensure!(
                 Some(report.iterations()) <= certificate.iterations(self.tolerance),
                 "{report}, against {certificate}"
@@ -149,7 +154,14 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
         let is_in_range = [growth.log2(), -noise.log2()]
             .into_iter()
             .all(|gain| self.fits(gain - exponent) && (gain - exponent).abs() < 950.0);
-        is_in_range && noise * growth * self.epsilon <= WELL_POSED * self.tolerance
+        is_in_range && !self.problem.is_strained && noise * growth * self.epsilon <= WELL_POSED * self.tolerance
+    }
+
+    /// A count of iterations is proven in exact arithmetic, and a three-term recurrence magnifies rounding by √κ.
+    fn is_clear_of_rounding(&self) -> bool {
+        let condition =
+            self.problem.noise * self.problem.inverse.as_ref().map_or(f64::INFINITY, |inverse| norm(&inverse.entries));
+        condition.powf(1.5) * self.epsilon <= WELL_POSED * self.tolerance
     }
 
     fn check_application(&self) -> anyhow::Result<()> {
@@ -159,7 +171,7 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
             Err(_) => shifts.complex_filter(h.clone()).apply(&self.y),
         };
         let gain = f64::from(*exponent) + noise.log2();
-        if !(self.fits(gain) && gain.abs() < 950.0) {
+        if !(self.fits(gain) && gain.abs() < 950.0) || (image.is_err() && self.problem.is_strained) {
             return Ok(());
         }
         for (x, image) in self.channels(&image?, *exponent) {

@@ -58,3 +58,15 @@ fn newer_altered_and_mismatched_plans_are_refused() {
     let refusal = load(&altered.to_string()).unwrap().load(&Graph::cycle(5).unwrap().normalized_laplacian());
     assert!(matches!(refusal, Err(SolveError::NotContracting { .. })));
 }
+
+#[test]
+fn version_2_opens_with_formulas_preconditioners_and_complex_filters() {
+    /// The file must never change.
+    const VERSION_2: &str = include_str!("../fixtures/plans-v2.jsonl");
+    let (shift, y) = (Graph::cycle(31).unwrap().normalized_laplacian(), noise::<num_complex::Complex64>(31, 1));
+    let formulas = ["0.1 + (1 - t)^20", H1, "1 + 3t", "1 + 3t", "1 + 3t", "1 + 5*i*t"];
+    for (line, formula) in itertools::zip_eq(VERSION_2.lines(), formulas) {
+        let x = load(line).unwrap().load(&shift).unwrap().solve(&y).unwrap();
+        assert_close(&shift.complex_filter(formula.parse().unwrap()).apply(&x).unwrap(), &y, 1e-9);
+    }
+}

@@ -47,6 +47,41 @@ fn the_diagonal_has_the_same_proof_and_answer_on_any_ranks() {
     });
 }
 
+#[test]
+fn blocks_weights_powers_and_complex_filters_agree_with_one_process() {
+    on_ranks(&[1, 3], |world| {
+        let ([s, t], shifts) = (variables(), product((mesh(60).laplacian(), Graph::path(12)?.laplacian())));
+        let (split, y, h) = (Split::new(world, &shifts)?, signal(720), 1.0 + s + 50.0 * t);
+        let (own, exact) = (split.own_part(&y)?, |x: &[f64]| split.own_part(x));
+        let weights: Vec<f64> = y.iter().map(|y| y.abs()).collect();
+        let [plain, weighted] = [
+            shifts.filter(&h).tolerance(1e-12).solve(&y)?,
+            (shifts.filter(&h) + diagonal(&weights)).tolerance(1e-12).solve(&y)?,
+        ];
+        let spread = split.shifts().filter(&h).tolerance(1e-11);
+        for solver in
+            [ConjugateGradients::new().with(Transform::new()), ConjugateGradients::new().with(Multilevel::new())]
+        {
+            assert_close(&spread.inverse(&solver)?.solve(&own)?, &exact(&plain)?, 1e-8);
+            assert_close(
+                &(&spread + diagonal(&exact(&weights)?)).inverse(&solver)?.solve(&own)?,
+                &exact(&weighted)?,
+                1e-8,
+            );
+        }
+
+        let walk = (1.0 - t / 2.0).pow(200);
+        assert_close(&split.shifts().filter(&walk).apply(&own)?, &exact(&shifts.filter(&walk).apply(&y)?)?, 1e-11);
+        let (h, y) = (
+            "1 + 1e4*i*t2".parse::<Polynomial<2, Complex<f64>>>()?,
+            Vec::from_iter(y.iter().map(|&y| Complex::new(y, 0.5))),
+        );
+        let x = split.shifts().complex_filter(h.clone()).solve(&split.own_part(&y)?)?;
+        assert_close(&x, &split.own_part(&shifts.complex_filter(h).solve(&y)?)?, 1e-6);
+        Ok(())
+    });
+}
+
 /// On the path of three vertices, with the answers worked by hand.
 fn heavy_loops_and_extreme_weights(world: &World) -> Result {
     let ([t], own) = (variables(), even_share(world, 3));
