@@ -69,6 +69,12 @@ pub enum SolveError {
     #[error("the result is too small for its floating-point type to hold its digits; rescale the filter or the signal")]
     Underflow,
 
+    #[error(
+        "the scales of h and of the shifts together leave the range of floating point on the way to the result; divide \
+         the weights by a common factor"
+    )]
+    Range,
+
     #[error("{0}")]
     NotConverged(Box<Unconverged>),
 

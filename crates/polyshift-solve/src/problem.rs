@@ -58,6 +58,7 @@ impl<'a, const D: usize> Problem<'a, D> {
         let (region, filter) = (region(spectrum, cube), symbol.arranged(&cube)?);
         filter.check(expected.tolerance)?;
         let plane = Plane::new(symbol.form()?, spectrum)?;
+        filter.check_range(filter.peak.recip().max(f64::MIN_POSITIVE))?;
         let (symbol, modulus) = match symbol.form()? {
             Form::Complex(h) if plane.is_none() => {
                 let (modulus, square) = Modulus::new(h, filter.peak, &cube, &region)?;
@@ -177,10 +178,11 @@ impl<'a, const D: usize> Problem<'a, D> {
         zero || (self.modulus.is_none() && self.spectrum.holds_origin() && self.symbol.evaluate([0.0; D]) == 0.0)
     }
 
-    /// Whether the sizes of H and of a shift together leave the range of `f64`, so that a step may overflow or underflow.
+    /// Whether the sizes of H and of the shifts together leave the range of `f64`, so that a step may overflow or underflow.
     pub(crate) fn is_strained(&self) -> bool {
         let decades = |size: f64| if size > 0.0 { size.log10().abs() } else { 0.0 };
-        self.h.cube().axes().iter().any(|axis| decades(axis.magnitude()) + decades(self.filter.peak) > 285.0)
+        self.h.cube().axes().iter().map(|axis| decades(axis.magnitude())).sum::<f64>() + decades(self.filter.peak)
+            > 285.0
     }
 
     pub(crate) fn conditioning(&self) -> Conditioning {

@@ -80,6 +80,7 @@ fn problem<const D: usize>(random: &mut Rng) -> Result<Problem<D>, polyshift::Er
     let h = formula.polynomial(std::array::from_fn(|k| factors[k].unit));
     let matrix = formula.matrix(&(0..D).map(|axis| on_axis(&factors, axis)).collect_vec());
     Ok(Problem {
+        is_strained: false,
         description: format!("h = {h}\n  {}", factors.iter().map(|factor| &factor.description).join("\n  ")),
         shifts: product::<D>(std::array::from_fn::<_, D, _>(|k| &factors[k].shift)),
         // The norm in which the shifts are small is within √n of the Euclidean one.

@@ -23,7 +23,7 @@ pub(super) struct Problem<const D: usize> {
     pub(super) exponent: i32,
     /// The rounding of H·x that the formula as written cannot avoid, in units of ε‖x‖.
     pub(super) noise: f64,
-    /// Whether the scales of H and of a shift together leave the range of `f64`. Such a problem may be refused, or
+    /// Whether the scales of H and of the shifts together leave the range of `f64`. Such a problem may be refused, or
     /// overrun its count, but must still never be answered wrongly.
     pub(super) is_strained: bool,
 }
@@ -62,7 +62,7 @@ impl<const D: usize> Problem<D> {
             shifts: if known { shifts.with_joint_spectrum()? } else { shifts },
             noise: (formula.size(&laplacians).max(norm(&matrix.entries))) * formula.length().sqrt(),
             weights: weights.map(|weights| weights.into_iter().map(|weight| weight * 2.0_f64.powi(exponent)).collect()),
-            is_strained: units.iter().any(|unit| f64::from(exponent).abs() + unit.log2().abs() > 950.0),
+            is_strained: f64::from(exponent).abs() + units.iter().map(|unit| unit.log2().abs()).sum::<f64>() > 950.0,
             inverse: matrix.inverse(),
             h,
             matrix,

@@ -22,6 +22,7 @@ pub struct Growth {
     typical: f64,
     worst: f64,
     peak: f64,
+    faintest: f64,
 }
 
 impl Growth {
@@ -33,6 +34,11 @@ impl Growth {
     /// A bound to first order, in which each stage counts once for each of its shifts, and once more.
     pub fn worst(&self) -> f64 {
         self.worst
+    }
+
+    /// The decimal logarithm of the smallest product of a shift with a value that bears on the result, for an input of size 1.
+    pub fn faintest(&self) -> f64 {
+        self.faintest
     }
 
     /// The largest |h| that was sampled.
@@ -65,7 +71,7 @@ impl<const D: usize> Circuit<D> {
                 bounded.errors(&sizes)[1]
             }
         };
-        Growth { typical, worst, peak: sampled.values[self.stages.len()] }
+        Growth { typical, worst, peak: sampled.values[self.stages.len()], faintest: sampled.faintest(cube) }
     }
 }
 
@@ -117,6 +123,24 @@ impl<'a, const D: usize> Peaks<'a, D> {
             stage.addend.into_iter().for_each(|addend| work[addend] += gain);
         }
         raise(&mut self.gains, work);
+    }
+
+    fn faintest(&self, cube: &Cube<D>) -> f64 {
+        let (reach, peak) =
+            (cube.axes().map(|axis| axis.magnitude().log10()), self.values[self.circuit.stages.len()].log10());
+        let mut faintest = f64::INFINITY;
+        for (stage, gain) in self.circuit.stages.iter().zip(&self.gains[1..]) {
+            let source = self.values[stage.source].log10();
+            for (powers, c) in self.circuit.pieces[stage.piece].iter() {
+                let used = || (0..D).filter(|&k| powers[k] > 0);
+                let share =
+                    gain.log10() + source + c.norm().log10() + used().map(|k| powers[k] as f64 * reach[k]).sum::<f64>();
+                if share > peak + f64::EPSILON.log10() {
+                    faintest = used().fold(faintest, |faintest, k| faintest.min(source + reach[k]));
+                }
+            }
+        }
+        faintest
     }
 
     /// The stages' errors, added as independent ones and in the worst case.

@@ -25,6 +25,8 @@ pub(crate) struct Arranged {
     inner_peak: Option<f64>,
     /// A bound on the ratio between a power of the shifts that occurs and 1.
     powers: f64,
+    /// See `Growth::faintest`.
+    faintest: f64,
 }
 
 impl Arranged {
@@ -48,6 +50,7 @@ impl Arranged {
                 .zip(h.degrees())
                 .map(|(axis, degree)| distance(axis.magnitude()).powf(degree as f64))
                 .product(),
+            faintest: growth.faintest(),
             typical: growth.typical(),
             worst: growth.worst(),
             peak: growth.peak(),
@@ -65,6 +68,7 @@ impl Arranged {
         let peak: f64 = h.coefficients().iter().map(|c| c.abs()).sum();
         Self {
             powers: 1.0,
+            faintest: 0.0,
             typical: size + inherited,
             worst: size * (recurrence.work().rounds() + 1) as f64 + inherited,
             peak,
@@ -94,6 +98,11 @@ impl Arranged {
     pub(crate) fn underflows<const D: usize>(&self, cube: &Cube<D>) -> bool {
         let is_lost = || self.recurrence.has_factors() && cube.axes().iter().all(|axis| axis.radius() > 0.0);
         self.peak < 1e-295 && (self.peak > 0.0 || is_lost())
+    }
+
+    /// Refuses if a shift's product with a value underflows, for an input of this size.
+    pub(crate) fn check_range(&self, input: f64) -> Result<(), SolveError> {
+        if self.faintest + input.log10() < -306.0 { Err(SolveError::Range) } else { Ok(()) }
     }
 
     /// Refuses if h cancels so much that rounding exceeds the tolerance on every signal.

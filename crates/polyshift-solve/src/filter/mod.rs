@@ -179,7 +179,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
             check_covers(form.cube(), self.shifts.spectrum().cube())?;
         }
         let h = self.symbol.arranged(self.shifts.spectrum().cube())?;
-        h.check(tolerance).map(|()| h)
+        h.check(tolerance).and(h.check_range(1.0)).map(|()| h)
     }
 }
 

@@ -71,6 +71,17 @@ fn a_solution_that_underflows_is_an_error() {
 }
 
 #[test]
+fn a_product_that_underflows_on_the_way_is_an_error() {
+    let faint = Graph::from_weighted_edges(2, [(0, 1, 1e-220)]).unwrap().adjacency();
+    let h = polyshift_shift::product((&faint, &faint)).filter(polynomial("1 + 1e220*(1e220*t1)^6*t2"));
+    // It is 1 plus a swap along the second axis.
+    match h.apply(&[1.0, 2.0, 3.0, 4.0]) {
+        Ok(image) => assert_close(&image, &[3.0, 3.0, 7.0, 7.0], 1e-12),
+        Err(error) => assert!(matches!(error, SolveError::Range)),
+    }
+}
+
+#[test]
 fn complex_filters_keep_their_condition_number() {
     for (graph, kind) in
         [(Graph::path(50).unwrap(), ShiftKind::Combinatorial), (neighbours(90, 4), ShiftKind::RandomWalk)]
