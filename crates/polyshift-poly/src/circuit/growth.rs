@@ -136,7 +136,8 @@ impl<'a, const D: usize> Peaks<'a, D> {
                 let share =
                     gain.log10() + source + c.norm().log10() + used().map(|k| powers[k] as f64 * reach[k]).sum::<f64>();
                 if share > peak + f64::EPSILON.log10() {
-                    faintest = used().fold(faintest, |faintest, k| faintest.min(source + reach[k]));
+                    faintest = used()
+                        .fold(faintest, |faintest, k| faintest.min(source + reach[k] + c.norm().log10().min(0.0)));
                 }
             }
         }
