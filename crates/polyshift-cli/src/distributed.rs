@@ -4,6 +4,7 @@ use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use polyshift::io::Values;
+use polyshift::net::mpi::rsmpi::topology::SimpleCommunicator;
 use polyshift::net::mpi::rsmpi::traits::Root;
 use polyshift::net::mpi::{self, Communicator, MpiError, Split};
 use polyshift::prelude::*;
@@ -20,13 +21,17 @@ use crate::progress::Progress;
 use crate::summary::{Summary, counted};
 
 /// What is left for rank 0 to do once every rank has succeeded and MPI has ended.
-type Finish<'a> = Option<Box<dyn FnOnce() -> Result<Summary> + 'a>>;
+pub(crate) type Finish<'a> = Option<Box<dyn FnOnce() -> Result<Summary> + 'a>>;
 
 pub(crate) fn solve(args: &Solve, common: &Common) -> Result<Summary> {
+    on_all_ranks(|world| with_dimension!(args.files.graphs.len(), on_this_rank(world, args, common)))
+}
+
+pub(crate) fn on_all_ranks<'a>(job: impl FnOnce(&SimpleCommunicator) -> Result<Finish<'a>>) -> Result<Summary> {
     let mut reports = true;
     let finish = mpi::run(|world| {
         reports = world.rank() == 0;
-        with_dimension!(args.files.graphs.len(), on_this_rank(world, args, common))
+        job(world)
     });
     match finish {
         Ok(Some(finish)) => finish(),
@@ -46,7 +51,9 @@ fn on_this_rank<'a, const D: usize>(
     }
     let cube = one_each("--cube", &args.cube)?.map(Cube::from);
     let h = Formula::<D>::parse(&args.filter)?;
-    check_same_stops(world, args, common)?;
+    let by_file = args.partition == Some(Partition::File);
+    let stops = (args.tol.to_bits(), args.iterations, args.max_iterations, common.plot.is_some(), by_file);
+    check_same_flags(world, stops, "--tol, --iterations, --max-iterations, --partition or --plot")?;
     if args.partition == Some(Partition::File) {
         return own_rows::solve(world, args, common, &h, cube);
     }
@@ -70,24 +77,26 @@ fn on_this_rank<'a, const D: usize>(
 }
 
 /// The library compares the ranks' graphs, signals and plans. These flags also decide when a rank takes a global sum.
-fn check_same_stops(world: &impl Communicator, args: &Solve, common: &Common) -> Result<()> {
+pub(crate) fn check_same_flags(world: &impl Communicator, flags: impl Hash, names: &str) -> Result<()> {
     let mut hasher = DefaultHasher::new();
-    (
-        args.tol.to_bits(),
-        args.iterations,
-        args.max_iterations,
-        common.plot.is_some(),
-        args.partition == Some(Partition::File),
-    )
-        .hash(&mut hasher);
+    flags.hash(&mut hasher);
     let mut first = hasher.finish();
     world.process_at_rank(0).broadcast_into(&mut first);
     if first == hasher.finish() {
         return Ok(());
     }
-    Err(Failure::usage(
-        "--tol, --iterations, --max-iterations, --partition or --plot differs from rank 0's; give all ranks the same",
-    ))
+    Err(Failure::usage(format!("{names} differs from rank 0's; give all ranks the same")))
+}
+
+/// What adds the partition to a summary, even once MPI has ended.
+pub(crate) fn describe_split<const D: usize>(split: &Split<D>) -> impl FnOnce(&mut Summary) + use<D> {
+    let (partition, graph) = (split.partition(), split.axis() + 1);
+    let (ranks, cut, balance) = (partition.parts(), partition.cut(), partition.balance());
+    move |summary| {
+        let edges = counted(cut, "edge");
+        summary.line("ranks", format!("{ranks}, dividing graph {graph}: {edges} cut, balance {balance:.3}"));
+        summary.field("partition", json!({ "ranks": ranks, "graph": graph, "cut": cut, "balance": balance }));
+    }
 }
 
 struct Share<'a, const D: usize> {
@@ -112,13 +121,10 @@ impl<'a, const D: usize> Share<'a, D> {
         }
         let Some(input) = input else { return Ok(None) };
 
-        let (partition, graph) = (split.partition(), split.axis() + 1);
-        let (ranks, cut, balance) = (partition.parts(), partition.cut(), partition.balance());
+        let add_split = describe_split(&split);
         Ok(Some(Box::new(move || {
             let mut summary = job.finish(outcome, &input, &progress)?;
-            let edges = counted(cut, "edge");
-            summary.line("ranks", format!("{ranks}, dividing graph {graph}: {edges} cut, balance {balance:.3}"));
-            summary.field("partition", json!({ "ranks": ranks, "graph": graph, "cut": cut, "balance": balance }));
+            add_split(&mut summary);
             Ok(summary)
         })))
     }

@@ -62,6 +62,14 @@ impl Failure {
         Self { message: renamed().unwrap_or(self.message), ..self }
     }
 
+    #[cfg(not(feature = "mpi"))]
+    pub(crate) fn without_mpi() -> Self {
+        Self::usage(
+            "this polyshift was built without MPI; install an MPI library, then run \
+             `cargo install --path crates/polyshift-cli --features mpi`",
+        )
+    }
+
     fn with_flags(error: impl Display) -> Self {
         Self::input(FLAGS.iter().fold(error.to_string(), |message, (call, flag)| message.replace(call, flag)))
     }

@@ -17,10 +17,7 @@ pub(crate) fn run(args: &Solve, common: &Common) -> Result<Summary> {
         #[cfg(feature = "mpi")]
         return crate::distributed::solve(args, common);
         #[cfg(not(feature = "mpi"))]
-        return Err(crate::failure::Failure::usage(
-            "this polyshift was built without MPI; install an MPI library, then run \
-             `cargo install --path crates/polyshift-cli --features mpi`",
-        ));
+        return Err(crate::failure::Failure::without_mpi());
     }
     with_dimension!(args.files.graphs.len(), in_this_process(args, common))
 }

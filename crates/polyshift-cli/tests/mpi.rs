@@ -25,7 +25,15 @@ fn folder() -> TempDir {
     for (name, rows, columns) in [("points.csv", 150, 2), ("y.csv", 150, 4), ("two.csv", 2, 1)] {
         fs::write(folder.path().join(name), table(rows, columns)).unwrap();
     }
+    let gaps =
+        (0..150).map(|row| if row % 7 == 3 { "NaN,1,2,NaN\n".into() } else { format!("{},{row},0,1\n", row % 5) });
+    fs::write(folder.path().join("gaps.csv"), gaps.collect::<String>()).unwrap();
     folder
+}
+
+/// A line that starts with a flag is for `solve`.
+fn with_verb(line: &str) -> String {
+    if line.starts_with("--") { format!("solve {line}") } else { line.into() }
 }
 
 /// One job, with so many ranks for each command line.
@@ -35,7 +43,7 @@ fn mpirun(folder: &Path, groups: &[(usize, &str)]) -> Output {
     for (at, (ranks, line)) in groups.iter().enumerate() {
         command.args((at > 0).then_some(":")).args(["-n", &ranks.to_string(), POLYSHIFT]);
         let out = if line.contains("--out") { "" } else { " --out x.csv" };
-        command.args(format!("solve --mpi --json --threads 1{out} {line}").split(' '));
+        command.args(format!("{} --mpi --json --threads 1{out}", with_verb(line)).split(' '));
     }
     command.output().expect("Open MPI's mpirun is installed")
 }
@@ -53,13 +61,14 @@ fn result(folder: &Path, output: Output) -> (Value, Vec<Complex<f64>>) {
 fn agrees(line: &str, sizes: &[usize]) -> Value {
     let (folder, line) = (folder(), format!("{line} --tol 1e-12"));
     let mut alone = Command::new(POLYSHIFT);
-    alone.args(format!("solve --json --out x.csv {line}").split(' ')).current_dir(&folder);
+    alone.args(format!("{} --json --out x.csv", with_verb(&line)).split(' ')).current_dir(&folder);
     let (central, expected) = result(folder.path(), alone.output().unwrap());
     let mut last = Value::Null;
     for &ranks in sizes {
         let (json, x) = result(folder.path(), mpirun(folder.path(), &[(ranks, &line)]));
         assert!(x.iter().zip_eq(&expected).all(|(a, b)| (a - b).norm() <= 1e-10), "{ranks} ranks");
-        assert_eq!((&json["algorithm"], &json["partition"]["ranks"]), (&central["algorithm"], &ranks.into()));
+        let same = if line.starts_with("denoise") { "filter" } else { "algorithm" };
+        assert_eq!((&json[same], &json["partition"]["ranks"]), (&central[same], &ranks.into()));
         last = json;
     }
     last
@@ -75,6 +84,13 @@ fn one_shift_agrees_with_one_process() {
 fn a_product_agrees_with_one_process() {
     let line = "--graph knn:5:points.csv --graph path:4 --shift normalized --signal y.csv --filter 1+t1+t2";
     agrees(&format!("{line} --method cipa --degree 2"), &[1, 2, 3, 4]);
+}
+
+#[test]
+fn denoising_agrees_with_one_process() {
+    for flags in ["", " --order 1 --keep-observed"] {
+        agrees(&format!("denoise --graph knn:5:points.csv --graph path:4 --signal gaps.csv{flags}"), &[3]);
+    }
 }
 
 #[test]

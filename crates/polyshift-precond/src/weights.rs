@@ -62,6 +62,14 @@ impl Weights {
         Self { bounds, ..self }
     }
 
+    /// Infinite where these weights are positive.
+    #[doc(hidden)]
+    pub fn pinned(&self) -> Self {
+        let pins = Self::compact(&self.values, self.channels, |&w| if w > 0.0 { f64::INFINITY } else { 0.0 });
+        // A rank of a cluster that holds none must still take the same steps as the others.
+        Self { pins: true, ..pins }
+    }
+
     /// Whether some values are pinned. All other weights are then zero.
     #[doc(hidden)]
     pub fn pins(&self) -> bool {

@@ -1,3 +1,4 @@
+use std::ops::Range;
 use std::sync::Arc;
 
 use polyshift_kernel::{Format, LocalMachine, Machine};
@@ -40,7 +41,6 @@ pub trait Family<const D: usize>: Clone {
     fn run<R: Send>(&self, format: &Format, job: impl FnOnce(&mut dyn Machine) -> R + Send) -> Result<R, ShiftError>;
 
     /// The whole family, if this process holds it. A direct solve needs that.
-    #[doc(hidden)]
     fn whole(&self) -> Option<&Shifts<D>> {
         None
     }
@@ -52,9 +52,16 @@ pub trait Family<const D: usize>: Clone {
     }
 
     /// The largest of the values that the processes give.
-    #[doc(hidden)]
     fn largest(&self, value: f64) -> f64 {
         value
+    }
+
+    /// Replaces each value by its sum over the processes.
+    fn add_up(&self, _values: &mut [f64]) {}
+
+    /// For each axis of a signal before its channels: its size, and the indices along it that this process holds.
+    fn extents(&self) -> Vec<(usize, Range<usize>)> {
+        self.whole().map_or(Vec::new(), |whole| whole.shape().iter().map(|&size| (size, 0..size)).collect())
     }
 }
 

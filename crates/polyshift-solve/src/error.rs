@@ -166,6 +166,10 @@ pub struct Unconverged {
 pub(crate) enum Cause {
     Limit,
     Stalled,
+    /// Corrections of this size went on without shrinking.
+    Unsettled {
+        change: f64,
+    },
     Diverged {
         /// Whether the method had a bound that said it would not.
         promised: bool,
@@ -180,6 +184,10 @@ impl From<MachineError> for SolveError {
 }
 
 impl Unconverged {
+    pub(crate) fn has_stalled(&self) -> bool {
+        self.cause == Cause::Stalled
+    }
+
     /// The report of the run, with the true residual of the last iterate.
     pub fn report(&self) -> &Report {
         &self.report
@@ -194,6 +202,13 @@ impl Unconverged {
 impl fmt::Display for Unconverged {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (what, remedy) = match self.cause {
+            Cause::Unsettled { change } => {
+                return write!(
+                    f,
+                    "the result is still uncertain by about {change:.1e} of the range of the readings, because the \
+                     penalty is too strong, a gap too long or an edge too weak for f64; use a weaker penalty, or order 1"
+                );
+            }
             Cause::Limit => ("reached its limit", "allow more iterations, or use a faster method"),
             Cause::Stalled => {
                 ("stopped improving", "the filter is singular, or rounding error needs a looser tolerance")

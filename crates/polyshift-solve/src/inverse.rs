@@ -212,7 +212,9 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let Course { iterations, residual, history, cause, successors } = course;
         let method = successors.iter().fold(self.plan.name.clone(), |names, next| format!("{names}, then {next}"));
         let (converged, provenance) = (residual <= tolerance, self.conditioning.provenance);
-        let report = Report { method, converged, iterations, residual, error_bound, provenance, work, history };
+        let largest_error = Default::default();
+        let report =
+            Report { method, converged, iterations, residual, error_bound, largest_error, provenance, work, history };
         let Some(cause) = cause else { return Ok(Solution { signal: x, report }) };
         shifts.whole().map(Shifts::check_declared_symmetry).transpose()?;
         let iterate = x.into_iter().map(T::to_complex).collect();

@@ -73,15 +73,33 @@ pub struct Report {
     pub(crate) iterations: usize,
     pub(crate) residual: f64,
     pub(crate) error_bound: Option<f64>,
+    pub(crate) largest_error: LargestError,
     pub(crate) provenance: Provenance,
     pub(crate) work: Work,
     pub(crate) history: Vec<(usize, f64)>,
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct LargestError {
+    pub(crate) bound: Option<f64>,
+    pub(crate) estimate: Option<f64>,
+}
+
 impl Report {
     pub(crate) fn without_solve(provenance: Provenance) -> Self {
         let (method, work, history) = ("no solve".into(), Work::default(), vec![(0, 0.0)]);
-        Self { method, converged: true, iterations: 0, residual: 0.0, error_bound: None, provenance, work, history }
+        let (error_bound, largest_error) = Default::default();
+        Self {
+            method,
+            converged: true,
+            iterations: 0,
+            residual: 0.0,
+            error_bound,
+            largest_error,
+            provenance,
+            work,
+            history,
+        }
     }
 
     /// Of this solve and a later one.
@@ -106,7 +124,7 @@ impl Report {
     }
 
     /// Whether the residual meets the tolerance. Only a run of fixed length, or one that its observer stopped, can
-    /// succeed without that.
+    /// succeed without that. [`Masked`](crate::Masked) holds the error to the tolerance instead.
     pub fn converged(&self) -> bool {
         self.converged
     }
@@ -130,6 +148,16 @@ impl Report {
         self.error_bound
     }
 
+    /// A proven bound on the error of any one value, in the signal's units. Only [`Masked`](crate::Masked) looks for one.
+    pub fn largest_error_bound(&self) -> Option<f64> {
+        self.largest_error.bound
+    }
+
+    /// An estimate of that error: the size of the last correction, or the bound if that is less.
+    pub fn largest_error_estimate(&self) -> Option<f64> {
+        self.largest_error.estimate
+    }
+
     /// Products of one shift with one channel, the checks of the residual included.
     pub fn shift_applications(&self) -> usize {
         self.work.shift_applications()
@@ -150,13 +178,54 @@ impl Report {
     pub fn history(&self) -> &[(usize, f64)] {
         &self.history
     }
+
+    /// One report for this run and another on further channels, with the worse of each figure.
+    pub fn beside(self, other: Self) -> Self {
+        let worse = |a: Option<f64>, b: Option<f64>| Some(a?.max(b?));
+        let (own, others) = (self.largest_error, other.largest_error);
+        Self {
+            converged: self.converged && other.converged,
+            iterations: self.iterations.max(other.iterations),
+            error_bound: worse(self.error_bound, other.error_bound),
+            largest_error: LargestError {
+                bound: worse(own.bound, others.bound),
+                estimate: worse(own.estimate, others.estimate),
+            },
+            work: if other.rounds() > self.rounds() { other.work } else { self.work },
+            ..if other.residual > self.residual { other } else { self }
+        }
+    }
+
+    /// Counts in a run that solved for the residual of this one.
+    pub(crate) fn followed_by(mut self, next: &Self) -> Self {
+        self.iterations += next.iterations;
+        self.work = self.work + next.work;
+        self.residual *= next.residual;
+        self.history.push((self.iterations, self.residual));
+        self
+    }
+
+    pub(crate) fn end_at(&mut self, residual: f64) {
+        self.residual = residual;
+        self.history.retain(|entry| entry.0 < self.iterations);
+        self.history.push((self.iterations, residual));
+    }
+
+    /// Widens the errors by what rounding the result has added to them.
+    pub(crate) fn allow_for_rounding(&mut self, relative: f64, absolute: f64) {
+        let LargestError { bound, estimate } = &mut self.largest_error;
+        bound.iter_mut().chain(estimate).for_each(|error| *error += absolute);
+        self.error_bound = self.error_bound.map(|bound| bound + relative * (1.0 + bound));
+    }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let work = [counted(self.iterations, "iteration"), counted(self.shift_applications(), "shift application")];
         write!(f, "{}: residual {:.2e} after {} and {}", self.method, self.residual, work[0], work[1])?;
-        let Some(bound) = self.error_bound else { return Ok(()) };
+        let Some(bound) = self.error_bound else {
+            return self.largest_error.estimate.map_or(Ok(()), |error| write!(f, "; estimated error {error:.1e}"));
+        };
         // Raised by half a printed digit, so that what is shown is still a bound.
         write!(f, "; relative error at most {:.2e}", bound * 1.005)?;
         if self.provenance.is_guaranteed() { Ok(()) } else { write!(f, " if the {} spectrum holds", self.provenance) }

@@ -45,6 +45,18 @@ pub enum TaskError {
     #[error("every penalty is 0, so nothing ties the gaps to the readings; give a positive one, or let them be chosen")]
     NoPenalty,
 
+    #[error(
+        "there are {found} weights for {values} values on {vertices} vertices; give one for each value or each vertex"
+    )]
+    #[non_exhaustive]
+    WeightCount { found: usize, values: usize, vertices: usize },
+
+    #[error(
+        "the signal has {found} channels, but the filters were chosen for {expected}; choose again for this signal"
+    )]
+    #[non_exhaustive]
+    OtherChannels { found: usize, expected: usize },
+
     #[error("there are {found} labels for {vertices} vertices; give one for each, with `None` where it is unknown")]
     #[non_exhaustive]
     LabelCount { found: usize, vertices: usize },

@@ -8,8 +8,8 @@
 //! let mut y: Vec<f64> = (0..600).map(|i| wave(i) + 0.3 * ((i * i) as f64).sin()).collect();
 //! y[250] = f64::NAN; // a missing reading
 //!
-//! let x = Tikhonov::new((&ring, &time)).denoise(&y)?;
-//! println!("penalties {:?}", x.penalties());
+//! let x = Denoiser::new((&ring, &time)).denoise(&y)?;
+//! println!("h = {}", x.filter().symbol());
 //! assert!((x[250] - wave(250)).abs() < 0.15);
 //! # Ok::<(), polyshift::Error>(())
 //! ```
@@ -21,24 +21,33 @@ mod bank;
 mod banks;
 mod choice;
 mod denoised;
+mod denoiser;
 mod domain;
 mod error;
 mod fourier;
 mod functions;
 mod labelling;
+mod levels;
+mod network;
+mod penalty;
 mod readings;
+mod settings;
+mod space;
 mod spectral;
+mod spectrum;
 mod tikhonov;
 mod total;
 mod values;
 mod variation;
+mod warning;
 mod wiener;
 
 pub use arcs::{PageRank, Ranks, Spread, katz, spread_labels};
 pub use bank::Bank;
 pub use banks::{MAX_BANDS, Reconstruction, Wavelet};
 pub use choice::Choice;
-pub use denoised::Denoised;
+pub use denoised::{ChannelFilter, Denoised};
+pub use denoiser::{Chosen, Denoiser};
 pub use domain::Domain;
 pub use error::TaskError;
 pub use fourier::{Density, Fourier, MAX_BASIS_VALUES, MAX_FOURIER_VERTICES};
@@ -46,4 +55,5 @@ pub use labelling::{Labelling, MAX_SCORES};
 pub use spectral::Spectral;
 pub use tikhonov::Tikhonov;
 pub use variation::{Gradient, Restored, TotalVariation};
+pub use warning::{Validation, Warning};
 pub use wiener::wiener;

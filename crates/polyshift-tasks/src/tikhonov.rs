@@ -1,19 +1,19 @@
 //! Denoising and filling gaps by penalising roughness.
 
-use std::array;
-use std::ops::Range;
+use polyshift_poly::Polynomial;
+use polyshift_shift::{Family, Shifts, Signal, Value};
+use polyshift_solve::{Filtering, SolveError};
 
-use polyshift_poly::{Complex, Polynomial, variables};
-use polyshift_shift::{Shifts, Signal, Value};
-use polyshift_solve::{Filter, Filtering, Solution, SolveError};
-
-use crate::choice::choose;
+use crate::choice::spectral::Rule;
+use crate::choice::survey::Setting;
+use crate::choice::{fit, plain};
+use crate::denoised::ChannelFilter;
 use crate::error::{check, check_non_negative};
-use crate::readings::{Readings, Wide};
-use crate::{Denoised, Domain, TaskError};
-
-/// The sizes of Sₖᵖ that leave room in f64 for a penalty to match.
-const NORMS: Range<f64> = 1e-250..1e250;
+use crate::readings::Readings;
+use crate::settings::Settings;
+use crate::space::{Observed, Space, Typed};
+use crate::warning::doubts;
+use crate::{Choice, Denoised, Domain, TaskError};
 
 /// Tikhonov denoising: the x that minimises ‖x − y‖² + Σ γₖ·xᵀSₖᵖx, which is h(S)⁻¹y for h = 1 + Σ γₖtₖᵖ.
 ///
@@ -30,31 +30,30 @@ const NORMS: Range<f64> = 1e-250..1e250;
 /// ```
 ///
 /// Penalties that are not given are chosen from the noisy signal alone; see [`Choice`](crate::Choice). All channels
-/// share them, so channels in different units should be denoised one at a time.
+/// share them. A [`Denoiser`](crate::Denoiser) chooses the form of h too, and tells channels apart.
 ///
-/// A NaN is a missing reading. The mask M of readings does not commute with the shifts, so (M + Σ γₖSₖᵖ)x = My is then
-/// solved by preconditioned conjugate gradients, with no certificate. Signals in `f32` are solved in `f64` and rounded,
-/// because a strong penalty amplifies rounding error.
+/// A NaN is a missing reading. With the mask or the weights M, it solves (M + Σ γₖSₖᵖ)x = My, and corrects x until its
+/// error is small; [`Masked`](polyshift_solve::Masked) says what is proven. Signals in `f32` are solved in `f64` and
+/// rounded, because a strong penalty amplifies rounding error.
 #[derive(Clone, Debug)]
-pub struct Tikhonov<const D: usize> {
-    pub(crate) shifts: Shifts<D>,
-    pub(crate) order: u32,
-    pub(crate) noise: Option<f64>,
-    pub(crate) seed: u64,
+pub struct Tikhonov<const D: usize, F = Shifts<D>> {
+    pub(crate) shifts: F,
+    order: u32,
     penalties: Option<[f64; D]>,
-    tolerance: f64,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Observed {
-    Smoothed,
-    Kept,
+    settings: Settings,
 }
 
 impl<const D: usize> Tikhonov<D> {
     /// Denoising of order 2 on a graph, on a tuple of graphs with one for each axis of the signal, or on any shifts.
     pub fn new(domain: impl Domain<D>) -> Self {
-        Self { shifts: domain.to_shifts(), order: 2, noise: None, seed: 0, penalties: None, tolerance: 1e-8 }
+        Self::on(&domain.to_shifts())
+    }
+}
+
+impl<const D: usize, F: Family<D>> Tikhonov<D, F> {
+    /// The same on any family of shifts. If that is distributed, each rank passes its own part of the readings.
+    pub fn on(shifts: &F) -> Self {
+        Self { shifts: shifts.clone(), order: 2, penalties: None, settings: Settings::new(1e-8) }
     }
 
     /// Sets p: 1 penalises slopes, and 2, the default, penalises curvature.
@@ -67,123 +66,137 @@ impl<const D: usize> Tikhonov<D> {
         Self { penalties: Some(penalties), ..self }
     }
 
-    /// Gives the standard deviation of the noise in each value. Penalties are then chosen by Stein's unbiased risk
-    /// estimate (SURE) instead of generalized cross-validation (GCV).
-    pub fn noise(self, deviation: f64) -> Self {
-        Self { noise: Some(deviation), ..self }
+    /// Multiplies each term of ‖x − y‖² by a weight, given for each value or for each vertex; 0 is a gap.
+    pub fn weights(mut self, weights: &[f64]) -> Self {
+        self.settings.weights = Some(weights.into());
+        self
+    }
+
+    /// Gives the standard deviation of the noise in each value of weight 1. Penalties are then chosen by Stein's unbiased
+    /// risk estimate (SURE) instead of generalized cross-validation (GCV).
+    pub fn noise(mut self, deviation: f64) -> Self {
+        self.settings.noise = Some(deviation);
+        self
     }
 
     /// Seeds the random probes with which penalties are chosen. The default is 0.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
     }
 
-    /// Sets the relative residual of the last solve. The default is 1e-8.
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+    /// Sets the error of the last solve, as a part of half the range of the readings. The default is 1e-8.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.tolerance = tolerance;
+        self
     }
 
     /// Smooths the readings and fills the gaps between them.
-    pub fn denoise<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Denoised<Y::Owned, D>, TaskError> {
-        self.run(y, Observed::Smoothed)
+    pub fn denoise<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
+        self.run(y, Observed::Smoothed, plain::STRONGEST)
     }
 
     /// Fills the gaps with the smoothest values that fit, and leaves every reading as it is.
     ///
     /// Only the ratios of the penalties matter here, so with one shift there is nothing to choose.
-    pub fn fill<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Denoised<Y::Owned, D>, TaskError> {
-        self.run(y, Observed::Kept)
+    pub fn fill<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
+        self.run(y, Observed::Kept, plain::STRONGEST)
     }
 
-    /// Σ γₖSₖᵖ.
-    pub(crate) fn penalty(&self, penalties: [f64; D]) -> Filter<D> {
-        let terms = variables::<D>().into_iter().zip(penalties).map(|(t, gamma)| gamma * t.pow(self.order));
-        self.shifts.filter(terms.fold(Polynomial::<D>::default(), |sum, term| sum + term))
+    /// The penalties that [`denoise`](Self::denoise) would choose, and how it would choose them.
+    pub fn choose<Y: Signal + ?Sized>(&self, y: &Y) -> Result<([f64; D], Option<Choice>), TaskError> {
+        let typed = Typed(&self.shifts, Y::Value::COMPLEX);
+        let space = typed.space();
+        self.check_parameters()?;
+        self.search(&typed, &space, &self.settings.read(y, &typed, &space)?, plain::STRONGEST)
     }
 
-    /// A bound on ‖Sₖᵖ‖ for each shift. Times γₖ it is the *strength* of a penalty, which has no units.
-    pub(crate) fn norms(&self) -> [f64; D] {
-        self.shifts.spectrum().cube().axes().map(|axis| axis.magnitude().powi(self.order as i32))
-    }
-
-    /// The penalties of these strengths. A shift that is zero gets none.
-    pub(crate) fn of_strengths(&self, strengths: [f64; D]) -> [f64; D] {
-        let norms = self.norms();
-        array::from_fn(|k| if NORMS.contains(&norms[k]) { strengths[k] / norms[k] } else { 0.0 })
-    }
-
-    fn run<Y: Signal + ?Sized>(&self, y: &Y, observed: Observed) -> Result<Denoised<Y::Owned, D>, TaskError> {
-        if Y::Value::COMPLEX { self.run_in::<Complex<f64>, Y>(y, observed) } else { self.run_in::<f64, Y>(y, observed) }
-    }
-
-    fn run_in<T: Wide, Y: Signal + ?Sized>(
+    fn run<Y: Signal + ?Sized>(
         &self,
         y: &Y,
         observed: Observed,
-    ) -> Result<Denoised<Y::Owned, D>, TaskError> {
+        strongest: f64,
+    ) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
+        let typed = Typed(&self.shifts, Y::Value::COMPLEX);
+        let (space, order) = (typed.space(), self.order as usize);
         self.check_parameters()?;
-        let readings = Readings::<T>::of(y, &self.shifts)?;
-        if self.penalties.is_none() || readings.gaps() > 0 {
-            self.check_shifts()?;
+        let read = self.settings.read(y, &typed, &space)?;
+        let (readings, weight, gaps) = (&read.0, read.1, read.0.gaps(&space));
+        if self.penalties.is_none() || gaps > 0 {
+            self.check_shifts(&space)?;
         }
-        if self.penalties == Some([0.0; D]) && readings.gaps() > 0 {
+        if self.penalties == Some([0.0; D]) && gaps > 0 {
             return Err(TaskError::NoPenalty);
         }
         let (penalties, choice) = match self.penalties {
             Some(penalties) => (penalties, None),
-            None if observed == Observed::Kept && (D == 1 || readings.gaps() == 0) => {
-                (self.of_strengths([1.0; D]), None)
+            None if observed == Observed::Kept && (D == 1 || gaps == 0) => {
+                (space.plain(order, 1.0).coefficients(&space.norms), None)
             }
-            None => choose(self, &readings)?,
+            None => self.search(&typed, &space, &read, strongest)?,
         };
-        let solution = self.solve(penalties, &readings, observed)?;
-        let solution = solution.map(|x| y.with_values(x.into_iter().map(|x| Value::from_complex(x.into())).collect()));
-        Ok(Denoised { solution, penalties, choice, gaps: readings.gaps() })
+        let powers = |k: usize| std::array::from_fn(|j| if j == k { order } else { 0 });
+        let penalty = Polynomial::from_terms((0..D).map(|k| (powers(k), penalties[k])));
+        let is_extreme = choice.is_some() && penalty.evaluate(typed.norms()) > fit::STRONGEST * weight;
+        let how = (observed, self.settings.tolerance);
+        let solution = match typed.fit_to(weight.recip() * penalty.clone(), [&readings.weights, &readings.values], how)
+        {
+            Err(SolveError::NotConverged(_) | SolveError::Singular { .. })
+                if is_extreme && strongest > fit::STRONGEST =>
+            {
+                return self.run(y, observed, 0.1 * fit::STRONGEST);
+            }
+            outcome => outcome?,
+        };
+        let (filter, channels) = (self.shifts.filter(1.0 + penalty), (0..readings.channels).collect());
+        Ok(Denoised {
+            signal: readings.signal(y, &solution),
+            warnings: doubts(&space, readings, &solution, solution.report()),
+            report: solution.report().clone(),
+            filters: vec![ChannelFilter { channels, filter, own_levels: false }],
+            validations: Vec::new(),
+            penalties,
+            choice,
+            gaps,
+        })
     }
 
-    fn solve<T: Wide>(
+    fn search(
         &self,
-        penalties: [f64; D],
-        y: &Readings<T>,
-        observed: Observed,
-    ) -> Result<Solution<Vec<T>>, SolveError> {
-        let penalty = self.penalty(penalties).tolerance(self.tolerance);
-        if observed == Observed::Smoothed && y.gaps() == 0 {
-            return (self.shifts.filter(1.0) + penalty).solve(&y.values);
+        typed: &Typed<'_, D, F>,
+        space: &Space<'_>,
+        (readings, weight): &(Readings, f64),
+        strongest: f64,
+    ) -> Result<([f64; D], Option<Choice>), TaskError> {
+        let (order, Settings { noise, seed, .. }) = (self.order as usize, &self.settings);
+        self.check_shifts(space)?;
+        typed.check_anchored(&space.plain(order, 1.0), &readings.weights)?;
+        let (y, units) = readings.standardised(space, false)?;
+        if plain::has_nothing_to_smooth(space, &y)? {
+            return Ok((space.plain(order, *weight).coefficients(&space.norms), None));
         }
-        let masked = penalty.masked(&y.observed)?;
-        if observed == Observed::Kept {
-            return masked.fill(&y.values);
-        }
-        let x = masked.denoise(&y.values)?;
-        // Under a weak penalty the gaps hardly show in the residual. The exact x is the smoothest signal through its
-        // own values at the readings, and that equation for the gaps does not depend on the strength.
-        let strength: f64 = penalties.iter().zip(self.norms()).map(|(gamma, norm)| gamma * norm).sum();
-        if strength < 1.0 { masked.fill(&x) } else { Ok(x) }
+        // The size of the noise in a value of weight 1, if it is 1 in the standardised reals.
+        let unit = units[0] * (weight * y.parts as f64).sqrt();
+        let rule = noise.map_or(Rule::Gcv, |noise| Rule::Sure((noise / unit).min(1e50).powi(2)));
+        let found = plain::best(&Setting::new(space, y.lanes(), *seed), &y, order, rule, strongest)?;
+        let count = y.counts(space).iter().sum::<f64>() / y.parts as f64;
+        let choice = Choice::new(&found, noise.is_some(), count, unit * found.score.noise);
+        Ok((found.penalty.scaled(*weight).coefficients(&space.norms), Some(choice)))
     }
 
     fn check_parameters(&self) -> Result<(), TaskError> {
         self.shifts.spectrum().check_real("a smoothness penalty")?;
         check("order", self.order.into(), matches!(self.order, 1 | 2), "1 or 2")?;
-        check("tolerance", self.tolerance, self.tolerance > 0.0 && self.tolerance < 1.0, "above 0 and below 1")?;
-        check_non_negative("noise level", self.noise.unwrap_or(0.0))?;
         self.penalties.into_iter().flatten().try_for_each(|gamma| check_non_negative("penalty", gamma).map(drop))
     }
 
     /// Choosing penalties and filling gaps need every Sₖᵖ to be positive semidefinite, and of a size that f64 can hold.
-    fn check_shifts(&self) -> Result<(), TaskError> {
-        for ((axis, norm), shift) in self.shifts.spectrum().cube().axes().into_iter().zip(self.norms()).zip(1..) {
-            let size = axis.magnitude();
-            if size < 1e-300 {
-                continue;
+    fn check_shifts(&self, space: &Space<'_>) -> Result<(), TaskError> {
+        match (0..D).find(|&k| self.order == 1 && !space.non_negative[k] && space.norms[k] >= 1e-300) {
+            Some(k) => {
+                Err(TaskError::NegativeShift { shift: k + 1, lower: self.shifts.spectrum().cube().axes()[k].lower() })
             }
-            if self.order == 1 && axis.lower() < -1e-9 * size {
-                return Err(TaskError::NegativeShift { shift, lower: axis.lower() });
-            }
-            if !NORMS.contains(&norm) {
-                return Err(TaskError::ShiftScale { shift, size });
-            }
+            None => space.check_sizes(self.order as usize),
         }
-        Ok(())
     }
 }

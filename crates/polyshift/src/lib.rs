@@ -29,7 +29,7 @@
 //! | Write a polynomial | [`poly::variables`], [`poly::Polynomial`] |
 //! | Apply, combine and invert filters | [`solve::Filter`], [`solve::Ratio`], [`solve::Inverse`] |
 //! | Know what was promised, and what happened | [`solve::Certificate`], [`solve::Report`] |
-//! | Denoise, fill gaps or spread labels | [`tasks::Tikhonov`] |
+//! | Denoise, fill gaps or spread labels | [`tasks::Denoiser`], [`tasks::Tikhonov`] |
 //! | Take functions, wavelets or eigenvectors, or keep edges sharp | [`tasks::Spectral`], [`tasks::Fourier`], [`tasks::TotalVariation`] |
 //! | Add a method of your own, and check it | [`approx::Strategy`], [`solve::Solver`], [`conformance`] |
 //! | Run on vertex agents or MPI ranks | [`net`] |

@@ -18,4 +18,6 @@ pub use crate::solve::{
     Inverse, Minres, Planner, QuasiNewton, Response, diagonal,
 };
 #[doc(no_inline)]
-pub use crate::tasks::{Bank, Fourier, PageRank, Spectral, Tikhonov, TotalVariation, katz, spread_labels, wiener};
+pub use crate::tasks::{
+    Bank, Denoiser, Fourier, PageRank, Spectral, Tikhonov, TotalVariation, katz, spread_labels, wiener,
+};

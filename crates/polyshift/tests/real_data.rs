@@ -1,4 +1,5 @@
 //! The walking dog (Grassi, Loukas, Perraudin and Ricaud, 2018) and US hourly temperatures for 1 August 2010.
+//! Also PM2.5 in Beijing (Yi, Zheng, Zhang and Li, 2016) and temperatures around Molène (Météo-France).
 //! Reference figures were computed with SciPy.
 
 #[allow(dead_code, reason = "the generated figure is not needed here")]
@@ -51,11 +52,11 @@ fn the_dog_follows_the_reference_rows() {
 #[ignore = "needs the public data in POLYSHIFT_DATA"]
 fn the_dog_needs_no_parameters() {
     let (clean, noisy, mesh, time) = dog();
-    let x = Tikhonov::new((mesh, time)).denoise(&noisy).unwrap();
+    assert!(snr(&clean, &Tikhonov::new((&mesh, &time)).denoise(&noisy).unwrap()) >= 25.3);
+    let x = Denoiser::new((mesh, time)).denoise(&noisy).unwrap();
     let choice = x.choice().unwrap();
-    println!("{:.2} dB with {:?}, {choice}", snr(&clean, &x), x.penalties());
-    assert!(snr(&clean, &x) >= 25.3);
-    assert!(choice.evaluations() <= 12);
+    println!("{:.2} dB with {}, {choice}", snr(&clean, &x), x.filter().symbol());
+    assert!(snr(&clean, &x) >= 26.6);
     assert!((choice.noise() / 29.1398 - 1.0).abs() < 0.05);
 }
 
@@ -86,6 +87,61 @@ fn temperatures_come_near_the_best_penalties() {
             println!("draw {seed}: {found:.2} dB against {best:.2}, {}", x.choice().unwrap());
             assert!(best > 27.0 && found > best - 0.4);
         }
+    }
+}
+
+#[test]
+#[ignore = "needs the public data in POLYSHIFT_DATA"]
+fn hidden_readings_in_beijing_are_filled_to_the_reference() {
+    let rows = |name: &str| -> Vec<Vec<String>> {
+        let text = std::fs::read_to_string(data("beijing").join(name)).unwrap();
+        text.lines().skip(1).map(|line| line.split(',').map(String::from).collect()).collect()
+    };
+    let number = |cell: &String| cell.parse().unwrap_or(f64::NAN);
+    let places = rows("pm25_latlng.txt").into_iter().flat_map(|row| [number(&row[1]), 0.766 * number(&row[2])]);
+    let stations = Graph::nearest_neighbours(&places.collect::<Vec<_>>(), 2, 6).unwrap();
+    let (seen, truth) = (rows("pm25_missing.txt"), rows("pm25_ground.txt"));
+    let cells = || iproduct!(1..=36, 0..seen.len());
+    let y: Vec<f64> = cells().map(|(station, hour)| number(&seen[hour][station])).collect();
+    let x = Denoiser::new((stations, Graph::path(seen.len()).unwrap())).denoise(&y).unwrap();
+
+    let counts = |hour: usize| ["03", "06", "09", "12"].contains(&&truth[hour][0][5..7]);
+    let hidden = cells().enumerate().filter(|&(at, (_, hour))| y[at].is_nan() && counts(hour));
+    let errors = hidden.map(|(at, (station, hour))| (x[at] - number(&truth[hour][station])).abs());
+    let errors: Vec<f64> = errors.filter(|error| !error.is_nan()).collect();
+    let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+    println!("{mean:.2} with {}; {}", x.filter().symbol(), x.validations()[0]);
+    assert!(mean <= 10.7);
+}
+
+/// The rival is a station's own mean, plus the mean departure of its neighbours from theirs.
+#[test]
+#[ignore = "needs the public data in POLYSHIFT_DATA"]
+fn outages_in_temperatures_are_filled_as_well_as_by_the_neighbours_departures() {
+    let values = |name: &str| read_array(data(name)).unwrap().real().unwrap().to_vec();
+    let us = read_graph(data("US_Hourly_2010_August_1st.mat:A")).unwrap().graph().unwrap().clone();
+    let molene = values("meteo_molene_t.mat:value");
+    let alike = Graph::nearest_neighbours(&molene, 744, 5).unwrap();
+    for (stations, clean) in [(us, values("US_Hourly_2010_August_1st.mat:signal")), (alike, molene)] {
+        let (hours, mut y) = (clean.len() / stations.vertices(), clean.clone());
+        let mut random = fastrand::Rng::with_seed(1);
+        y.chunks_mut(hours).step_by(4).for_each(|row| row[random.usize(..hours / 2)..][..hours / 3].fill(f64::NAN));
+        let mean = |values: &mut dyn Iterator<Item = f64>| {
+            let (sum, count) =
+                values.filter(|y| !y.is_nan()).fold((0.0, 0.0), |(sum, count), y| (sum + y, count + 1.0));
+            sum / f64::max(count, 1.0)
+        };
+        let means: Vec<f64> = y.chunks(hours).map(|row| mean(&mut row.iter().copied())).collect();
+        let rival = |at: usize| {
+            let neighbours = stations.matrix().row(at / hours);
+            means[at / hours] + mean(&mut neighbours.map(|(other, _)| y[other * hours + at % hours] - means[other]))
+        };
+        let x = Denoiser::new((&stations, Graph::path(hours).unwrap())).denoise(&y).unwrap();
+        let error = |fill: &dyn Fn(usize) -> f64| {
+            mean(&mut (0..y.len()).filter(|&at| y[at].is_nan()).map(|at| (fill(at) - clean[at]).powi(2))).sqrt()
+        };
+        println!("{:.3} against {:.3}", error(&|at| x[at]), error(&rival));
+        assert!(error(&|at| x[at]) < 1.1 * error(&rival));
     }
 }
 

@@ -40,10 +40,10 @@ pub(super) fn for_the_book() -> Result<[File; 2]> {
     Ok([("figures/denoising-snr.png", picture), ("generated/denoising.md", table.into_bytes())])
 }
 
-/// One frame of the generated figure: clean, noisy, and denoised with penalties chosen from the noisy data.
+/// One frame of the generated figure: clean, noisy, and denoised with a filter chosen from the noisy data.
 pub(super) fn frames() -> Result<Figure> {
     let Experiment { clean, noisy, .. } = Experiment::new(walker(), FRAMES)?;
-    let denoised = Tikhonov::new((mesh(&noisy, FRAMES)?, Graph::path(FRAMES)?)).denoise(&noisy)?;
+    let denoised = Denoiser::new((mesh(&noisy, FRAMES)?, Graph::path(FRAMES)?)).denoise(&noisy)?;
     let cloud = |title: String, recording: &[[f64; 3]]| {
         Cloud::new(title, frame(recording, FRAMES, FRAMES / 4).as_flattened(), 3).view(-75.0, 10.0)
     };

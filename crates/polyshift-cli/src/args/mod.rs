@@ -1,5 +1,6 @@
 //! The flags. Their doc comments are the text of `--help`.
 
+mod denoise;
 mod files;
 mod spectral;
 mod values;
@@ -10,10 +11,11 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use polyshift::poly::Interval;
 use polyshift::solve::MAX_ITERATIONS;
 
+pub(crate) use self::denoise::Denoise;
 pub(crate) use self::files::{Files, GraphSource, Partition, Shift, Up};
 pub(crate) use self::spectral::{Eigenvalues, Wavelets};
 pub(crate) use self::values::one_each;
-use self::values::{exponent, interval, non_negative, tolerance};
+use self::values::{exponent, interval, tolerance};
 
 /// Applies and inverts polynomial graph filters h(S1, …, Sd) on your own files.
 #[derive(Parser)]
@@ -156,32 +158,6 @@ pub(crate) struct Solve {
     /// How --mpi divides the vertices [default: metis]
     #[arg(long, value_enum, ignore_case = true, requires = "mpi")]
     pub(crate) partition: Option<Partition>,
-}
-
-#[derive(Args)]
-pub(crate) struct Denoise {
-    #[command(flatten)]
-    pub(crate) files: Files,
-
-    /// One penalty for each graph [default: chosen by generalized cross-validation]
-    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = non_negative, allow_hyphen_values = true)]
-    #[arg(help_heading = "Smoothing")]
-    pub(crate) gamma: Vec<f64>,
-    /// The power p: 1 penalises slopes, 2 curvature
-    #[arg(long, value_name = "1|2", default_value = "2", value_parser = value_parser!(u32).range(1..=2))]
-    #[arg(help_heading = "Smoothing")]
-    pub(crate) order: u32,
-    /// The standard deviation of the noise; the penalties are then chosen by Stein's unbiased risk estimate
-    #[arg(long, value_name = "SIGMA", value_parser = non_negative, allow_hyphen_values = true)]
-    #[arg(conflicts_with = "gamma", help_heading = "Smoothing")]
-    pub(crate) noise: Option<f64>,
-    /// Only fill the gaps, and leave every reading as it is
-    #[arg(long, help_heading = "Smoothing")]
-    pub(crate) keep_observed: bool,
-    /// The relative residual to reach in every channel
-    #[arg(long, value_name = "T", default_value = "1e-8", value_parser = tolerance, allow_hyphen_values = true)]
-    #[arg(help_heading = "Smoothing")]
-    pub(crate) tol: f64,
 }
 
 #[derive(Args)]

@@ -33,12 +33,37 @@ fn chosen_penalties_remove_noise_and_are_the_ones_reported() {
     let folder = Folder::new().with("y.csv", table(&noisy, 1));
     let l = laplacian(&path(200));
     for (flag, criterion) in [("", "GCV"), ("--noise 0.212", "SURE")] {
-        let json = folder.ok(&format!("denoise --graph path:200 {flag} {FILES}"));
+        let json = folder.ok(&format!("denoise --graph path:200 --order 2 {flag} {FILES}"));
         assert_eq!(json["choice"]["criterion"], criterion);
         let x = folder.numbers("x.csv");
         assert_close(&x, &dense::solve(&sum(1.0, &[(json["gamma"][0].as_f64().unwrap(), &(&l * &l))]), &noisy), 1e-6);
         assert!(distance(&x, &clean) < 0.5 * distance(&folder.numbers("y.csv"), &clean));
     }
+}
+
+#[test]
+fn the_chosen_filter_can_be_given_to_solve() {
+    let noisy =
+        rough(600).into_iter().zip(0..).map(|(noise, i)| (f64::from(i % 60) / 9.0).sin() + 0.3 * noise).collect_vec();
+    let folder = Folder::new().with("y.csv", table(&noisy, 60));
+    let json = folder.ok(&format!("denoise --graph path:10 path:60 {FILES}"));
+    assert!(json["gamma"].as_array().unwrap().len() == 2 && json["filters"][0]["own_levels"] == false);
+    let (x, filter) = (folder.numbers("x.csv").iter().map(|x| x.re).collect_vec(), json["filter"].as_str().unwrap());
+    folder.ok(&format!("solve --graph path:10 path:60 --filter '{filter}' --tol 1e-6 {FILES}"));
+    assert_close(&folder.numbers("x.csv"), &x, 1e-5);
+}
+
+#[test]
+fn weights_come_for_each_value_or_each_vertex() {
+    let folder = Folder::new().with("y.csv", "8.0,8.0\n0.0,0.0\n100.0,100.0\n");
+    for weights in ["3\n1\n0\n", "3.0,3.0\n1.0,1.0\n0.0,0.0\n"] {
+        folder.write("w.csv", weights);
+        let json = folder.ok(&format!("denoise --graph path:3 --order 1 --gamma 1 --weights w.csv {FILES}"));
+        assert!(json["gaps"] == 2 && json["largest_error_bound"].as_f64().unwrap() < 1e-6);
+        assert_close(&folder.numbers("x.csv"), &[48.0, 48.0, 24.0, 24.0, 24.0, 24.0].map(|x| x / 7.0), 1e-7);
+    }
+    folder.write("w.csv", "3\n-1\n0\n");
+    folder.fails(&format!("denoise --graph path:3 --weights w.csv {FILES}"), 1, &["--weights", "-1"]);
 }
 
 #[test]

@@ -68,7 +68,8 @@ impl Distributed<1> {
         let footprint = Footprint::new(rows.vertices(), [entries as f64 / rows.vertices() as f64], longest[0]);
         let halos = [Some(Rc::new(Halo::new(&rows)))];
         let (owned, block) = (rows.owned, rows.block.map(Shift::from_directed_matrix));
-        let share = Share { world, owned, block, halos, around: [1, 1], footprint, complex, metric_scale: 1.0 };
+        let shape = vec![footprint.vertices()];
+        let share = Share { world, owned, block, halos, shape, around: [1, 1], footprint, complex, metric_scale: 1.0 };
         Ok(Self { share: Rc::new(share), spectrum })
     }
 }

@@ -79,8 +79,19 @@ impl Distributed<1> {
 
         let spectrum = Spectrum::new(Cube::from([bounds]), Provenance::Proven);
         let (owned, halos) = (rows.owned, [Some(Rc::new(halo))]);
+        let shape = vec![footprint.vertices()];
         Ok(Self {
-            share: Rc::new(Share { world, owned, block, halos, around: [1, 1], footprint, complex, metric_scale }),
+            share: Rc::new(Share {
+                world,
+                owned,
+                block,
+                halos,
+                shape,
+                around: [1, 1],
+                footprint,
+                complex,
+                metric_scale,
+            }),
             spectrum: spectrum.with_distortion(distortion).with_origin(kind != ShiftKind::Adjacency),
         })
     }
@@ -149,6 +160,16 @@ impl<const D: usize> Family<D> for Distributed<D> {
 
     fn largest(&self, value: f64) -> f64 {
         self.share.world.largest([value])[0]
+    }
+
+    fn add_up(&self, values: &mut [f64]) {
+        let own = values.to_vec();
+        self.share.world.reduce(&own, values, SystemOperation::sum());
+    }
+
+    fn extents(&self) -> Vec<(usize, Range<usize>)> {
+        let axes = self.share.shape.iter().zip(&self.share.halos);
+        axes.map(|(&size, halo)| (size, if halo.is_some() { self.owned() } else { 0..size })).collect()
     }
 
     fn is_same(&self, other: &Self) -> bool {

@@ -15,6 +15,8 @@ pub(super) struct Share<const D: usize> {
     pub(super) block: Option<Shifts<D>>,
     /// Those entries, for each shift that acts along the divided axis.
     pub(super) halos: [Option<Rc<Halo>>; D],
+    /// The sizes of the whole signal's axes.
+    pub(super) shape: Vec<usize>,
     /// The number of indices on the axes before the divided one, and on those after it.
     pub(super) around: [usize; 2],
     pub(super) footprint: Footprint<D>,

@@ -82,7 +82,10 @@ impl<const D: usize> Preconditioner<D> for Multilevel {
 
     fn forecast(&self, h: &Matrix<'_, D>) -> Option<Forecast> {
         // A block for each rank leaves the smoothest errors alone, so on a cluster it is used only when asked for.
-        h.is_whole()
+        // Across a gap, the factors miss a product of shifts by far more than their samples show.
+        let is_product = |(powers, _): ([usize; D], f64)| powers.iter().filter(|&&power| power > 0).count() > 1;
+        let is_astray = h.weights().is_some() && h.polynomial().is_some_and(|h| h.terms().any(is_product));
+        (h.is_whole() && !is_astray)
             .then(|| applicable(h).ok())
             .flatten()
             .map(|factors| forecast::forecast(h, &factors, used(&factors)))

@@ -77,6 +77,17 @@ fn eigenvalues(shifts: &[Factor], first: usize) -> Result<(Vec<Vec<f64>>, f64), 
     Ok((lists, radius))
 }
 
+impl Shifts<1> {
+    /// All eigenvalues of a small real shift, and one after another its orthonormal eigenvectors. Those of a random-walk
+    /// Laplacian are the normalized one's. The limit is [`MAX_DENSE_VERTICES`].
+    pub fn dense_eigenpairs(&self) -> Result<(Vec<f64>, Vec<f64>), ShiftError> {
+        if self.is_complex() || self.vertices() > MAX_DENSE_VERTICES {
+            return Err(ShiftError::Misuse("dense eigenvectors need a real shift within `MAX_DENSE_VERTICES`"));
+        }
+        eigenbasis(self, &[0]).map(|(mut lists, vectors)| (lists.remove(0), vectors))
+    }
+}
+
 /// For some real shifts on one axis: a list of eigenvalues for each, and one after another the orthonormal eigenvectors
 /// that they share once they are made symmetric.
 pub fn eigenbasis<const D: usize>(

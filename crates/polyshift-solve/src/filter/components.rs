@@ -1,43 +1,71 @@
-//! The check that a penalty which is blind to constants is held in place on every connected component.
+//! Connected components, and the check that a penalty which is blind to constants is held in place on each of them.
 
+use polyshift_poly::variables;
 use polyshift_shift::Shifts;
+use polyshift_shift::machine::Family;
 
-use super::Symbol;
+use super::{Filter, Filtering};
 use crate::SolveError;
 
-/// `anchored` says whether the diagonal is above zero at a value of a signal with so many channels.
-///
-/// Components are found along each axis, through the shifts that the penalty depends on; those of a product are the
-/// products of these.
-pub(super) fn check_anchored<const D: usize>(
-    shifts: &Shifts<D>,
-    penalty: &Symbol<D>,
-    channels: usize,
-    anchored: impl Fn(usize) -> bool,
-) -> Result<(), SolveError> {
-    if !shifts.spectrum().holds_origin() || penalty.evaluate([0.0; D]) != 0.0 {
-        return Ok(());
+impl<const D: usize, F: Family<D>> Filter<D, F> {
+    /// Which shifts h depends on.
+    pub(super) fn used_shifts(&self) -> Result<[bool; D], SolveError> {
+        let degrees = match self.symbol.polynomial() {
+            Some(h) => h.degrees(),
+            None => self.symbol.on(self.shifts.spectrum().cube())?.degrees(),
+        };
+        Ok(degrees.map(|degree| degree > 0))
     }
-    let used = penalty.on(shifts.spectrum().cube())?.degrees().map(|degree| degree > 0);
-    let representatives = representatives(shifts, used);
-    let mut held = vec![false; representatives.len() * channels];
-    for (vertex, representative) in representatives.iter().enumerate() {
-        (0..channels)
-            .for_each(|channel| held[representative * channels + channel] |= anchored(vertex * channels + channel));
-    }
-    let own = (0..representatives.len()).filter(|&vertex| representatives[vertex] == vertex);
-    match itertools::iproduct!(own, 0..channels).find(|(vertex, channel)| !held[vertex * channels + channel]) {
-        Some((vertex, channel)) => Err(SolveError::NoReadings { vertex, channel }),
-        None => Ok(()),
+
+    /// `anchored` says whether the diagonal is above zero at a value of a signal with so many channels.
+    pub(super) fn check_anchored(&self, channels: usize, anchored: impl Fn(usize) -> bool) -> Result<(), SolveError> {
+        let shifts = &self.shifts;
+        if !shifts.spectrum().holds_origin() || self.symbol.evaluate([0.0; D]) != 0.0 {
+            return Ok(());
+        }
+        let used = self.used_shifts()?;
+        let components = shifts.block().map_or(Vec::new(), |block| representatives(block, used));
+        let home = |at: usize| components[at / channels] * channels + at % channels;
+        let mut held = vec![false; components.len() * channels];
+        (0..held.len()).for_each(|at| held[home(at)] |= anchored(at));
+        let loose = |held: &[bool]| (0..held.len()).find(|&at| !held[home(at)]);
+        if shifts.whole().is_some() {
+            return loose(&held)
+                .map_or(Ok(()), |at| Err(SolveError::NoReadings { vertex: at / channels, channel: at % channels }));
+        }
+
+        // A rank sees only pieces of components. A Laplacian carries the word from one piece to the next.
+        let any = |flag: bool| shifts.largest(f64::from(flag)) > 0.0;
+        while any(loose(&held).is_some()) {
+            let marks: Vec<f64> = (0..held.len()).map(|at| f64::from(held[home(at)])).collect();
+            let mut spread = false;
+            for (t, _) in variables::<D>().into_iter().zip(used).filter(|shift| shift.1) {
+                let touched = shifts.filter(t).apply(&marks)?;
+                for at in (0..marks.len()).filter(|&at| marks[at] == 0.0 && touched[at] != 0.0) {
+                    (held[home(at)], spread) = (true, true);
+                }
+            }
+            if !any(spread) {
+                let channel = shifts.largest(loose(&held).map_or(0.0, |at| (at % channels) as f64));
+                return Err(SolveError::Refused(format!(
+                    "a connected component has no reading in channel {channel}, so nothing determines its values; give \
+                     it a reading, or remove it"
+                )));
+            }
+        }
+        Ok(())
     }
 }
 
-/// For each vertex, the first one that the `used` Laplacians connect it to.
+/// The first vertex of each vertex's component.
+///
+/// Components are found along each axis, through the stored shifts that are `used`; those of a product are the products
+/// of these.
 pub(crate) fn representatives<const D: usize>(shifts: &Shifts<D>, used: [bool; D]) -> Vec<usize> {
     let core = shifts.core();
     let mut roots: Vec<Vec<u32>> = core.shape().iter().map(|&size| (0..size as u32).collect()).collect();
     for (shift, action) in core.actions().iter().enumerate().filter(|(shift, _)| used[*shift]) {
-        let stored = action.stored().expect("only stored Laplacians hold the origin");
+        let stored = action.stored().expect("only stored Laplacians have components that matter");
         let parents = &mut roots[core.axis_of(shift)];
         // A graph is connected if every vertex but the first has an earlier neighbour, which takes no search to see.
         let leads_back =

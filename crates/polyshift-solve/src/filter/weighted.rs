@@ -6,7 +6,6 @@ use polyshift_precond::Weights;
 use polyshift_shift::machine::{Family, Precision};
 use polyshift_shift::{Shifts, Signal, Value};
 
-use super::components::check_anchored;
 use super::{Filter, refusing};
 use crate::driver::Goal;
 use crate::problem::Expected;
@@ -38,19 +37,8 @@ impl<const D: usize, F: Family<D>> Add<DiagonalMatrix<'_>> for Filter<D, F> {
     type Output = Weighted<D, F>;
 
     fn add(self, DiagonalMatrix(values): DiagonalMatrix<'_>) -> Weighted<D, F> {
-        let checked = || {
-            let vertices = self.shifts.block().map_or(0, Shifts::vertices);
-            let weights = if values.len().is_multiple_of(vertices) && values.len() >= vertices {
-                Weights::new(values, (values.len() / vertices.max(1)).max(1)).map_err(SolveError::from)
-            } else {
-                Err(SolveError::Shape { what: "diagonal", found: values.len(), expected: vertices })
-            };
-            let Some(shifts) = self.shifts.whole() else { return self.agreed(weights) };
-            let weights = weights?;
-            check_anchored(shifts, &self.symbol, weights.channels(), |at| weights.values()[at] > 0.0)?;
-            Ok(weights)
-        };
-        Weighted { weights: checked(), filter: self }
+        let weights = self.weights("diagonal", values.len(), |channels| Ok(Weights::new(values, channels)?));
+        Weighted { weights, filter: self }
     }
 }
 
@@ -119,6 +107,41 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
             });
         }
         refusing(Inverse::new(self, &problem, plan))
+    }
+
+    /// As [`joined_by`](Self::joined_by), but weights that are all the same just add to h.
+    pub(super) fn plus(
+        &self,
+        weights: &Weights,
+        solver: &dyn Solver<D>,
+        lanes: usize,
+        precision: Precision,
+    ) -> Result<Inverse<D, F>, SolveError> {
+        match weights.bounds() {
+            [least, largest] if least == largest && least > 0.0 => {
+                (self + least).planned(solver, None, lanes, precision).and_then(refusing)
+            }
+            _ => self.joined_by(weights, solver, lanes, precision),
+        }
+    }
+
+    /// The checked weights that `make` gives for a number of channels, if `count` values fit the shifts.
+    pub(super) fn weights(
+        &self,
+        what: &'static str,
+        count: usize,
+        make: impl FnOnce(usize) -> Result<Weights, SolveError>,
+    ) -> Result<Weights, SolveError> {
+        let vertices = self.shifts.block().map_or(0, Shifts::vertices);
+        let weights = match count.is_multiple_of(vertices) && count >= vertices {
+            true => make((count / vertices.max(1)).max(1)),
+            false => Err(SolveError::Shape { what, found: count, expected: vertices }),
+        };
+        let weights = self.agreed(weights)?;
+        let channels = self.shifts.largest(weights.channels() as f64) as usize;
+        let own = weights.channels();
+        self.check_anchored(channels, |at| weights.values()[at / channels * own + at % channels % own] > 0.0)?;
+        Ok(weights)
     }
 
     /// Gives every rank the same bounds on the weights, or an error if any has one.

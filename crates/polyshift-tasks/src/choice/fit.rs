@@ -1,82 +1,63 @@
-//! Loose solves that start from the solution for the previous penalties.
+//! Loose solves that start from the solution for the previous penalty.
 
 use itertools::izip;
-use polyshift_shift::Shifts;
-use polyshift_solve::{Filter, Filtering, SolveError};
+use polyshift_solve::SolveError;
 
-use crate::readings::{Readings, Wide};
+use crate::penalty::Penalty;
+use crate::readings::Readings;
+use crate::space::Space;
 
-const MAX_CORRECTIONS: usize = 6;
+const MAX_CORRECTIONS: usize = 4;
+/// Solves with gaps or weights rest on factorizations and cycles that fail beyond this strength.
+pub(crate) const STRONGEST: f64 = 1e13;
 
-/// Readings y and an approximation x to the solution of (M + P)x = My.
-pub(super) struct Fit<T> {
-    pub(super) y: Readings<T>,
-    pub(super) x: Vec<T>,
+/// An approximation x to the solution of (W + P)x = b.
+pub(crate) struct Fit {
+    pub(crate) weights: Vec<f64>,
+    pub(crate) load: Vec<f64>,
+    pub(crate) x: Vec<f64>,
 }
 
-impl<T: Wide> Fit<T> {
-    pub(super) fn from_zero(y: Readings<T>) -> Self {
-        Self { x: vec![T::default(); y.values.len()], y }
+impl Fit {
+    /// For b = Wy.
+    pub(crate) fn to(y: &Readings, start: Vec<f64>) -> Self {
+        Self { load: izip!(&y.weights, &y.values).map(|(w, y)| w * y).collect(), weights: y.weights.clone(), x: start }
     }
 
-    /// M(y − x).
-    pub(super) fn misfit(&self) -> Vec<T> {
-        izip!(&self.y.values, &self.x, &self.y.observed).map(|(&y, &x, &seen)| (y - x) * f64::from(seen)).collect()
+    /// b − Wx.
+    pub(crate) fn misfit(&self) -> Vec<f64> {
+        izip!(&self.load, &self.weights, &self.x).map(|(b, w, x)| b - w * x).collect()
     }
 
-    /// Corrects x until the residual, which it returns, is `accuracy` times the misfit. Measured against y, it would
-    /// depend on any offset in the readings.
-    pub(super) fn refine<const D: usize>(
+    /// Corrects x until the residual, which it returns, is `accuracy` times the misfit. Measured against b, it would
+    /// depend on any offset in the readings, and overlook the gaps under a weak penalty.
+    pub(crate) fn refine(
         &mut self,
-        penalty: &Filter<D>,
+        space: &Space<'_>,
+        penalty: &Penalty,
         accuracy: f64,
-        inner: &InnerProduct,
-    ) -> Result<Vec<T>, SolveError> {
-        let mut corrections = 0;
+    ) -> Result<Vec<f64>, SolveError> {
+        let norm = |values: &[f64]| space.dot(values, values).sqrt();
+        let (rounding, mut corrections) = (4.0 * f64::EPSILON * (1.0 + penalty.strength()), 0);
         loop {
-            let mut residual = self.misfit();
-            let goal = accuracy * inner.norm(&residual);
-            izip!(&mut residual, penalty.apply(&self.x)?).for_each(|(r, pull)| *r = *r - pull);
-            let size = inner.norm(&residual);
-            if size <= 1.5 * goal || corrections == MAX_CORRECTIONS {
+            let (mut residual, pull) = (self.misfit(), space.family.apply(penalty, &self.x)?);
+            let (misfit, pulled) = (norm(&residual), norm(&pull));
+            izip!(&mut residual, pull).for_each(|(r, pull)| *r -= pull);
+            let size = norm(&residual);
+            // The two are equal at the solution, and either may be the nearer to it.
+            let goal = accuracy * if misfit > 0.0 && pulled > 0.0 { misfit.min(pulled) } else { misfit.max(pulled) };
+            let is_rounding = corrections > 0 && size <= rounding * norm(&self.x);
+            if size <= 1.5 * goal || is_rounding || corrections == MAX_CORRECTIONS {
                 return Ok(residual);
             }
-            let penalty = penalty.clone().tolerance(if goal > 0.0 { (goal / size).max(1e-6) } else { accuracy });
-            let correction = match self.y.gaps() {
-                0 => (penalty.shifts().filter(1.0) + penalty).solve(&residual)?,
-                _ => penalty.masked(&self.y.observed)?.solve(&residual)?,
-            };
-            izip!(&mut self.x, correction.iter()).for_each(|(x, &change)| *x = *x + change);
+            if corrections == 0 && size > 10.0 * norm(&self.load) {
+                self.x.fill(0.0);
+                continue;
+            }
+            let tolerance = (goal / size).max(1e-7).max(rounding).min(0.5);
+            let correction = space.family.solve(penalty, &self.weights, &residual, tolerance)?;
+            izip!(&mut self.x, correction).for_each(|(x, change)| *x += change);
             corrections += 1;
         }
-    }
-}
-
-/// The inner product in which the shifts are symmetric, for signals with any number of channels.
-pub(super) struct InnerProduct {
-    weights: Option<Vec<f64>>,
-}
-
-impl InnerProduct {
-    pub(super) fn new<const D: usize>(shifts: &Shifts<D>) -> Self {
-        Self { weights: shifts.inner_product_weights() }
-    }
-
-    pub(super) fn of<T: Wide>(&self, a: &[T], b: &[T]) -> f64 {
-        self.sum(a.iter().zip(b).map(|(&a, &b)| a.dot(b)))
-    }
-
-    pub(super) fn norm<T: Wide>(&self, a: &[T]) -> f64 {
-        self.of(a, a).sqrt()
-    }
-
-    pub(super) fn count(&self, flags: &[bool]) -> f64 {
-        self.sum(flags.iter().map(|&flag| f64::from(flag)))
-    }
-
-    fn sum(&self, terms: impl ExactSizeIterator<Item = f64>) -> f64 {
-        let Some(weights) = &self.weights else { return terms.sum() };
-        let channels = terms.len() / weights.len();
-        terms.enumerate().map(|(at, term)| weights[at / channels] * term).sum()
     }
 }

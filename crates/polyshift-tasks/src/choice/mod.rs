@@ -1,26 +1,26 @@
 //! Choosing penalties from the noisy signal alone.
 
-mod criterion;
-mod fit;
-mod search;
+pub(crate) mod fit;
+pub(crate) mod plain;
+pub(crate) mod sampled;
+pub(crate) mod search;
+pub(crate) mod spectral;
+pub(crate) mod survey;
 
 use std::fmt;
 
-use self::criterion::Criterion;
+use self::plain::Found;
 
-use super::readings::{Readings, Wide};
-use super::{TaskError, Tikhonov};
-
-/// How the penalties of a [`Denoised`](super::Denoised) signal were chosen.
+/// How the filter of a [`Denoised`](super::Denoised) signal was chosen.
 ///
-/// With m readings y, their smoothed values Ay and the residual r = y − Ay, the penalties minimise
+/// With m readings y, their smoothed values Ay and the residual r = y − Ay, it minimises
 ///
 /// - generalized cross-validation, ‖r‖² / (m − tr A)², or
 /// - Stein's unbiased risk estimate, ‖r‖² + 2σ²·tr A, if the noise level σ is given.
 ///
-/// Both assume noise that is independent from one value to the next. The trace is estimated from seeded random
-/// probes, and is exact on graphs of up to 64 vertices. The search is local, and keeps γₖ‖Sₖ‖ᵖ between 10⁻³ and 10⁶.
-/// For a random-walk Laplacian, every sum is weighted by the degrees.
+/// Both assume noise that is independent from one value to the next. The whole range of strengths γₖ‖Sₖ‖ᵖ is scanned, from
+/// 10⁻³ up to what `f64` can solve: 10¹⁸, or 10¹³ with gaps or weights. With those, or on a large irregular graph, the
+/// trace is estimated from seeded random probes. For a random-walk Laplacian, every sum is weighted by the degrees.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
     sure: bool,
@@ -31,6 +31,28 @@ pub struct Choice {
 }
 
 impl Choice {
+    /// For so many readings, with noise of this size in each.
+    pub(crate) fn new(found: &Found, sure: bool, readings: f64, noise: f64) -> Self {
+        Self {
+            sure,
+            evaluations: found.evaluations,
+            degrees_of_freedom: found.score.share * readings,
+            noise,
+            at_limit: found.penalty.0.iter().any(|term| term.strength >= 0.99 * found.strongest),
+        }
+    }
+
+    /// Together with the choice for other channels.
+    pub(crate) fn beside(self, other: Self) -> Self {
+        Self {
+            sure: self.sure,
+            evaluations: self.evaluations + other.evaluations,
+            degrees_of_freedom: self.degrees_of_freedom + other.degrees_of_freedom,
+            noise: self.noise.max(other.noise),
+            at_limit: self.at_limit || other.at_limit,
+        }
+    }
+
     /// `"GCV"` or `"SURE"`.
     pub fn criterion(&self) -> &str {
         if self.sure { "SURE" } else { "GCV" }
@@ -46,12 +68,13 @@ impl Choice {
         self.degrees_of_freedom
     }
 
-    /// An estimate of the standard deviation of the noise: the root of ‖r‖² / (m − tr A).
+    /// An estimate of the standard deviation of the noise in a reading of weight 1: the root of ‖r‖² / (m − tr A). A
+    /// [`Denoiser`](crate::Denoiser) tells the channels apart, and gives the largest.
     pub fn noise(&self) -> f64 {
         self.noise
     }
 
-    /// Whether a penalty stopped at the largest value that is tried. A larger one may do better, in a slower solve.
+    /// Whether a penalty stopped at the largest value that can be solved with.
     pub fn is_at_limit(&self) -> bool {
         self.at_limit
     }
@@ -59,12 +82,8 @@ impl Choice {
 
 impl fmt::Display for Choice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { evaluations, degrees_of_freedom, noise, .. } = self;
-        let (criterion, plural) = (self.criterion(), if *evaluations == 1 { "" } else { "s" });
-        write!(
-            f,
-            "{criterion} in {evaluations} evaluation{plural}: about {degrees_of_freedom:.0} degrees of freedom, "
-        )?;
+        let Self { degrees_of_freedom, noise, .. } = self;
+        write!(f, "{}: about {degrees_of_freedom:.0} degrees of freedom, ", self.criterion())?;
         if (1e-2..1e4).contains(noise) {
             write!(f, "noise about {noise:.3}")
         } else {
@@ -72,28 +91,4 @@ impl fmt::Display for Choice {
         }?;
         if self.at_limit { f.write_str("; a penalty is at its upper limit") } else { Ok(()) }
     }
-}
-
-pub(super) fn choose<T: Wide, const D: usize>(
-    model: &Tikhonov<D>,
-    y: &Readings<T>,
-) -> Result<([f64; D], Option<Choice>), TaskError> {
-    let penalties = |logarithms: [f64; D]| model.of_strengths(logarithms.map(f64::exp));
-    let mut criterion = Criterion::new(model, y);
-    if criterion.has_nothing_to_smooth()? {
-        return Ok((model.of_strengths([1.0; D]), None));
-    }
-    let mut evaluations = 0;
-    let (best, score) = search::minimise(|logarithms| {
-        evaluations += 1;
-        criterion.at(penalties(logarithms))
-    })?;
-    let choice = Choice {
-        sure: model.noise.is_some(),
-        evaluations,
-        degrees_of_freedom: score.share * (y.values.len() - y.gaps()) as f64,
-        noise: score.noise,
-        at_limit: best.iter().any(|&logarithm| logarithm >= search::STRONGEST.ln()),
-    };
-    Ok((penalties(best), Some(choice)))
 }

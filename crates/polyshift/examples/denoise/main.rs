@@ -51,8 +51,8 @@ fn recorded(path: &Path, folder: &Path) -> Result<f64, Box<dyn Error>> {
     };
     let scene = Scene::new(array.real()?.as_chunks().0.to_vec(), frames)?;
     let paper = scene.as_in_the_paper()?;
-    let automatic = scene.automatic("with chosen penalties, SNR")?;
-    let results = [("h = 1 + t₁ + t₂", &paper[..]), ("chosen penalties", &automatic[..])];
+    let automatic = scene.automatic("with the chosen filter, SNR")?;
+    let results = [("h = 1 + t₁ + t₂", &paper[..]), ("chosen filter", &automatic[..])];
     scene.draw(&results, 1, &folder.join("denoise-recording.png"))?;
     Ok(snr(&scene.clean, &paper))
 }
@@ -97,13 +97,13 @@ impl Scene {
         Ok(denoised.into_signal())
     }
 
-    /// Combinatorial Laplacians and h = 1 + γ₁t₁² + γ₂t₂², with the γₖ chosen from the noisy data.
+    /// Combinatorial Laplacians and an h that is chosen from the noisy data.
     fn automatic(&self, caption: &str) -> Result<Vec<[f64; 3]>, polyshift::Error> {
         let start = Instant::now();
-        let denoised = Tikhonov::new((&self.mesh, &self.time)).denoise(&self.noisy)?;
-        let ([space, time], seconds) = (denoised.penalties(), start.elapsed().as_secs_f64());
+        let denoised = Denoiser::new((&self.mesh, &self.time)).denoise(&self.noisy)?;
+        let (h, seconds) = (denoised.filter().symbol(), start.elapsed().as_secs_f64());
 
-        println!("h = 1 + {space:.3}·t₁² + {time:.3}·t₂², chosen and solved in {seconds:.2} s");
+        println!("h = {h}, chosen and solved in {seconds:.2} s");
         if let Some(choice) = denoised.choice() {
             println!("{choice}");
         }

@@ -21,18 +21,18 @@ pub(crate) fn picture() -> Result<Figure, polyshift::Error> {
 
     // ANCHOR: denoise
     let (body, time) = (mesh(&noisy, FRAMES)?, Graph::path(FRAMES)?);
-    let model = Tikhonov::new((&body, &time));
-    let x = model.denoise(&noisy)?;
-    println!("denoised: {:.1} dB with penalties {:.2?}", snr(&clean, &x), x.penalties());
+    let x = Denoiser::new((&body, &time)).denoise(&noisy)?;
+    println!("denoised: {:.1} dB with h = {}", snr(&clean, &x), x.filter().symbol());
     if let Some(choice) = x.choice() {
         println!("{choice}");
     }
     // ANCHOR_END: denoise
 
     // ANCHOR: models
-    let [in_space, in_time] = x.penalties();
+    let (model, [in_space, in_time]) = (Tikhonov::new((&body, &time)), x.penalties());
     let normalized = (body.normalized_laplacian(), time.normalized_laplacian());
     for (name, other) in [
+        ("two squares", model.clone().penalties([in_space, in_time])),
         ("space alone", model.clone().penalties([in_space, 0.0])),
         ("time alone", model.clone().penalties([0.0, in_time])),
         ("the paper's filter", Tikhonov::new(normalized).order(1).penalties([1.0, 1.0])),
@@ -42,6 +42,20 @@ pub(crate) fn picture() -> Result<Figure, polyshift::Error> {
         assert!(other < snr(&clean, &x));
     }
     // ANCHOR_END: models
+
+    // ANCHOR: outage
+    // Six sensors share a daily cycle, each at its own level, and the third is out for two days.
+    let truth: Vec<f64> = (0..1440)
+        .map(|i| f64::from(i / 240 % 2 * 10) + (0.26 * f64::from(i % 240)).sin())
+        .collect();
+    let mut y: Vec<f64> =
+        truth.iter().zip(0..).map(|(x, i)| x + 0.2 * f64::from(i * i).sin()).collect();
+    y[600..648].fill(f64::NAN);
+    let filled = Denoiser::new((Graph::path(6)?, Graph::path(240)?)).denoise(&y)?;
+    let error = (600..648).map(|i| (filled[i] - truth[i]).abs()).sum::<f64>() / 48.0;
+    println!("{}", filled.validations()[0]);
+    println!("mean error in the real gap: {error:.2}");
+    // ANCHOR_END: outage
 
     // ANCHOR: draw
     let cloud = |title, recording: &[[f64; 3]]| {

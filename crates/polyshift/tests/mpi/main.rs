@@ -2,6 +2,7 @@
 #![cfg(feature = "mpi")]
 
 mod agreement;
+mod denoising;
 mod directed;
 mod failures;
 #[rustfmt::skip]

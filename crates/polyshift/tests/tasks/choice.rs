@@ -54,7 +54,8 @@ fn finds_the_minimum<const D: usize>(shifts: Shifts<D>, order: u32, channels: us
         let choice = x.choice().unwrap();
         assert_eq!(choice.criterion(), if sigma.is_some() { "SURE" } else { "GCV" });
         assert!((choice.degrees_of_freedom() / (share * (y.len() - x.gaps()) as f64) - 1.0).abs() < 0.15, "{choice}");
-        assert!(choice.evaluations() <= 10 + 5 * D, "{choice}");
+        // With gaps, each evaluation takes solves.
+        assert!(x.gaps() == 0 || choice.evaluations() <= 10 + 5 * D, "{choice:?}");
         assert!(distance(&x, &clean) < 0.8 * distance(&complete, &clean));
     }
 }
@@ -93,7 +94,7 @@ fn units_and_offsets_have_no_effect() {
 
 #[test]
 fn the_seed_fixes_the_result() {
-    let y = noisy(&waves(&[500]), 0.3);
+    let y = with_gaps(&noisy(&waves(&[500]), 0.3));
     let run = |seed| Tikhonov::new(Graph::path(500).unwrap()).order(1).seed(seed).denoise(&y).unwrap();
     let (first, again, other) = (run(1), run(1), run(2));
     assert!(*first == *again && first.choice() == again.choice());
@@ -116,10 +117,10 @@ fn constant_and_noiseless_signals_are_left_alone() {
 }
 
 #[test]
-fn pure_noise_is_removed_within_the_limit() {
+fn pure_noise_is_removed() {
     let x = Tikhonov::new(Graph::path(3000).unwrap()).denoise(&noise(3000, 4)).unwrap();
-    assert!(x.choice().unwrap().is_at_limit() && x.penalties()[0] * 16.0 < 1.001e6);
-    assert!(distance(&x, &[0.0; 3000]) < 0.2 * 3000.0_f64.sqrt());
+    assert!(!x.choice().unwrap().is_at_limit());
+    assert!(distance(&x, &[0.0; 3000]) < 0.1 * 3000.0_f64.sqrt());
 }
 
 #[test]

@@ -11,7 +11,7 @@ fn agrees_with_dense<const D: usize>(shifts: Shifts<D>, penalties: [f64; D]) {
         assert_close(&x, &times(&dense_smoother(&dense_penalty(&shifts, order, penalties), &y), &y), 1e-6);
         assert_eq!((x.penalties(), x.choice()), (penalties, None));
         assert_eq!(x.gaps(), y.iter().filter(|y| y.is_nan()).count());
-        assert_eq!(x.report().error_bound().is_some(), x.gaps() == 0);
+        assert_eq!(x.report().error_bound().is_some(), x.gaps() == 0 || order == 1);
     }
 }
 

@@ -2,10 +2,12 @@
 
 mod arcs;
 mod choice;
+mod denoiser;
 mod denoising;
 mod filters;
 mod fourier;
 mod functions;
+mod gaps;
 mod variation;
 mod wavelets;
 

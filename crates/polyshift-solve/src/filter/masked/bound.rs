@@ -1,0 +1,110 @@
+//! Proven bounds on the error of a fit, from its residual r.
+//!
+//! If h has degree 1 in Laplacians, H has no positive entry off its diagonal. Any v > 0 with Hv > 0 then shows that H⁻¹
+//! has no negative entry, so the error H⁻¹r is at most v·max |rᵢ|/(Hv)ᵢ at every vertex. v = 1 serves if nothing is
+//! missing. Otherwise v solves Hv = diag(H) roughly: it is how long a random walk takes to find a reading.
+
+use itertools::izip;
+use polyshift_shift::machine::{Family, Precision};
+
+use super::centring::LAPLACIANS;
+use super::fit::{Fit, ROUGH};
+use crate::problem::Expected;
+use crate::{Problem, SolveError};
+
+/// The most solves that are spent on v.
+const ATTEMPTS: usize = 3;
+/// Room for the rounding of the few operations that form a bound.
+const SLACK: f64 = 1.0 + 1e-6;
+
+/// What bounds the error at every vertex, if h has degree 1 in Laplacians.
+pub(super) struct Barrier {
+    /// The diagonal of h(S), for each vertex.
+    diagonal: Vec<f64>,
+    /// No more than Hv, for each real.
+    image: Vec<f64>,
+    /// The largest entry of v in each channel.
+    heights: Vec<f64>,
+}
+
+impl Barrier {
+    pub(super) fn new<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>) -> Result<Option<Self>, SolveError> {
+        let penalty = fit.penalty;
+        let affine =
+            penalty.symbol.polynomial().filter(|h| h.total_degree() <= 1 && h.terms().all(|term| term.1 >= 0.0));
+        if affine.is_none() || !penalty.uses_only(&LAPLACIANS)? {
+            return Ok(None);
+        }
+        let expected = Expected { tolerance: ROUGH, lanes: 1, precision: Precision::Double };
+        let diagonal = Problem::new(&penalty.shifts, &penalty.symbol, None, expected)?.matrix().diagonal();
+        let mut this = Self { diagonal, image: Vec::new(), heights: Vec::new() };
+
+        let free = |weight: f64, value: f64| if weight == f64::INFINITY { 0.0 } else { value };
+        let goal: Vec<f64> = izip!(&fit.weights, this.spread(fit)).map(|(&w, own)| free(w, w + own)).collect();
+        let mut v: Vec<f64> = fit.weights.iter().map(|&weight| free(weight, 1.0)).collect();
+        for attempt in 0.. {
+            let pull = fit.pull(&v)?;
+            let image: Vec<f64> = izip!(&fit.weights, &v, &pull).map(|(&w, v, pull)| free(w, w * v + pull)).collect();
+            let doubts = this.rounding(fit, &v, &pull);
+            this.image = izip!(&image, doubts).map(|(image, doubt)| image - doubt).collect();
+            let short = fit.largest(izip!(&goal, &this.image).map(|(&goal, &image)| f64::from(image < 0.25 * goal)));
+            if attempt == ATTEMPTS || short.iter().all(|&short| short == 0.0) || (fit.is_even && this.holds(fit)) {
+                break;
+            }
+            let left: Vec<f64> = izip!(&goal, image).map(|(goal, image)| goal - image).collect();
+            let Ok(change) = fit.solve(&left, 0.1 * ROUGH) else { break };
+            izip!(&mut v, change).for_each(|(v, change)| *v = (*v + change).abs());
+        }
+        this.heights = fit.largest(v.into_iter());
+        Ok(Some(this))
+    }
+
+    /// For each channel, a bound on the error of any real of x. It is infinite if no v was found.
+    pub(super) fn largest_errors<const D: usize, F: Family<D>>(
+        &self,
+        fit: &Fit<'_, D, F>,
+        [y, x, residual]: [&[f64]; 3],
+    ) -> Result<Vec<f64>, SolveError> {
+        let sizes: Vec<f64> = x.iter().map(|x| x.abs()).collect();
+        let pull = fit.pull(&sizes)?;
+        let ratios = izip!(&fit.weights, y, residual, self.rounding(fit, &sizes, &pull), &self.image).map(
+            |(&weight, y, r, doubt, &image)| match weight {
+                f64::INFINITY => 0.0,
+                _ => (r.abs() + doubt + 4.0 * f64::EPSILON * weight * y.abs()) / image.max(0.0),
+            },
+        );
+        // Centring rounded each reading, which moves x by no more than that.
+        let bound = |(ratio, height): (f64, &f64)| SLACK * ratio * height.max(f64::MIN_POSITIVE) + 2.0 * f64::EPSILON;
+        Ok(fit.largest(ratios).into_iter().zip(&self.heights).map(bound).collect())
+    }
+
+    fn holds<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>) -> bool {
+        fit.largest(self.image.iter().map(|&image| f64::from(image <= 0.0))).iter().all(|&fails| fails == 0.0)
+    }
+
+    fn spread<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>) -> impl Iterator<Item = f64> {
+        let lanes = fit.lanes();
+        self.diagonal.iter().flat_map(move |&own| std::iter::repeat_n(own, lanes))
+    }
+
+    /// A bound on the rounding error in each entry of Hx, from u = |x| and h(S)·u. By the signs of its entries,
+    /// |h(S)|·u is 2·diag(h(S))·u − h(S)·u.
+    fn rounding<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>, u: &[f64], pull: &[f64]) -> Vec<f64> {
+        let share = (fit.penalty.shifts.footprint().longest_row() + 4 * D + 8) as f64 * f64::EPSILON;
+        let entry = |(&weight, own, u, pull): (&f64, f64, &f64, &f64)| match weight {
+            f64::INFINITY => 0.0,
+            _ => share * ((2.0 * own + weight) * u - pull).abs(),
+        };
+        izip!(&fit.weights, self.spread(fit), u, pull).map(entry).collect()
+    }
+}
+
+/// For each channel, a bound on the 2-norm of the error. It is infinite unless the eigenvalues of H keep off zero.
+pub(super) fn by_spectrum<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, x: &[f64], residual: &[f64]) -> Vec<f64> {
+    let conditioning = fit.inverse.conditioning;
+    let residuals = fit.norms(residual.iter().map(|r| r / conditioning.size));
+    let bound =
+        |(r, x): (f64, f64)| SLACK * (conditioning.number * r + (conditioning.rounding + 2.0) * f64::EPSILON * x);
+    let bounds = residuals.into_iter().zip(fit.norms(x.iter().copied())).map(bound);
+    bounds.map(|bound| if bound.is_nan() { f64::INFINITY } else { bound }).collect()
+}

@@ -1,0 +1,160 @@
+//! The equations (M + h(S))x = My on reals, with a plan for solving them roughly.
+
+use std::cell::{Cell, RefCell};
+use std::ops::ControlFlow;
+
+use itertools::izip;
+use num_complex::Complex64;
+use polyshift_precond::{Multilevel, Transform, Weights};
+use polyshift_shift::machine::{Family, Precision};
+use polyshift_shift::{ShiftError, Value};
+
+use crate::driver::Goal;
+use crate::{ConjugateGradients, Filter, Inverse, Planner, Progress, Report, SolveError, Solver};
+
+/// No solve is asked for a residual below this many times ε·‖H‖/mean(M).
+const ROUNDING: f64 = 4.0;
+/// The residual that is asked of a correction.
+pub(super) const ROUGH: f64 = 1e-3;
+/// From this residual of rounding on, the bounds on h may not show its sign.
+const DOUBTFUL: f64 = 0.01;
+/// Where rounding hides even that, a run gets at most so many iterations, and ends after so many without progress.
+const BLIND_ITERATIONS: [usize; 2] = [200, 6];
+
+pub(super) struct Fit<'a, const D: usize, F> {
+    pub(super) penalty: &'a Filter<D, F>,
+    /// M at each real; infinite where x must equal y.
+    pub(super) weights: Vec<f64>,
+    pub(super) channels: usize,
+    /// The reals in one value.
+    pub(super) parts: usize,
+    pub(super) tolerance: f64,
+    /// The relative residual that rounding may leave.
+    pub(super) floor: f64,
+    /// Whether M is a positive multiple of the identity.
+    pub(super) is_even: bool,
+    pub(super) inverse: Inverse<D, F>,
+    /// Of all solves so far.
+    pub(super) report: RefCell<Option<Report>>,
+    /// Whether the first solve got nowhere. Small corrections then mean nothing.
+    pub(super) is_lost: Cell<bool>,
+}
+
+impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
+    pub(super) fn new(
+        penalty: &'a Filter<D, F>,
+        diagonal: &Weights,
+        solver: Option<&dyn Solver<D>>,
+        [channels, parts]: [usize; 2],
+        tolerance: f64,
+    ) -> Result<Self, SolveError> {
+        let (shifts, [least, largest]) = (&penalty.shifts, diagonal.bounds());
+        let weights = diagonal.spread(channels * parts, |_, weight| weight);
+        let mut sums = [weights.iter().map(|weight| weight / largest).sum(), weights.len() as f64];
+        shifts.add_up(&mut sums);
+        let top = penalty.symbol.evaluate(shifts.spectrum().cube().axes().map(|axis| axis.magnitude())).abs();
+        let strength = if largest > 0.0 && sums[0] > 0.0 { top / largest * sums[1] / sums[0] } else { 0.0 };
+        let floor = ROUNDING * f64::EPSILON * (1.0 + strength);
+
+        let planned = penalty.clone().tolerance(tolerance.max(floor).min(ROUGH));
+        let plan = |solver: &dyn Solver<D>| planned.plus(diagonal, solver, channels * parts, Precision::Double);
+        let is_even = least == largest && least > 0.0;
+        let inverse = match solver {
+            // Rounding hides from the planner that such a filter is definite, and it would use no preconditioner.
+            None if is_even && floor > DOUBTFUL && shifts.whole().is_some() => {
+                plan(&ConjugateGradients::new().with(Transform::new()))
+                    .or_else(|_| plan(&ConjugateGradients::new().with(Multilevel::new())))
+                    .or_else(|_| plan(&Planner::new()))
+            }
+            _ => plan(solver.unwrap_or(&Planner::new())),
+        }?;
+        let (report, is_lost) = Default::default();
+        Ok(Self { penalty, weights, channels, parts, tolerance, floor, is_even, inverse, report, is_lost })
+    }
+
+    pub(super) fn lanes(&self) -> usize {
+        self.channels * self.parts
+    }
+
+    /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least.
+    pub(super) fn largest(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+        let largest = self.by_channel(values, |a, b| if b.is_nan() { f64::INFINITY } else { a.max(b) });
+        largest.into_iter().map(|value| self.penalty.shifts.largest(value)).collect()
+    }
+
+    /// The 2-norm of each channel.
+    pub(super) fn norms(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut sums = self.by_channel(values, |sum, value| sum + value * value);
+        self.penalty.shifts.add_up(&mut sums);
+        sums.into_iter().map(f64::sqrt).collect()
+    }
+
+    fn by_channel(&self, values: impl Iterator<Item = f64>, fold: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+        let (mut results, mut lane) = (vec![0.0; self.channels], 0);
+        for value in values {
+            let result = &mut results[lane >> (self.parts - 1)];
+            *result = fold(*result, value);
+            lane = if lane + 1 == self.lanes() { 0 } else { lane + 1 };
+        }
+        results
+    }
+
+    /// h(S)·x.
+    pub(super) fn pull(&self, x: &[f64]) -> Result<Vec<f64>, SolveError> {
+        if self.parts == 1 {
+            return self.penalty.apply_to(x, None, true);
+        }
+        Ok(reals(self.penalty.apply_to(&complex(x), None, true)?))
+    }
+
+    /// M(y − x) − h(S)x, and zero where x is pinned.
+    pub(super) fn residual(&self, y: &[f64], x: &[f64]) -> Result<Vec<f64>, SolveError> {
+        let mut residual = self.pull(x)?;
+        for (r, &weight, y, x) in izip!(&mut residual, &self.weights, y, x) {
+            *r = if weight == f64::INFINITY { 0.0 } else { weight * (y - x) - *r };
+        }
+        Ok(residual)
+    }
+
+    /// H⁻¹b, to this relative residual or as near as rounding lets it come.
+    pub(super) fn solve(&self, b: &[f64], tolerance: f64) -> Result<Vec<f64>, SolveError> {
+        if self.parts == 1 { self.run(b, tolerance) } else { self.run(&complex(b), tolerance).map(reals) }
+    }
+
+    fn run<T: Value>(&self, b: &[T], tolerance: f64) -> Result<Vec<T>, SolveError> {
+        let (shifts, mut inverse) = (&self.penalty.shifts, self.inverse.clone());
+        let format = shifts.survey(b, None)?;
+        inverse.filter.tolerance = Some(tolerance.max(self.floor).min(0.1));
+        // The method's own estimate goes on falling where the true residual cannot.
+        let (mut best, mut idle) = (f64::INFINITY, 0);
+        let mut watch = |progress: &mut Progress<'_, '_>| {
+            (best, idle) = if progress.residual() < 0.9 * best { (progress.residual(), 0) } else { (best, idle + 1) };
+            if best < ROUGH || idle == BLIND_ITERATIONS[1] { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let outcome = match self.floor > ROUGH && shifts.whole().is_some() {
+            true => inverse.drive(b, format, Goal::Steps(BLIND_ITERATIONS[0]), Some(&mut watch), |_| Ok(())),
+            false => inverse.drive(b, format, Goal::Tolerance { limit: None }, None, |_| Ok(())),
+        };
+        let (x, report) = match outcome {
+            Ok(solution) => (solution.signal, solution.report),
+            Err(SolveError::NotConverged(run)) if run.has_stalled() => match run.last_iterate() {
+                Some(x) => (x, run.report),
+                None if b.is_empty() => (Vec::new(), run.report),
+                None => return Err(ShiftError::Overflow.into()),
+            },
+            Err(error) => return Err(error),
+        };
+        let earlier = self.report.take();
+        self.is_lost.set(self.is_lost.get() || (earlier.is_none() && best.min(report.residual) > 0.25));
+        self.report.replace(Some(earlier.map_or(report.clone(), |earlier| earlier.followed_by(&report))));
+        Ok(x)
+    }
+}
+
+fn complex(reals: &[f64]) -> Vec<Complex64> {
+    reals.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect()
+}
+
+fn reals(values: Vec<Complex64>) -> Vec<f64> {
+    values.into_iter().flat_map(|value| [value.re, value.im]).collect()
+}

@@ -1,0 +1,124 @@
+//! Correcting a fit until its error is small.
+//!
+//! Each pass solves for the residual of the last. A correction is the error that the previous pass left, so the last one
+//! is a cautious estimate of what remains.
+
+use itertools::izip;
+use num_complex::Complex64;
+use polyshift_shift::machine::Family;
+
+use super::bound::{Barrier, by_spectrum};
+use super::centring::Centring;
+use super::fit::{Fit, ROUGH};
+use crate::error::Cause;
+use crate::report::LargestError;
+use crate::{Solution, SolveError, Unconverged};
+
+const MAX_PASSES: usize = 30;
+/// When rounding keeps the corrections from shrinking, they may be this large and still count as an answer.
+const NOISE: f64 = 1e-5;
+
+/// Errors in each channel, on the scale of the centred readings. What is not known is infinite.
+struct Errors {
+    /// The largest entry of the last correction.
+    estimates: Vec<f64>,
+    /// Proven, for any one real and for the 2-norm.
+    largest: Vec<f64>,
+    norms: Vec<f64>,
+}
+
+/// `y` is zero in the gaps.
+pub(super) fn solve<const D: usize, F: Family<D>>(
+    fit: &Fit<'_, D, F>,
+    mut y: Vec<f64>,
+) -> Result<Solution<Vec<f64>>, SolveError> {
+    let centring = Centring::new(fit, &mut y)?;
+    let mut x: Vec<f64> = izip!(&y, &fit.weights).map(|(&y, &w)| if w == f64::INFINITY { y } else { 0.0 }).collect();
+    let mut residual = fit.residual(&y, &x)?;
+    let scale = fit.largest(residual.iter().map(|r| r.abs())).into_iter().fold(f64::MIN_POSITIVE, f64::max);
+    let (loads, readings) = (fit.norms(residual.iter().map(|r| r / scale)), fit.norms(y.iter().copied()));
+
+    let unknown = vec![f64::INFINITY; fit.channels];
+    let mut errors = Errors { estimates: unknown.clone(), largest: unknown.clone(), norms: unknown };
+    let (mut barrier, mut least, mut setbacks, mut settled) = (None, f64::INFINITY, 0, false);
+    for pass in 0..MAX_PASSES {
+        let first = if fit.is_even { fit.tolerance } else { 0.1 * fit.tolerance };
+        let correction = fit.solve(&residual, if pass == 0 { first.min(ROUGH) } else { ROUGH })?;
+        izip!(&mut x, &correction).for_each(|(x, change)| *x += change);
+        residual = fit.residual(&y, &x)?;
+        errors.norms = by_spectrum(fit, &x, &residual);
+        if pass == 0 {
+            barrier = Barrier::new(fit)?;
+        } else {
+            errors.estimates = fit.largest(correction.iter().map(|change| change.abs()));
+        }
+        izip!(&mut errors.estimates, &loads).filter(|channel| *channel.1 == 0.0).for_each(|channel| *channel.0 = 0.0);
+        if let Some(barrier) = &barrier {
+            errors.largest = barrier.largest_errors(fit, [&y, &x, &residual])?;
+        }
+        // Where a proof is at hand, it is worth a pass or two to bring it down as well.
+        let enough = if worst(&errors.largest).is_finite() { ROUGH * fit.tolerance } else { fit.tolerance };
+        settled = (0..fit.channels).all(|c| {
+            let complete = fit.is_even && errors.norms[c] <= 2.0 * fit.tolerance * readings[c];
+            complete || errors.largest[c] <= fit.tolerance || errors.estimates[c] <= enough
+        });
+        let change = worst(&errors.estimates);
+        setbacks += usize::from(pass > 0 && change > 0.7 * least);
+        least = least.min(change);
+        if settled || setbacks == 2 {
+            break;
+        }
+    }
+
+    let mut report = fit.report.take().expect("there is at least one pass");
+    let left = fit.norms(residual.iter().map(|r| r / scale));
+    report.end_at(izip!(left, &loads).map(|(r, &load)| if load > 0.0 { r / load } else { 0.0 }).fold(0.0, f64::max));
+    let confined = barrier.is_some() && centring.is_centred();
+    let at_rounding = report.residual <= fit.tolerance.max(100.0 * fit.floor);
+    // Edges too weak for f64 leave their vertices undetermined. At degree 1 they stay within the readings, and the bound
+    // says the rest.
+    let usable = at_rounding && (confined || worst(&errors.estimates).min(worst(&errors.largest)) <= NOISE);
+    let is_lost = fit.is_lost.get() && report.residual > 0.25;
+    report.converged = !is_lost && (settled || usable || worst(&errors.estimates) <= fit.tolerance);
+    if confined {
+        let radii = fit.largest(y.iter().map(|y| y.abs()));
+        izip!(&mut errors.largest, radii).for_each(|(bound, radius)| *bound = bound.min(2.0 * radius));
+    }
+    centring.restore(&mut x, confined);
+    (report.error_bound, report.largest_error) = errors.of(fit, &centring.units, &x);
+    if report.converged {
+        return Ok(Solution { signal: x, report });
+    }
+    let value = |x: &[f64]| Complex64::new(x[0], x.get(1).copied().unwrap_or(0.0));
+    let iterate = x.chunks(fit.parts).map(value).collect();
+    let cause = Cause::Unsettled { change: if is_lost { 1.0 } else { worst(&errors.estimates) } };
+    Err(SolveError::NotConverged(Box::new(Unconverged { cause, tolerance: fit.tolerance, report, iterate })))
+}
+
+impl Errors {
+    /// The bound on the relative 2-norm, and the largest error in the readings' units.
+    fn of<const D: usize, F: Family<D>>(
+        &self,
+        fit: &Fit<'_, D, F>,
+        units: &[f64],
+        x: &[f64],
+    ) -> (Option<f64>, LargestError) {
+        let scaled = x.iter().zip(units.iter().flat_map(|unit| std::iter::repeat_n(unit, fit.parts)).cycle());
+        let sizes = fit.norms(scaled.map(|(x, unit)| x / unit));
+        let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
+        let (mut relative, mut bound, mut estimate) = (0.0_f64, 0.0_f64, 0.0_f64);
+        let modulus = (fit.parts as f64).sqrt();
+        for (c, unit) in units.iter().enumerate() {
+            let norm = self.norms[c].min(reals.sqrt() * self.largest[c]);
+            relative = relative.max(if norm == 0.0 { 0.0 } else { norm / (sizes[c] - norm).max(0.0) });
+            bound = bound.max(unit * norm.min(modulus * self.largest[c]));
+            estimate = estimate.max(unit * norm.min(modulus * self.largest[c].min(self.estimates[c])));
+        }
+        let finite = |value: f64| value.is_finite().then_some(value);
+        (finite(relative), LargestError { bound: finite(bound), estimate: finite(estimate) })
+    }
+}
+
+fn worst(errors: &[f64]) -> f64 {
+    errors.iter().copied().fold(0.0, f64::max)
+}
