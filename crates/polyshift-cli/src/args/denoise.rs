@@ -26,6 +26,10 @@ pub(crate) struct Denoise {
     /// How far each reading is trusted, in the signal's shape or with one for each vertex; 0 is a gap
     #[arg(long, value_name = "FILE", help_heading = "Smoothing")]
     pub(crate) weights: Option<PathBuf>,
+    /// Keep jumps sharp: minimise |x - y|^2/2 + L sum of w |x_i - x_j| over the edges. --gamma gives L, and --tol the
+    /// relative duality gap [default: L chosen from the data, and 1e-8]
+    #[arg(long, conflicts_with_all = ["order", "mpi"], help_heading = "Smoothing")]
+    pub(crate) total_variation: bool,
     /// Only fill the gaps, and leave every reading as it is
     #[arg(long, help_heading = "Smoothing")]
     pub(crate) keep_observed: bool,

@@ -3,6 +3,7 @@
 mod describe;
 #[cfg(feature = "mpi")]
 mod distributed;
+mod total_variation;
 mod weights;
 
 use polyshift::io::Values;
@@ -19,6 +20,10 @@ use crate::progress::Progress;
 use crate::summary::Summary;
 
 pub(crate) fn run(args: &Denoise, common: &Common) -> Result<Summary> {
+    if args.total_variation {
+        use total_variation::run as restore;
+        return with_dimension!(args.files.graphs.len(), restore(args, common));
+    }
     if args.mpi {
         #[cfg(feature = "mpi")]
         return distributed::run(args, common);

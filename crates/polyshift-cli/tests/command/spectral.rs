@@ -105,3 +105,18 @@ fn spectrum_gives_the_lowest_pairs_or_the_density() {
     folder.fails("spectrum --graph path:5 --lowest 6 --out x.csv", 1, &["no more than the vertices"]);
     folder.fails("spectrum --graph path:5 --lowest 0", 2, &["--lowest"]);
 }
+
+#[test]
+fn total_variation_keeps_a_step() {
+    let folder = Folder::new().with("y.csv", "0.1\n-0.1\n3.1\n2.9\n");
+    let json =
+        folder.ok("denoise --total-variation --gamma 0.5 --graph path:4 --signal y.csv --out x.csv --plot p.svg");
+    assert_close(&folder.numbers("x.csv"), &[0.25, 0.25, 2.75, 2.75], 1e-9);
+    assert!(json["duality_gap"].as_f64().unwrap() < 1e-7 && json["gamma"][0] == 0.5);
+
+    // Only the second graph is penalised, so each row shrinks by itself.
+    folder.write("y.csv", "0,4\n8,2\n");
+    folder.ok("denoise --total-variation --gamma 0,1 --graph path:2 --graph path:2 --signal y.csv --out x.csv");
+    assert_close(&folder.numbers("x.csv"), &[1.0, 3.0, 7.0, 3.0], 1e-9);
+    folder.fails("denoise --total-variation --order 1 --graph path:4 --signal y.csv --out x.csv", 2, &["--order"]);
+}
