@@ -42,7 +42,10 @@ fn sweeps_conform() -> Result<(), polyshift::Error> {
     let [t] = variables();
     let h = Graph::barabasi_albert(1000, 2, 1)?.laplacian().filter(1.0 + t);
     let table = table(&h, [0], |_| ConjugateGradients::new().with(Sweeps))?;
-    insta::assert_snapshot!(table, @"");
+    insta::assert_snapshot!(table, @"
+    degree    bound  iterations  shift applications
+         0     none          10                  11
+    ");
     Ok(())
 }
 // ANCHOR_END: test

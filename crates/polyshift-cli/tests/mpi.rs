@@ -67,7 +67,8 @@ fn agrees(line: &str, sizes: &[usize]) -> Value {
     for &ranks in sizes {
         let (json, x) = result(folder.path(), mpirun(folder.path(), &[(ranks, &line)]));
         assert!(x.iter().zip_eq(&expected).all(|(a, b)| (a - b).norm() <= 1e-10), "{ranks} ranks");
-        let same = if line.starts_with("denoise") { "filter" } else { "algorithm" };
+        // On two vertices a Krylov method needs far fewer messages than a polynomial, and ranks prefer it.
+        let same = if line.starts_with("denoise") || ranks > expected.len() { "filter" } else { "algorithm" };
         assert_eq!((&json[same], &json["partition"]["ranks"]), (&central[same], &ranks.into()));
         last = json;
     }

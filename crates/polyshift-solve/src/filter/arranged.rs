@@ -102,7 +102,7 @@ impl Arranged {
 
     /// Refuses if a shift's product with a value underflows, for an input of this size.
     pub(crate) fn check_range(&self, input: f64) -> Result<(), SolveError> {
-        if self.faintest + input.log10() < -306.0 { Err(SolveError::Range) } else { Ok(()) }
+        if self.faintest + input.log10() < -309.0 { Err(SolveError::Range) } else { Ok(()) }
     }
 
     /// Refuses if h cancels so much that rounding exceeds the tolerance on every signal.

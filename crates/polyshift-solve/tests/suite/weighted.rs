@@ -44,7 +44,8 @@ fn masks_take_the_multilevel_preconditioner() {
     let observed: Vec<bool> = (0..160).map(|i| i % 23 == 0).collect();
     let mask: Vec<f64> = observed.iter().map(|&seen| f64::from(seen)).collect();
     let readings: Vec<f64> = y.iter().zip(&mask).map(|(y, mask)| y * mask).collect();
-    for (&kind, (formula, most)) in itertools::iproduct!(&KINDS[1..], [("3t", 4), ("3t^2", 70)]) {
+    // The counts allow for a second solve, which checks the error of the first.
+    for (&kind, (formula, most)) in itertools::iproduct!(&KINDS[1..], [("3t", 8), ("3t^2", 140)]) {
         let h = graph.shift(kind).filter(polynomial(formula)).tolerance(1e-10);
         let masked = h.masked(&observed).unwrap().with(Multilevel::new());
         let matrix = dense::filter(&polynomial(formula), &[dense::shift(&graph, kind)]);
@@ -66,10 +67,11 @@ fn the_choice_follows_the_gaps() {
         h.masked(&observed).unwrap().fill(&y).unwrap().report().method().to_owned()
     };
     let (grid, path) = (Graph::grid(100, 200).unwrap(), Graph::path(n).unwrap());
-    assert!(method(&grid, &|i| i % 3001 == 0).contains("multilevel"));
-    assert!(!method(&grid, &|i| i % 3 != 0).contains("multilevel"));
-    // Most values are known, but one gap is long.
-    assert!(method(&path, &|i| !(5000..9000).contains(&i)).contains("multilevel"));
+    let reaches_far = |method: &str| ["multilevel", "transform", "direct"].iter().any(|name| method.contains(name));
+    // On the path most values are known, but one gap is long.
+    let (sparse, long) = (method(&grid, &|i| i % 3001 == 0), method(&path, &|i| !(5000..9000).contains(&i)));
+    let short = method(&grid, &|i| i % 3 != 0);
+    assert!(reaches_far(&sparse) && reaches_far(&long) && !reaches_far(&short), "{sparse}; {long}; {short}");
 }
 
 #[test]

@@ -23,6 +23,7 @@ use crate::space::Space;
 const DENSE_UP_TO: [usize; 2] = [400, 1500];
 /// The width of a bin in ln λ, by the number of axes.
 const BIN_WIDTHS: [f64; 4] = [0.1, 0.35, 0.7, 1.2];
+const FEWEST_BINS: f64 = 10.0;
 
 /// The part of the work that does not depend on the signal.
 pub(crate) struct Analyser<'a> {
@@ -78,6 +79,8 @@ impl<'a> Analyser<'a> {
                 (nodes, counts)
             } else {
                 let (basis, eigenvalues) = Basis::new(shift, networks[axis].regular).ok()?;
+                // A short axis spans about 2 ln n, and wide bins would merge eigenvalues that differ threefold.
+                let width = width.min(2.0 * (this.shape[axis].max(2) as f64).ln() / FEWEST_BINS);
                 let (bin_of, nodes, counts) = bins::gather(eigenvalues.iter().map(|value| value / norm), width);
                 this.bases.push(Some((basis, bin_of)));
                 (nodes, counts)

@@ -143,7 +143,9 @@ fn compare_split<const D: usize, T: Value>(
     y: &[T],
 ) -> Result<usize> {
     let split = Split::new(world, whole)?;
-    compare((whole, split.shifts()), h, Planner::new(), y, |y| split.own_part(y).unwrap())?;
+    // One process has methods that ranks lack, and so would choose differently.
+    let planner = Planner::new().full_precision().polynomials_only();
+    compare((whole, split.shifts()), h, planner, y, |y| split.own_part(y).unwrap())?;
     let gathered = split.gather(&split.own_part(y)?)?;
     assert_eq!(gathered.is_some(), world.rank() == 0);
     gathered.inspect(|gathered| assert_close(gathered, y, 0.0));
@@ -241,7 +243,7 @@ fn certified_solvers_talk_to_neighbours_alone() {
             let (before, x) = (shift.traffic(), inverse.solve(&signal(40)[shift.owned()])?);
             let (after, report) = (shift.traffic(), x.report());
             assert_eq!(Some(report.iterations()), inverse.certificate().iterations(tolerance));
-            assert_eq!(report.global_sums(), 2, "the norms of y and of the last residual");
+            assert_eq!(report.global_sums(), 3, "the norms of y, of the last residual and of x");
             assert_eq!(after.messages() - before.messages(), neighbours * report.rounds() as u64);
             runs.push(after.reductions() - before.reductions());
         }

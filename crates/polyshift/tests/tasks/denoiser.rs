@@ -98,8 +98,10 @@ fn correlated_noise_is_named_and_removed() {
 fn long_series_hubs_and_uneven_weights_come_near_the_best_penalty() {
     let grid = Graph::grid(25, 24).unwrap();
     let surface = itertools::iproduct!(wave(25, 0.5), wave(24, 0.7)).map(|(a, b)| a + b).collect_vec();
-    let heavy = Graph::from_weighted_edges(600, grid.edges().chain([(300, 301, 1e4)])).unwrap();
-    let hub = Graph::from_weighted_edges(600, grid.edges().chain((1..600).map(|vertex| (0, vertex, 0.05)))).unwrap();
+    let weights = grid.edges().map(|(i, j, _)| (i, j, if i + j == 601 && i.abs_diff(j) == 1 { 1e4 } else { 1.0 }));
+    let heavy = Graph::from_weighted_edges(600, weights).unwrap();
+    let spokes = (2..600).filter(|vertex| ![24, 25].contains(vertex)).map(|vertex| (0, vertex, 0.05));
+    let hub = Graph::from_weighted_edges(600, grid.edges().chain(spokes)).unwrap();
     for (graph, clean, decades) in
         [(path(20_000), wave(20_000, 1.5), 8..13), (heavy, surface.clone(), -1..3), (hub, surface, -1..3)]
     {
