@@ -93,7 +93,8 @@ def by_igraph(walk: Walk) -> None:
 
     arcs = walk.by_head.tocoo()
     graph = igraph.Graph(walk.size, np.column_stack([arcs.col, arcs.row]), directed=True)
-    seconds, ranks = timed(lambda: graph.pagerank(damping=walk.damping), RUNS)
+    # One run takes many times as long as any other peer's, so noise cannot change the winner.
+    seconds, ranks = timed(lambda: graph.pagerank(damping=walk.damping))
     report(f"igraph {igraph.__version__}", 0.0, seconds, walk.residual(np.array(ranks)))
 
 

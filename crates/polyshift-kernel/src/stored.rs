@@ -149,6 +149,12 @@ impl Stored {
                 let value = match self.kind {
                     ShiftKind::Adjacency => weight,
                     ShiftKind::Combinatorial => -weight,
+                    // A rounded root, squared, would bias every step of a walk on a regular graph the same way.
+                    ShiftKind::Normalized
+                        if self.inverse_roots[row] == self.inverse_roots[column] && self.degree(row).is_normal() =>
+                    {
+                        -weight / self.degree(row)
+                    }
                     ShiftKind::Normalized => {
                         -Degree::normalized(weight, self.inverse_roots[row], self.inverse_roots[column])
                     }

@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use polyshift_shift::machine::{Engine, Machine, MachineError, Precision, Step, Vector};
+use polyshift_shift::machine::{Engine, Machine, MachineError, Precision, Step, Stored, Vector};
 use polyshift_shift::{ShiftError, ShiftKind, Shifts};
 
 use crate::equations::Equations;
@@ -40,10 +40,15 @@ struct WideMachine<'a, const D: usize> {
 impl<const D: usize> WideMachine<'_, D> {
     /// out += weight·S·x.
     fn add_shift(&self, shift: usize, weight: f64, x: &[Wide], out: &mut [Wide]) -> Result<(), ShiftError> {
-        // The rows of these sum to zero, which their rounded diagonals would spoil.
-        let kind = self.shifts.core().actions()[shift].stored().map(|stored| stored.kind);
-        let differences = matches!(kind, Some(ShiftKind::Combinatorial | ShiftKind::RandomWalk));
+        let stored = self.shifts.core().actions()[shift].stored();
         let lanes = x.len() / self.shifts.vertices();
+        if let Some(stored) = stored.filter(|stored| stored.kind == ShiftKind::Normalized && !stored.is_complex()) {
+            let core = self.shifts.core();
+            add_normalized(stored, core.vertex_step(core.axis_of(shift)) * lanes, weight, x, out);
+            return Ok(());
+        }
+        // The rows of these sum to zero, which their rounded diagonals would spoil.
+        let differences = stored.is_some_and(|s| matches!(s.kind, ShiftKind::Combinatorial | ShiftKind::RandomWalk));
         for (vertex, out) in out.chunks_mut(lanes).enumerate() {
             let row = self.shifts.row(shift, vertex)?;
             for (lane, out) in out.iter_mut().enumerate() {
@@ -59,6 +64,26 @@ impl<const D: usize> WideMachine<'_, D> {
             }
         }
         Ok(())
+    }
+}
+
+/// out += weight·D^(−½)(D − W)D^(−½)·x, where a row has `width` values. Rounded roots would miss the null vector √d.
+fn add_normalized(stored: &Stored, width: usize, weight: f64, x: &[Wide], out: &mut [Wide]) {
+    // A rounded d^(−½), and the relative step of Newton's that completes it.
+    let inverse_root = |(row, root): (usize, Option<f64>)| {
+        let guess = root.map_or(0.0, f64::recip);
+        let shares = stored.weights.row(row).map(|(_, weight)| Wide(weight, 0.0) * guess * guess);
+        (guess, 0.5 * shares.fold(Wide(1.0, 0.0), Sub::sub).0)
+    };
+    let roots: Vec<_> = stored.roots().enumerate().map(inverse_root).collect();
+    let scaled = |value: Wide, row: usize| (value + value * roots[row].1) * roots[row].0;
+    for (at, out) in out.iter_mut().enumerate() {
+        let row = at / width % stored.size();
+        let term = |(column, link): (usize, f64)| {
+            let there = x[at - row * width + column * width];
+            (scaled(x[at], row) - scaled(there, column)) * link
+        };
+        *out = *out + scaled(stored.matrix.row(row).map(term).fold(Wide::default(), Add::add), row) * weight;
     }
 }
 

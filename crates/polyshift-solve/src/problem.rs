@@ -12,8 +12,9 @@ use crate::modulus::Modulus;
 use crate::plane::Plane;
 use crate::{IntoSymbol, SolveError, Symbol};
 
-/// Stands for the values of an h that overflows somewhere on the cube, though perhaps at no eigenvalue.
-const HUGE: f64 = 1e307;
+/// Stands for the values of an h that overflows somewhere on the cube, though perhaps at no eigenvalue. It leaves room
+/// for the sums that enclose a form.
+const HUGE: f64 = 1e301;
 
 /// What a [`Solver`](crate::Solver) may know before it sees a signal.
 pub struct Problem<'a, const D: usize> {

@@ -46,7 +46,9 @@ pub(super) fn run() -> Result<String> {
                 .copied()
                 .reduce(f64::min)
                 .map_or("–".into(), |best| format!("{:.1}", best / ours));
-            writeln!(table, "| {name} | {damping} | {ours:.2} s | {cells} | {gain} |")?;
+            let row = format!("| {name} | {damping} | {ours:.2} s | {cells} | {gain} |");
+            eprintln!("{row}");
+            writeln!(table, "{row}")?;
         }
     }
     Ok(format!("{table}\nPeers: {}.\n", versions.into_iter().unique().join(", ")))

@@ -50,16 +50,11 @@ impl Growth {
 impl<const D: usize> Circuit<D> {
     /// The growth of rounding error for a spectrum in this cube.
     pub fn growth(&self, cube: &Cube<D>) -> Growth {
-        let work = self.stages.len() + self.pieces.iter().map(|piece| D * piece.0.len()).sum::<usize>();
-        let (points, complete) = chebyshev_grid(cube, self.degrees, MOST_WORK / work);
+        let (sampled, complete) = self.sampled(cube);
         let corner = cube.axes().map(|axis| Complex64::from(axis.magnitude()));
         let size = |piece: &Terms<D, Complex64>| piece.map(|c| Complex64::from(c.norm())).evaluate(corner).re;
         let sizes: Vec<f64> = self.pieces.iter().map(size).collect();
 
-        let mut sampled = Peaks::new(self);
-        for point in points {
-            sampled.include(|piece| self.pieces[piece].evaluate(point.map(Complex64::from)));
-        }
         let [typical, worst] = sampled.errors(&sizes);
         let slack = SQRT_2.powi(self.degrees.iter().filter(|&&degree| degree > 1).count() as i32);
         let worst = match self.stages[..] {
@@ -72,6 +67,22 @@ impl<const D: usize> Circuit<D> {
             }
         };
         Growth { typical, worst, peak: sampled.values[self.stages.len()], faintest: sampled.faintest(cube) }
+    }
+
+    /// The largest magnitude that was sampled of each value.
+    pub(super) fn peaks(&self, cube: &Cube<D>) -> Vec<f64> {
+        self.sampled(cube).0.values
+    }
+
+    /// The peaks on a grid, and whether that is complete.
+    fn sampled(&self, cube: &Cube<D>) -> (Peaks<'_, D>, bool) {
+        let work = self.stages.len() + self.pieces.iter().map(|piece| D * piece.0.len()).sum::<usize>();
+        let ((points, complete), mut sampled) =
+            (chebyshev_grid(cube, self.degrees, MOST_WORK / work), Peaks::new(self));
+        for point in points {
+            sampled.include(|piece| self.pieces[piece].evaluate(point.map(Complex64::from)));
+        }
+        (sampled, complete)
     }
 }
 

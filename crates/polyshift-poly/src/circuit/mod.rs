@@ -35,6 +35,10 @@ pub struct Stage {
 /// Fewer stages are worth this many times the rounding error.
 const TOLERATED_GROWTH: f64 = 8.0;
 const EXPANDED_UP_TO: usize = 16;
+/// The binary exponent that a shift's product with a value is kept below, which leaves room for a large input.
+const LARGEST_EXPONENT: f64 = 930.0;
+/// Smaller shifts overflow only together with the values themselves.
+const WIDE_SHIFT: f64 = 1e12;
 
 impl<const D: usize> Circuit<D> {
     /// The stages of the polynomial as it was written.
@@ -46,18 +50,21 @@ impl<const D: usize> Circuit<D> {
         }
     }
 
-    /// The same, but multiplied out if that takes fewer shifts and rounds hardly worse on this cube.
+    /// The same, but multiplied out if that takes fewer shifts and rounds hardly worse on this cube, and with values
+    /// scaled down where a shift would make them overflow.
     pub fn for_cube<T: Coefficient>(h: &Polynomial<D, T>, cube: &Cube<D>) -> Result<Self, PolyError> {
         let written = Self::new(h)?;
         let degree = |piece: usize| written.pieces[piece].total_degree();
         let rounds = written.stages.iter().fold(0_usize, |rounds, stage| rounds.saturating_add(degree(stage.piece)));
         let wasteful =
             |formula: &&Formula<D, T>| (1..rounds.min(EXPANDED_UP_TO + 1)).contains(&formula.degrees().total);
-        let Some(formula) = h.formula().filter(wasteful).filter(|_| h.is_small()) else { return Ok(written) };
+        let Some(formula) = h.formula().filter(wasteful).filter(|_| h.is_small()) else {
+            return Ok(written.kept_in_range(cube));
+        };
         let expanded = Self::of_terms((formula.expand)(formula).map(T::to_c64));
         let cheaper = expanded.pieces[0].0.len() <= rounds;
         let sound = expanded.growth(cube).typical() <= TOLERATED_GROWTH * written.growth(cube).typical();
-        Ok(if cheaper && sound { expanded } else { written })
+        Ok(if cheaper && sound { expanded } else { written.kept_in_range(cube) })
     }
 
     /// The sums of monomials that the stages multiply by, as `(powers, coefficient)`.
@@ -68,6 +75,37 @@ impl<const D: usize> Circuit<D> {
     /// The stages, of which there is at least one.
     pub fn stages(&self) -> &[Stage] {
         &self.stages
+    }
+
+    /// Divides a value by a power of two, and multiplies what reads it, if its product with a shift could overflow. The
+    /// input, the result and whatever takes part in a sum keep their scale.
+    fn kept_in_range(self, cube: &Cube<D>) -> Self {
+        let reach = cube.axes().iter().map(|axis| axis.magnitude()).fold(1.0, f64::max);
+        if self.stages.len() < 2 || reach < WIDE_SHIFT {
+            return self;
+        }
+        let excess = |peak: f64| (peak.log2() + reach.log2() - LARGEST_EXPONENT).ceil();
+        let exponent = |peak: f64| if peak.is_finite() { excess(peak).max(0.0) as i32 } else { 0 };
+        let mut exponents: Vec<i32> = self.peaks(cube).into_iter().map(exponent).collect();
+        (exponents[0], exponents[self.stages.len()]) = (0, 0);
+        for (at, stage) in self.stages.iter().enumerate() {
+            stage.addend.into_iter().for_each(|addend| (exponents[addend], exponents[at + 1]) = (0, 0));
+        }
+        let mut scaled = self.clone();
+        for (at, stage) in scaled.stages.iter_mut().enumerate() {
+            let change = exponents[stage.source] - exponents[at + 1];
+            if change != 0 {
+                let piece = self.pieces[stage.piece].map(|c| c * 2.0_f64.powi(change));
+                if !piece.iter().all(|term| term.1.l1_norm().is_normal())
+                    || piece.0.len() < self.pieces[stage.piece].0.len()
+                {
+                    return self;
+                }
+                stage.piece = scaled.pieces.len();
+                scaled.pieces.push(piece);
+            }
+        }
+        scaled
     }
 
     fn of_terms(terms: Terms<D, Complex64>) -> Self {

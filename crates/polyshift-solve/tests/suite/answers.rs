@@ -166,3 +166,39 @@ fn rounding_cannot_pass_for_success() {
     }
     assert!(shift.filter(1.0 + 1e17 * t).solve(&[1.0, 2.0, 3.0, 4.0, 5.0]).is_err());
 }
+
+#[test]
+fn rounded_roots_do_not_hide_a_residual() {
+    // Constants are the null vector of a triangle, so x = y. The stored entries miss that by ε, which 10¹⁰ magnifies.
+    let ([t], shift, y) = (variables(), Graph::cycle(3).unwrap().normalized_laplacian(), [1.0_f64; 3]);
+    for gamma in [1.5e10, 3e11, 7e12] {
+        match shift.filter(1.0 + gamma * t).inverse(ConjugateGradients::new()).unwrap().solve(&y) {
+            Ok(x) => assert_close(&x, &y, 1e-7),
+            Err(error) => assert!(matches!(error, SolveError::NotConverged(_)), "{error}"),
+        }
+    }
+}
+
+#[test]
+fn a_long_walk_on_a_regular_graph_keeps_the_mean() {
+    let clique = Graph::from_edges(4, [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]).unwrap();
+    let ([t], x) = (variables(), [0.3, 0.1, 0.7, 0.5, 0.2, 0.9, 0.4, 0.2]);
+    let walked = clique.random_walk_laplacian().filter((1.0 - t).pow(1000)).apply(&x).unwrap();
+    assert_close(&walked, &[0.4, 0.425].repeat(4), 1.5e-13);
+}
+
+#[test]
+fn a_large_shift_may_follow_a_large_power() {
+    let edge = |weight: f64| Graph::from_weighted_edges(2, [(0, 1, weight)]).unwrap().adjacency();
+    let ([s, t], shifts) = (variables(), polyshift_shift::product([&edge(1e196), &edge(50.0)]));
+    let h = 1e-200 * (1e-196 * s + 1.0).pow(3) * (t + 1.0).pow(125);
+    assert_close(&shifts.filter(h).apply(&[1.0; 4]).unwrap(), &[8e-200 * 51.0_f64.powi(125); 4], 1e-13);
+}
+
+#[test]
+fn a_directed_power_is_solved_though_its_bound_overflows() {
+    let ([t], graph) = (variables(), polyshift_graph::DirectedGraph::from_arcs(2, [(1, 0)]).unwrap());
+    // The walk ends at vertex 0 after one step.
+    let x = graph.random_walk_laplacian().filter(1.0 + (1.0 - t).pow(834)).solve(&[2.0, 5.0]).unwrap();
+    assert_close(&x, &[1.0, 4.0], 1e-8);
+}
