@@ -88,26 +88,31 @@ impl SparseMatrix {
     }
 
     /// The number of rows, which is also the number of columns.
+    #[inline]
     pub fn size(&self) -> usize {
         self.0.offsets.len() - 1
     }
 
     /// Row `i` is `offsets[i]..offsets[i + 1]` of the columns and the values.
+    #[inline]
     pub fn offsets(&self) -> &[usize] {
         &self.0.offsets
     }
 
     /// The column of every stored entry. Each is less than [`size`](Self::size).
+    #[inline]
     pub fn columns(&self) -> &[u32] {
         &self.0.columns
     }
 
     /// The real part of every stored entry, or `None` exactly when every stored entry is 1.
+    #[inline]
     pub fn values(&self) -> Option<&[f64]> {
         self.0.values.as_deref()
     }
 
     /// The imaginary part of every stored entry, or `None` exactly when the matrix is real.
+    #[inline]
     pub fn imaginary(&self) -> Option<&[f64]> {
         self.0.imaginary.as_deref()
     }
@@ -131,6 +136,7 @@ impl SparseMatrix {
 
     /// Whether any entry is stored on the diagonal.
     #[doc(hidden)]
+    #[inline]
     pub fn has_diagonal(&self) -> bool {
         self.0.has_diagonal
     }

@@ -18,24 +18,30 @@ impl Degree {
     /// From the (column, weight) pairs in the row of `vertex`.
     pub fn of(vertex: usize, row: impl Iterator<Item = (usize, f64)> + Clone) -> Self {
         let in_units = |unit: f64| {
-            let mut sums = [0.0; 2];
-            row.clone().for_each(|(column, weight)| sums[usize::from(column == vertex)] += unit * weight);
-            Self { links: sums[0], whole: sums[0] + sums[1], unit }
+            let add = |(links, loops), (column, weight): (usize, f64)| match column == vertex {
+                true => (links, loops + unit * weight),
+                false => (links + unit * weight, loops),
+            };
+            let (links, loops) = row.clone().fold((0.0, 0.0), add);
+            Self { links, whole: links + loops, unit }
         };
         Some(in_units(1.0)).filter(|degree| degree.whole.is_finite()).unwrap_or_else(|| in_units(SHRINK))
     }
 
     /// That of a vertex with `edges` edges of weight 1, none of them a loop.
+    #[inline]
     pub(crate) fn counted(edges: usize) -> Self {
         Self { links: edges as f64, whole: edges as f64, unit: 1.0 }
     }
 
     /// d − w_ii, the diagonal entry of D − W. It may be infinite.
+    #[inline]
     pub fn links(self) -> f64 {
         self.links / self.unit
     }
 
     /// d, which may be infinite.
+    #[inline]
     pub fn whole(self) -> f64 {
         self.whole / self.unit
     }

@@ -9,6 +9,7 @@
 //! Every coefficient of a step is real. A complex signal is a real one with twice the values, on which a Hermitian shift is a
 //! symmetric one, so the same steps serve `f32`, `f64` and complex signals.
 
+mod components;
 mod degree;
 mod error;
 mod local;
@@ -19,6 +20,7 @@ mod operator;
 mod stored;
 mod value;
 
+pub use components::Components;
 pub use degree::Degree;
 pub use error::MachineError;
 pub use local::{Arrangement, Core, LocalMachine, Operators, clustered};

@@ -1,12 +1,13 @@
 //! The entries of a shift, from the weights of a graph.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use polyshift_graph::SparseMatrix;
 use rayon::prelude::*;
 
+use crate::Components;
 use crate::degree::{Degree, SHRINK};
-use crate::loops::prefetch;
+use crate::loops::{prefetch, zeros};
 
 /// Which matrix of a graph with weights W and degrees D serves as its shift.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -32,13 +33,14 @@ pub struct Stored {
     /// The rule.
     pub kind: ShiftKind,
     /// Empty for an adjacency matrix. Loops count for the two normalized kinds only. A degree may be infinite.
-    pub degrees: Arc<[f64]>,
+    pub degrees: Arc<Vec<f64>>,
     /// d^(−½) at each vertex, for the two normalized kinds.
-    inverse_roots: Arc<[f64]>,
+    inverse_roots: Arc<Vec<f64>>,
     /// The diagonal of the two normalized kinds; empty if it is 1 wherever there is an edge.
-    diagonal: Arc<[f64]>,
+    diagonal: Arc<Vec<f64>>,
     /// Whether each degree is the length of its row, which spares a walk in scattered order one cache miss a row.
     degrees_are_lengths: bool,
+    components: Arc<OnceLock<Option<Vec<u32>>>>,
 }
 
 impl Stored {
@@ -46,7 +48,7 @@ impl Stored {
     /// matrix and needs no special care.
     pub fn new(weights: SparseMatrix, kind: ShiftKind) -> Self {
         let stored = Self::with_degrees(weights.clone(), kind, |row| match weights.values() {
-            None if !weights.has_diagonal() => Degree::counted(weights.row(row).len()),
+            None if !weights.has_diagonal() => Degree::counted(weights.offsets()[row + 1] - weights.offsets()[row]),
             _ => Degree::of(row, weights.row(row)),
         });
         let is_constant = |values: &[f64]| values.iter().all(|&value| value == values[0]);
@@ -58,27 +60,34 @@ impl Stored {
 
     /// Rows and columns of a shift, given each row's degree in the whole graph.
     pub fn with_degrees(weights: SparseMatrix, kind: ShiftKind, degree: impl Fn(usize) -> Degree + Sync) -> Self {
-        let table = |entry: &(dyn Fn(usize) -> f64 + Sync)| -> Arc<[f64]> {
-            Vec::from_par_iter((0..weights.size()).into_par_iter().with_min_len(1 << 14).map(entry)).into()
-        };
+        let rows = weights.size();
         let links = if kind == ShiftKind::Adjacency { None } else { weights.off_diagonal() };
-        let (mut degrees, mut inverse_roots, mut diagonal) = (Arc::default(), Arc::default(), Arc::default());
+        let [mut degrees, mut inverse_roots, mut diagonal]: [Arc<Vec<f64>>; 3] = Default::default();
         match kind {
             ShiftKind::Adjacency => {}
-            ShiftKind::Combinatorial => degrees = table(&|row| degree(row).links()),
+            ShiftKind::Combinatorial => degrees = table(rows, |row| degree(row).links()),
             ShiftKind::Normalized | ShiftKind::RandomWalk => {
-                degrees = table(&|row| degree(row).whole());
+                degrees = table(rows, |row| degree(row).whole());
                 let root = |row: usize| Some(degrees[row]).filter(|d| d.is_normal()).map(f64::sqrt);
-                inverse_roots = table(&|row| root(row).map_or_else(|| degree(row).inverse_root(), f64::recip));
+                inverse_roots = table(rows, |row| root(row).map_or_else(|| degree(row).inverse_root(), f64::recip));
                 if links.is_some() {
-                    diagonal = table(&|row| degree(row).share_of_links());
+                    diagonal = table(rows, |row| degree(row).share_of_links());
                 }
             }
         }
         let matrix = links.unwrap_or_else(|| weights.clone());
-        let lengths = matrix.offsets().windows(2).map(|ends| (ends[1] - ends[0]) as f64);
-        let degrees_are_lengths = lengths.eq(degrees.iter().copied());
-        Self { weights, matrix, kind, degrees, inverse_roots, diagonal, degrees_are_lengths }
+        let is_length = |(ends, degree): (&[usize], &f64)| f64::from((ends[1] - ends[0]) as u32) == *degree;
+        let degrees_are_lengths = degrees.len() == rows && matrix.offsets().windows(2).zip(&*degrees).all(is_length);
+        Self {
+            weights,
+            matrix,
+            kind,
+            degrees,
+            inverse_roots,
+            diagonal,
+            degrees_are_lengths,
+            components: Arc::default(),
+        }
     }
 
     /// Only between the two normalized kinds, which keep the same tables.
@@ -126,7 +135,7 @@ impl Stored {
     }
 
     /// The part of the diagonal that does not come from a stored entry.
-    #[inline]
+    #[inline(always)]
     pub fn diagonal(&self, row: usize) -> f64 {
         match self.kind {
             ShiftKind::Adjacency => 0.0,
@@ -140,30 +149,29 @@ impl Stored {
     /// Columns and real parts of a row, to which `diagonal` is added.
     #[inline]
     pub fn entries(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
-        let (columns, weights) = (self.matrix.columns(), self.matrix.values());
+        let columns = self.matrix.columns();
         self.span(row).map(
             #[inline(always)]
-            move |entry| {
-                let column = columns[entry] as usize;
-                let weight = weights.map_or(1.0, |weights| weights[entry]);
-                let value = match self.kind {
-                    ShiftKind::Adjacency => weight,
-                    ShiftKind::Combinatorial => -weight,
-                    // A rounded root, squared, would bias every step of a walk on a regular graph the same way.
-                    ShiftKind::Normalized
-                        if self.inverse_roots[row] == self.inverse_roots[column] && self.degree(row).is_normal() =>
-                    {
-                        -weight / self.degree(row)
-                    }
-                    ShiftKind::Normalized => {
-                        -Degree::normalized(weight, self.inverse_roots[row], self.inverse_roots[column])
-                    }
-                    ShiftKind::RandomWalk if self.degree(row).is_finite() => -weight / self.degree(row),
-                    ShiftKind::RandomWalk => -weight * self.inverse_roots[row] * self.inverse_roots[row],
-                };
-                (column, value)
-            },
+            move |at| (columns[at] as usize, self.entry(row, at)),
         )
+    }
+
+    /// The real part of an entry in the [`span`](Self::span) of a row.
+    #[inline(always)]
+    pub(crate) fn entry(&self, row: usize, at: usize) -> f64 {
+        let weight = self.matrix.values().map_or(1.0, |weights| weights[at]);
+        match self.kind {
+            ShiftKind::Adjacency => weight,
+            ShiftKind::Combinatorial => -weight,
+            ShiftKind::Normalized => match [row, self.matrix.columns()[at] as usize].map(|end| self.inverse_roots[end])
+            {
+                // A rounded root, squared, would bias every step of a walk on a regular graph the same way.
+                [a, b] if a == b && self.degree(row).is_normal() => -weight / self.degree(row),
+                [a, b] => -Degree::normalized(weight, a, b),
+            },
+            ShiftKind::RandomWalk if self.degree(row).is_finite() => -weight / self.degree(row),
+            ShiftKind::RandomWalk => -weight * self.inverse_roots[row] * self.inverse_roots[row],
+        }
     }
 
     /// Imaginary parts of a row, in the order of `entries`; empty for a real matrix.
@@ -188,8 +196,22 @@ impl Stored {
         degrees.into_iter().map(|degree| if degree > 0.0 { degree } else { largest }).collect()
     }
 
+    /// The first vertex of each vertex's connected component; `None` if the graph is connected. It is found once.
+    pub fn components(&self) -> Option<&[u32]> {
+        self.components.get_or_init(|| Components::of(&self.matrix)).as_deref()
+    }
+
     /// The most stored entries in a row.
     pub fn longest_row(&self) -> usize {
         self.matrix.offsets().windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
     }
+}
+
+fn table(rows: usize, entry: impl Fn(usize) -> f64 + Sync) -> Arc<Vec<f64>> {
+    const ROWS_PER_TASK: usize = 1 << 15;
+    let mut table = zeros(rows);
+    table.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(|(task, entries)| {
+        entries.iter_mut().zip(task * ROWS_PER_TASK..).for_each(|(out, row)| *out = entry(row));
+    });
+    Arc::new(table)
 }

@@ -34,4 +34,5 @@ pub mod internal {
     pub use crate::near_inverse::{Applier, Request, Signals};
     pub use crate::polynomial::product_range;
     pub use crate::preconditioner::{BuiltIn, Forecast, Kind};
+    pub use crate::reach::is_flat;
 }

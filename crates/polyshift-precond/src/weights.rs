@@ -88,6 +88,10 @@ impl Weights {
     pub fn spread(&self, lanes: usize, entry: impl Fn(usize, f64) -> f64) -> Vec<f64> {
         let repeats = lanes / self.channels;
         let mut entries = polyshift_kernel::Format::output(self.values.len() * repeats);
+        if lanes == 1 {
+            entries.iter_mut().zip(self.values.iter()).zip(0..).for_each(|((out, &w), at)| *out = entry(at, w));
+            return entries;
+        }
         for (at, (lanes, &weight)) in entries.chunks_mut(repeats).zip(self.values.iter()).enumerate() {
             lanes.fill(entry(if self.channels == 1 { at } else { at / self.channels }, weight));
         }

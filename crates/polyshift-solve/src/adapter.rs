@@ -10,6 +10,7 @@ use polyshift_shift::machine::Format;
 use polyshift_shift::{Shifts, Signal, Value};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::filter::MANY_ROUNDS;
 use crate::{Filter, Inverse, SolveError};
 
 /// A filter or an approximate inverse as a faer [`LinOp`] and [`Precond`].
@@ -104,7 +105,7 @@ impl<const D: usize> FaerOperator<D> {
             let values: Vec<T> = rhs.values().iter().copied().map(flip).collect();
             match &self.action {
                 _ if rhs.ncols() == 0 => Ok(values),
-                Action::Filter(filter) => filter.apply_to(&values, Some(rhs.nrows()), true),
+                Action::Filter(filter) => filter.apply_to(&values, Some(rhs.nrows()), MANY_ROUNDS),
                 Action::Inverse(inverse) => {
                     Format::survey(&values, Some(rhs.nrows()), self.vertices())?;
                     inverse.approximate(&values)

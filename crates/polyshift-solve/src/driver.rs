@@ -59,6 +59,7 @@ impl Driver<'_> {
         let residual = if system.engine.is_zero(system.x())? { from_zero } else { system.true_residual()? };
         let mut course = Course { residual, history: vec![(0, residual)], ..Course::default() };
         self.carry_on(system, &mut course, observer)?;
+        system.catch_up()?;
         Ok(course)
     }
 

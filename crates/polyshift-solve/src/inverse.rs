@@ -76,6 +76,16 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         self
     }
 
+    /// The same, but starting with the method that an earlier run gave way to.
+    pub(crate) fn as_rescued(&self) -> Self {
+        let (mut inverse, mut rescues) = (self.clone(), self.plan.rescues.iter().enumerate().rev());
+        if let Some((at, method)) = rescues.find_map(|(at, rescue)| Some((at, rescue.prepared()?))) {
+            (inverse.plan.method, inverse.plan.rescues) = (method, self.plan.rescues[at + 1..].to_vec());
+            inverse.certificate.rate = None;
+        }
+        inverse
+    }
+
     pub(crate) fn has_diagonal(&self) -> bool {
         self.plan.weights.is_some() && self.null.is_none()
     }
@@ -166,11 +176,11 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let (shifts, tolerance) = (self.filter.shifts(), self.filter.tolerance_for(format.precision())?);
         let rounds = match (goal, &self.plan.refusal) {
             (Goal::Tolerance { .. }, Some(refusal)) => return Err(refusal.clone()),
-            (Goal::Tolerance { .. }, None) => self.certificate.rounds(tolerance).or(self.plan.rounds),
-            (Goal::Steps(steps), _) => self.certificate.total(steps, Work::rounds),
+            (Goal::Tolerance { .. }, None) => self.expected_rounds(tolerance),
+            (Goal::Steps(steps), _) => with_check(self.certificate.total(steps, Work::rounds)),
         };
         let widens = format.precision() == Precision::Single && !self.conditioning.suits_single(tolerance);
-        let held = format.clone().expecting_rounds(rounds.map_or(usize::MAX, |rounds| rounds.saturating_add(1)));
+        let held = format.clone().expecting_rounds(rounds);
         let held = if widens { held.widened() } else { held };
         let goal = match (goal, self.certificate.curve.as_ref().and_then(|curve| curve.iterations(tolerance))) {
             (Goal::Tolerance { limit: None }, Some(enough)) => {
@@ -221,6 +231,11 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         Err(SolveError::NotConverged(Box::new(Unconverged { cause, tolerance, report, iterate })))
     }
 
+    /// Of a run to this tolerance; `usize::MAX` if they are not known.
+    pub(crate) fn expected_rounds(&self, tolerance: f64) -> usize {
+        with_check(self.certificate.rounds(tolerance).or(self.plan.rounds))
+    }
+
     fn equations(&self) -> Equations<'_> {
         Equations {
             h: &self.h.recurrence,
@@ -238,6 +253,10 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let mut next = || step(&mut system).ok().map(|()| system.engine.work());
         Some([next()?, next()?, next()?])
     }
+}
+
+fn with_check(rounds: Option<usize>) -> usize {
+    rounds.map_or(usize::MAX, |rounds| rounds.saturating_add(1))
 }
 
 impl<const D: usize, F> fmt::Debug for Inverse<D, F> {

@@ -82,6 +82,11 @@ pub(crate) trait Rescue: Send + Sync {
 
     /// The method, if it should take over now.
     fn offer(&self, outlook: Outlook) -> Result<Option<Arc<dyn AnyMethod>>, SolveError>;
+
+    /// The method, if an earlier run has paid for its set-up.
+    fn prepared(&self) -> Option<Arc<dyn AnyMethod>> {
+        None
+    }
 }
 
 /// Where a run stands.

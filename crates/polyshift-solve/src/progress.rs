@@ -28,6 +28,7 @@ impl Progress<'_, '_> {
     /// A copy of the iterate, vertex by vertex. `T` must be complex exactly if the signal is.
     pub fn current_iterate<T: Value>(&mut self) -> Result<Vec<T>, SolveError> {
         let mut values = vec![T::zeroed(); self.values];
+        self.system.catch_up()?;
         self.system.engine.store(self.system.x(), T::reals_mut(&mut values))?;
         Ok(values)
     }

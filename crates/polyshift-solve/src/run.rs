@@ -5,6 +5,7 @@ use polyshift_shift::machine::{Family, Reals};
 use polyshift_shift::{Shifts, Signal};
 
 use crate::driver::Goal;
+use crate::filter::MANY_ROUNDS;
 use crate::progress::Observer;
 use crate::{Inverse, Progress, Solution, SolveError, System};
 
@@ -59,7 +60,7 @@ impl<'a, Y: Signal + ?Sized, const D: usize, F: Family<D>> Run<'a, Y, D, F> {
     fn run(mut self, goal: Goal) -> Result<Solution<Y::Owned>, SolveError> {
         let (mut values, shifts) = (self.y.values(), self.inverse.filter.shifts());
         if let Some(before) = &self.inverse.before {
-            values = before.apply_to(&values, self.y.rows(), true)?.into();
+            values = before.apply_to(&values, self.y.rows(), MANY_ROUNDS)?.into();
         }
         let format = shifts.survey(&values, self.y.rows())?;
         if let Some((start, rows)) = &self.start

@@ -29,6 +29,8 @@ pub struct System<'a> {
     estimate: Option<f64>,
     pub(crate) y: Vector,
     x: Vector,
+    /// What is yet to be added to x.
+    advance: Option<Vector>,
     residual: Option<Vector>,
     residual_precision: Precision,
     lent: Vec<Vector>,
@@ -37,6 +39,7 @@ pub struct System<'a> {
     /// The latest ‖y − Hx‖² that was computed from x, for each channel.
     misfits: Vec<f64>,
     sums: Vec<f64>,
+    forms: Vec<f64>,
     distorted: bool,
 }
 
@@ -82,12 +85,14 @@ impl<'a> System<'a> {
             estimate: None,
             y,
             x,
+            advance: None,
             residual: None,
             residual_precision: precision,
             lent: Vec::with_capacity(16),
             squares: vec![0.0; channels],
             misfits: vec![0.0; channels],
             sums: vec![0.0; channels],
+            forms: vec![0.0; channels],
             distorted,
         })
     }
@@ -136,6 +141,7 @@ impl<'a> System<'a> {
         if let Some(known) = self.residual {
             return Ok(known);
         }
+        self.catch_up()?;
         if self.engine.is_zero(self.x)? && self.residual_precision == self.precision {
             return Ok(self.y());
         }
@@ -159,8 +165,12 @@ impl<'a> System<'a> {
     /// ‖v‖/‖y‖ in the channel where that is largest. This is a global sum.
     pub fn relative_norm(&mut self, v: Vector) -> Result<f64, SolveError> {
         self.engine.dot(v, v, Metric::Euclidean, &mut self.sums)?;
+        Ok(self.worst_ratio())
+    }
+
+    fn worst_ratio(&self) -> f64 {
         let ratios = self.sums.iter().zip(&self.squares).filter(|(_, y)| **y > 0.0).map(|(v, y)| v / y);
-        Ok(ratios.fold(0.0, |worst: f64, ratio| if ratio.is_nan() { f64::INFINITY } else { worst.max(ratio) }).sqrt())
+        ratios.fold(0.0, |worst: f64, ratio| if ratio.is_nan() { f64::INFINITY } else { worst.max(ratio) }).sqrt()
     }
 
     /// Tells the driver the relative residual that the method's own recurrence gives for this step. The true one is
@@ -226,6 +236,7 @@ impl<'a> System<'a> {
     /// Clears up after one method for the next.
     pub(crate) fn start_over(&mut self, keeps_x: bool) -> Result<(), SolveError> {
         (self.g, self.estimate, self.reduction) = (None, None, None);
+        self.catch_up()?;
         self.reclaim()?;
         self.keep_residual_in(self.precision)?;
         if keeps_x { Ok(()) } else { self.set(self.x, Sum::zero()) }
@@ -257,10 +268,29 @@ impl<'a> System<'a> {
         self.written(out)
     }
 
-    /// ⟨v, diagonal·v⟩ in the [`inner`](Self::inner) product.
-    pub(crate) fn quadratic_form(&mut self, diagonal: Vector, v: Vector) -> Result<f64, SolveError> {
-        self.engine.quadratic_form(diagonal, v, &mut self.sums)?;
-        Ok(self.sums.iter().sum())
+    /// `relative_norm(v)`, and ⟨v, diagonal·v⟩ in the [`inner`](Self::inner) product.
+    pub(crate) fn measure_with(&mut self, diagonal: Vector, v: Vector) -> Result<(f64, f64), SolveError> {
+        self.engine.form_and_square(diagonal, v, [&mut self.forms, &mut self.sums])?;
+        Ok((self.worst_ratio(), self.forms.iter().sum()))
+    }
+
+    /// x ← x + c·p. A narrower p is summed in its own precision, which saves bytes, until x is next read.
+    pub(crate) fn advance(&mut self, c: f64, p: Vector) -> Result<(), SolveError> {
+        self.written(self.x)?;
+        let precision = self.engine.precision(p)?;
+        let sum = match self.advance {
+            _ if precision == self.precision => self.x,
+            Some(sum) => sum,
+            None => *self.advance.insert(self.engine.acquire(precision)?),
+        };
+        Ok(self.engine.set(sum, sum + c * p)?)
+    }
+
+    /// Adds to x what [`advance`](Self::advance) has held back.
+    pub(crate) fn catch_up(&mut self) -> Result<(), SolveError> {
+        let Some(sum) = self.advance.take() else { return Ok(()) };
+        self.engine.set(self.x, self.x + sum)?;
+        Ok(self.engine.release(sum)?)
     }
 
     /// `relative_norm(v)` and `inner(v, v)`, from one sum where the two inner products agree.

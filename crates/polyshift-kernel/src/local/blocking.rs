@@ -54,7 +54,7 @@ impl Blocking {
 
     pub(super) fn run(self, tasks: &[Task], layout: &Layout, kernel: &Kernel, mut vectors: Stretch<'_>) {
         let chunks = layout.chunk_count();
-        let whole = |wanted| Cover { chunks: layout.chunks, positions: 0..layout.len, wanted };
+        let whole = |wanted| Cover { chunks: layout.chunks, positions: 0..layout.len, wanted, then: None };
         if let [task] = tasks {
             return task.run(kernel, &mut vectors, &whole(&|_| true));
         }
@@ -102,7 +102,7 @@ impl Waves<'_> {
                 let chunk = front.saturating_sub(step * self.lag);
                 if self.interior(tiles.start, step).contains(&chunk) {
                     let (chunks, positions) = (Chunks { size, parallel: false }, chunk * size..(chunk + 1) * size);
-                    task.run(self.kernel, vectors, &Cover { chunks, positions, wanted: &|_| true });
+                    task.run(self.kernel, vectors, &Cover { chunks, positions, wanted: &|_| true, then: None });
                 }
             }
         }

@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 use super::Core;
 use super::kernel::Kernel;
 use super::scheme::Scheme;
-use super::task::{Product, Task};
+use super::sums::{InnerProduct, Shares};
+use super::task::{Cover, Product, Task};
 use super::transfer::{Transfer, tiled};
 use super::vectors::{Slot, Stretch, either};
-use crate::loops::{Buffer, Dot, Entries, Operand, Real, plain};
+use crate::loops::{Buffer, Operand, Real, plain};
 use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Values, ValuesMut, Vector};
 
 /// Reordering a graph costs about as much as it saves in this many rounds.
@@ -29,11 +30,10 @@ pub struct LocalMachine {
     idle: Vec<Slot>,
     /// The diagonal matrices that are kept by runs. The memory of their own vectors is never touched.
     runs: Vec<(Vector, Arc<Vec<f64>>)>,
-    /// Steps that wait to be run together, once there are `depth` of them or a vector is read.
+    /// Up to `depth` steps that wait to be run together, or with the inner product that follows them.
     waiting: Vec<Task>,
     depth: usize,
-    /// Each chunk's share of an inner product. They are added in order, so the threads cannot change the sum.
-    partial_sums: Vec<f64>,
+    shares: Shares,
 }
 
 impl LocalMachine {
@@ -61,8 +61,8 @@ impl LocalMachine {
             idle,
             runs: Vec::new(),
             waiting,
-            depth: 1,
-            partial_sums: Vec::new(),
+            depth: 0,
+            shares: Shares::default(),
         })
     }
 
@@ -121,8 +121,11 @@ impl LocalMachine {
 
     fn submit(&mut self, task: Task) -> Result<(), MachineError> {
         task.vectors().try_for_each(|vector| self.slot(vector).map(drop))?;
+        if self.waiting.len() == self.depth {
+            self.catch_up();
+        }
         self.waiting.push(task);
-        if self.waiting.len() >= self.depth {
+        if self.depth == 0 {
             self.catch_up();
         }
         Ok(())
@@ -144,43 +147,42 @@ impl LocalMachine {
         self.runs.iter().find(|held| held.0 == diagonal).map(|held| &held.1)
     }
 
-    fn sum_products(
+    /// Each of the `wanted` is two factors, perhaps a diagonal matrix, and a metric.
+    fn sum_products<const N: usize>(
         &mut self,
-        [a, b]: [Vector; 2],
-        diagonal: Option<Vector>,
-        metric: Metric,
-        sums: &mut [f64],
+        wanted: [([Vector; 2], Option<Vector>, Metric); N],
+        mut totals: [&mut [f64]; N],
     ) -> Result<(), MachineError> {
-        if sums.len() != self.channels {
+        if totals.iter().any(|sums| sums.len() != self.channels) {
             return Err(MachineError::Misuse("an inner product has one sum for each channel"));
         }
+        let mut vectors = wanted.iter().flat_map(|(factors, diagonal, _)| factors.iter().chain(diagonal));
+        vectors.try_for_each(|&vector| self.slot(vector).map(drop))?;
+        let last = self.waiting.pop();
         self.catch_up();
-        let mut partial_sums = std::mem::take(&mut self.partial_sums);
-        let layout = &self.scheme.layout;
-        partial_sums.resize(layout.chunk_count() * self.channels, 0.0);
-        let weights = self.scheme.weights(&self.core, metric).map(Operand::Double);
-        let diagonal = match diagonal.map(|diagonal| (self.runs_of(diagonal), diagonal)) {
-            Some((Some(runs), _)) => Some(Entries::Runs(runs, 0)),
-            Some((None, diagonal)) => Some(Entries::Each(self.slot(diagonal)?.operand())),
-            None => None,
-        };
-        let dot = Dot { a: self.slot(a)?.operand(), b: self.slot(b)?.operand(), weights, diagonal };
-        let parts = layout.lanes / self.channels;
-        let task = |(chunk, sums): (usize, &mut [f64])| {
-            let range = chunk * layout.chunks.size..layout.len.min((chunk + 1) * layout.chunks.size);
-            sums.fill(0.0);
-            dot.run(range, layout.period(), |lane| lane % layout.stride % layout.lanes / parts, sums);
-        };
-        if layout.chunks.parallel {
-            partial_sums.par_chunks_mut(self.channels).enumerate().for_each(task);
-        } else {
-            partial_sums.chunks_mut(self.channels).enumerate().for_each(task);
+        let Self { scheme, core, runs, shares, .. } = self;
+        let runs_of = |diagonal: Vector| runs.iter().find(|held| held.0 == diagonal).map(|held| &held.1[..]);
+        let products = wanted.map(|(factors, diagonal, metric)| InnerProduct {
+            factors,
+            weights: scheme.weights(core, metric),
+            diagonal: diagonal.map(|diagonal| (diagonal, runs_of(diagonal))),
+        });
+        let (layout, mut vectors) = (&scheme.layout, Stretch::whole(&mut self.vectors));
+        shares.reserve(layout, self.channels);
+        let alone = |chunk: usize| shares.take(&products, layout, &vectors, chunk * layout.chunks.size, None);
+        match last {
+            None if layout.chunks.parallel => (0..layout.chunk_count()).into_par_iter().for_each(alone),
+            None => (0..layout.chunk_count()).for_each(alone),
+            Some(task) => {
+                let then = |inputs: &Stretch<'_>, at: usize, chunk: Operand<'_>| {
+                    shares.take(&products, layout, inputs, at, Some((task.out(), chunk)));
+                };
+                let cover =
+                    Cover { chunks: layout.chunks, positions: 0..layout.len, wanted: &|_| true, then: Some(&then) };
+                task.run(&scheme.kernel, &mut vectors, &cover);
+            }
         }
-        sums.fill(0.0);
-        for partial in partial_sums.chunks(self.channels) {
-            sums.iter_mut().zip(partial).for_each(|(sum, partial)| *sum += partial);
-        }
-        self.partial_sums = partial_sums;
+        shares.add_up(&mut totals);
         Ok(())
     }
 
@@ -232,6 +234,7 @@ impl LocalMachine {
     }
 
     fn plain(&mut self, out: Vector, weights: &[f64], source: Vector) -> Result<(), MachineError> {
+        self.catch_up();
         let Ok([Slot::Double(out), Slot::Double(source)]) =
             self.vectors.get_disjoint_mut([out.index(), source.index()])
         else {
@@ -274,7 +277,7 @@ impl Machine for LocalMachine {
     }
 
     fn dot(&mut self, a: Vector, b: Vector, metric: Metric, sums: &mut [f64]) -> Result<(), MachineError> {
-        self.sum_products([a, b], None, metric, sums)
+        self.sum_products([([a, b], None, metric)], [sums])
     }
 
     fn sums_are_cheap(&self) -> bool {
@@ -369,7 +372,11 @@ impl Machine for LocalMachine {
     }
 
     fn quadratic_form(&mut self, diagonal: Vector, x: Vector, sums: &mut [f64]) -> Result<(), MachineError> {
-        self.sum_products([x, x], Some(diagonal), Metric::SelfAdjoint, sums)
+        self.sum_products([([x, x], Some(diagonal), Metric::SelfAdjoint)], [sums])
+    }
+
+    fn form_and_square(&mut self, diagonal: Vector, x: Vector, sums: [&mut [f64]; 2]) -> Result<(), MachineError> {
+        self.sum_products([([x, x], Some(diagonal), Metric::SelfAdjoint), ([x, x], None, Metric::Euclidean)], sums)
     }
 }
 

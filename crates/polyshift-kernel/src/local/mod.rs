@@ -10,6 +10,7 @@ mod machine;
 mod operators;
 mod order;
 mod scheme;
+mod sums;
 mod task;
 mod transfer;
 mod vectors;

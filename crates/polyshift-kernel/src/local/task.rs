@@ -38,7 +38,11 @@ pub(super) struct Cover<'a> {
     pub(super) chunks: Chunks,
     pub(super) positions: Range<usize>,
     pub(super) wanted: &'a (dyn Fn(usize) -> bool + Sync),
+    pub(super) then: Option<&'a Sequel<'a>>,
 }
+
+/// What follows each chunk, given the other vectors, the chunk's position and its new values.
+pub(super) type Sequel<'a> = dyn Fn(&Stretch<'_>, usize, Operand<'_>) + Sync + 'a;
 
 impl Task {
     /// out ← Σ terms + product.
@@ -52,6 +56,10 @@ impl Task {
         let others = terms.iter().copied().filter(|term| term.1 != out && term.1 != source).collect();
         let kind = Kind::Shift { weights: weights.into(), source, own: coefficient(terms, source).unwrap_or(0.0) };
         Self { out, keep: coefficient(terms, out), others, kind }
+    }
+
+    pub(super) fn out(&self) -> Vector {
+        self.out
     }
 
     pub(super) fn vectors(&self) -> impl Iterator<Item = Vector> {
@@ -68,13 +76,13 @@ impl Task {
             (Kind::Combine(product), Part::Double(out)) => self.pointwise(product.as_ref(), inputs, out, cover),
             (Kind::Shift { weights, source, own }, out) => match (inputs.operand(*source), out) {
                 (Operand::Single(x), Part::Single(out)) => {
-                    fused(kernel, self.pass(weights, x, *own, inputs), out, cover)
+                    fused(kernel, self.pass(weights, x, *own, inputs), inputs, out, cover)
                 }
                 (Operand::Double(x), Part::Single(out)) => {
-                    fused(kernel, self.pass(weights, x, *own, inputs), out, cover)
+                    fused(kernel, self.pass(weights, x, *own, inputs), inputs, out, cover)
                 }
                 (Operand::Double(x), Part::Double(out)) => {
-                    fused(kernel, self.pass(weights, x, *own, inputs), out, cover)
+                    fused(kernel, self.pass(weights, x, *own, inputs), inputs, out, cover)
                 }
                 (Operand::Single(_), Part::Double(_)) => unreachable!("the machine splits a step that widens"),
             },
@@ -89,7 +97,7 @@ impl Task {
             (*coefficient, diagonal, (*x != self.out).then(|| inputs.operand(*x)))
         });
         let combination = Combination { keep: self.keep, terms: &terms, product };
-        cover.for_each(inputs.first, out, |at, chunk| combination.run(at.wrapping_sub(inputs.first), chunk));
+        cover.for_each(inputs, out, |at, chunk| combination.run(at.wrapping_sub(inputs.first), chunk));
     }
 
     fn pass<'a, I: Real>(&self, weights: &'a [f64], source: &'a [I], own: f64, inputs: &'a Stretch<'_>) -> Pass<'a, I> {
@@ -106,8 +114,8 @@ fn coefficient(terms: &[(f64, Vector)], vector: Vector) -> Option<f64> {
     terms.iter().filter(|term| term.1 == vector).map(|term| term.0).reduce(|a, b| a + b)
 }
 
-fn fused<I: Real, O: Real>(kernel: &Kernel, pass: Pass<'_, I>, out: &mut [O], cover: &Cover<'_>) {
-    cover.for_each(pass.first, out, |at, chunk| match kernel {
+fn fused<I: Real, O: Real>(kernel: &Kernel, pass: Pass<'_, I>, inputs: &Stretch<'_>, out: &mut [O], cover: &Cover<'_>) {
+    cover.for_each(inputs, out, |at, chunk| match kernel {
         Kernel::Sliced(kernel) => kernel.run(pass, at, chunk),
         Kernel::Lines(kernel) => kernel.run(pass, at, chunk),
         Kernel::Plain => unreachable!("the machine runs plain shifts itself"),
@@ -115,13 +123,16 @@ fn fused<I: Real, O: Real>(kernel: &Kernel, pass: Pass<'_, I>, out: &mut [O], co
 }
 
 impl Cover<'_> {
-    /// Calls `job` with the position and contents of each chunk, where `values` start at position `first`.
-    fn for_each<T: Send>(&self, first: usize, values: &mut [T], job: impl Fn(usize, &mut [T]) + Send + Sync) {
-        let values = &mut values[self.positions.start.wrapping_sub(first)..][..self.positions.len()];
+    /// Calls `job` with the position and contents of each chunk, where `values` start where the `inputs` do.
+    fn for_each<T: Real>(&self, inputs: &Stretch<'_>, values: &mut [T], job: impl Fn(usize, &mut [T]) + Send + Sync) {
+        let values = &mut values[self.positions.start.wrapping_sub(inputs.first)..][..self.positions.len()];
         self.chunks.for_each(values, |offset, chunk| {
             let at = self.positions.start + offset;
             if (self.wanted)(at / self.chunks.size) {
                 job(at, chunk);
+                if let Some(then) = self.then {
+                    then(inputs, at, Operand::of(chunk));
+                }
             }
         });
     }

@@ -3,13 +3,16 @@
 //! A vector is a sequence of lines. A line holds the channels of one vertex, or of every vertex of one inner factor.
 //! Outer shifts add whole lines to each other and the inner one works within a line, all in one pass.
 
+use rayon::prelude::*;
+
 use super::cache::{CACHE_LINE, prefetch, prefetch_beyond};
 use super::chunks::around;
 use super::simd::{add_scaled, window};
-use super::{BLOCK, Band, Pass, Real, Table, vectorized};
+use super::{BLOCK, Band, Buffer, Pass, Real, Table, vectorized, zeros};
 use crate::Stored;
 
 const LINES_AHEAD: usize = 2;
+const ROWS_PER_TASK: usize = 1 << 12;
 
 #[derive(Debug)]
 pub(crate) struct Lines {
@@ -42,22 +45,36 @@ pub(crate) struct Link {
 impl Link {
     /// `order` lists the vertices as they are laid out, and `place` is its inverse; both are empty if nothing moves.
     pub(crate) fn new(shift: usize, stored: &Stored, step: usize, order: &[u32], place: &[u32]) -> Self {
-        let entries = stored.matrix.columns().len();
-        let (mut columns, mut real) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-        let (mut offsets, mut imaginary, mut diagonal) = (vec![0], Vec::new(), Vec::new());
+        let (entries, row_at) =
+            (stored.matrix.columns().len(), |at: usize| order.get(at).map_or(at, |&row| row as usize));
+        let (mut offsets, mut imaginary) = (zeros::<usize>(stored.size() + 1), Vec::new());
         for at in 0..stored.size() {
-            let row = order.get(at).map_or(at, |&row| row as usize);
-            stored.read_ahead(order, at);
-            for (column, entry) in stored.entries(row) {
-                columns.push(place.get(column).copied().unwrap_or(column as u32));
-                real.push(entry);
-            }
-            imaginary.extend_from_slice(stored.imaginary(row));
-            offsets.push(columns.len());
-            diagonal.push(stored.diagonal(row));
+            offsets[at + 1] = offsets[at] + stored.span(row_at(at)).len();
+            imaginary.extend_from_slice(stored.imaginary(row_at(at)));
         }
+        let (mut columns, mut real, mut diagonal) = (zeros(entries), Buffer::zeros(entries), zeros(stored.size()));
+        let mut rest = (&mut columns[..], &mut real[..]);
+        let share = |(diagonal, first): (_, usize)| {
+            let count = offsets[stored.size().min(first + ROWS_PER_TASK)] - offsets[first];
+            (
+                first,
+                diagonal,
+                rest.0.split_off_mut(..count).zip(rest.1.split_off_mut(..count)).expect("the rows add up"),
+            )
+        };
+        let shares: Vec<_> = diagonal.chunks_mut(ROWS_PER_TASK).zip((0..).step_by(ROWS_PER_TASK)).map(share).collect();
+        shares.into_par_iter().for_each(|(first, diagonal, (columns, real)): (usize, &mut [f64], _)| {
+            let mut slots = columns.iter_mut().zip(real);
+            for (diagonal, at) in diagonal.iter_mut().zip(first..) {
+                stored.read_ahead(order, at);
+                for ((column, entry), slot) in stored.entries(row_at(at)).zip(&mut slots) {
+                    (*slot.0, *slot.1) = (place.get(column).copied().unwrap_or(column as u32), entry);
+                }
+                *diagonal = stored.diagonal(row_at(at));
+            }
+        });
         let imaginary = stored.is_complex().then(|| Table::new(&imaginary));
-        Self { shift, step, offsets, columns, real: Table::new(&real), imaginary, diagonal }
+        Self { shift, step, offsets, columns, real: real.into(), imaginary, diagonal }
     }
 
     fn reach(&self, stride: usize, ring: usize) -> usize {

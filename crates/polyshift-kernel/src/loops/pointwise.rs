@@ -22,7 +22,22 @@ pub(crate) enum Operand<'a> {
     Double(&'a [f64]),
 }
 
-impl Operand<'_> {
+impl<'a> Operand<'a> {
+    pub(crate) fn of<T: Real>(values: &'a [T]) -> Self {
+        match size_of::<T>() {
+            4 => Self::Single(bytemuck::cast_slice(values)),
+            _ => Self::Double(bytemuck::cast_slice(values)),
+        }
+    }
+
+    /// The values from `at` on.
+    pub(crate) fn after(self, at: usize) -> Self {
+        match self {
+            Self::Single(values) => Self::Single(&values[at..]),
+            Self::Double(values) => Self::Double(&values[at..]),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn read<const N: usize>(self, at: usize) -> [f64; N] {
         match self {

@@ -18,6 +18,8 @@ pub(crate) const HEIGHT: usize = 16;
 const LEAD: usize = 8192;
 /// How many rows ahead the places of columns are prefetched: near enough that the columns themselves have arrived.
 const PLACES_AHEAD: usize = 8;
+/// Up to this many places stay in the cache, and prefetching them would only add work.
+const CACHED_PLACES: usize = 1 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Sliced {
@@ -77,10 +79,12 @@ impl Sliced {
             Room { first: first - room, near, far }
         };
         let rooms: Vec<_> = rooms.iter().map(share).collect();
-        let panels = order
-            .par_chunks(chunk / stride)
-            .zip(rooms)
-            .map(|(rows, room)| Panel::new(stored, rows, place, weighted, room));
+        let panels = order.par_chunks(chunk / stride).zip(rooms).map(|(rows, room)| {
+            vectorized(
+                #[inline(always)]
+                || Panel::new(stored, rows, place, weighted, room),
+            )
+        });
         let panels = panels.collect();
         Self { panels, near, far, chunk, stride, weighted }
     }
@@ -151,20 +155,22 @@ fn spreads_far(stored: &Stored, order: &[u32], place: &[u32]) -> bool {
     greatest.saturating_sub(least) > u16::MAX.into()
 }
 
+/// The least and the greatest of these places and of the `known` ends.
+#[inline(always)]
+fn span_of(places: &[u32], known: [u32; 2]) -> [u32; 2] {
+    places.iter().fold(known, |[least, greatest], &at| [at.min(least), at.max(greatest)])
+}
+
 impl Panel {
+    #[inline(always)]
     fn new(stored: &Stored, rows: &[u32], place: &[u32], weighted: bool, room: Room<'_>) -> Self {
-        let (mut slices, mut tails, mut numbers) =
-            (Vec::with_capacity(rows.len().div_ceil(HEIGHT)), Vec::new(), Vec::new());
+        let (mut slices, mut tails) = (Vec::with_capacity(rows.len().div_ceil(HEIGHT)), Vec::new());
+        let mut numbers = Vec::with_capacity(if weighted { (room.far.len() + 1) * HEIGHT + 2 * rows.len() } else { 0 });
         let (mut near, mut far) = (0, 0);
         let (mut columns, mut weights) = (Vec::<[u32; HEIGHT]>::new(), Vec::<[f64; HEIGHT]>::new());
-        let (all_rows, mut lowest, mut highest) = (rows, u32::MAX, 0);
-        let mut place_of = |vertex: u32| {
-            let at = place[vertex as usize];
-            (lowest, highest) = (lowest.min(at), highest.max(at));
-            at
-        };
         // A panel reads its own rows too, so it never reads nothing.
-        place_of(rows[0]);
+        let (all_rows, mut read) = (rows, [place[rows[0] as usize]; 2]);
+        let (all_columns, is_large) = (stored.matrix.columns(), place.len() > CACHED_PLACES);
         for (index, rows) in all_rows.chunks(HEIGHT).enumerate() {
             let lengths: [usize; HEIGHT] =
                 std::array::from_fn(|lane| rows.get(lane).map_or(0, |&row| stored.span(row as usize).len()));
@@ -176,30 +182,33 @@ impl Panel {
             for (lane, &row) in rows.iter().enumerate() {
                 let row = row as usize;
                 stored.read_ahead(all_rows, index * HEIGHT + lane);
-                if let Some(&next) = all_rows.get(index * HEIGHT + lane + PLACES_AHEAD) {
-                    for &column in &stored.matrix.columns()[stored.span(next as usize)] {
+                if let Some(&next) = all_rows.get(index * HEIGHT + lane + PLACES_AHEAD).filter(|_| is_large) {
+                    for &column in &all_columns[stored.span(next as usize)] {
                         prefetch(place.as_ptr().wrapping_add(column as usize));
                     }
                 }
-                let mut places = stored.matrix.columns()[stored.span(row)].iter().map(|&column| place_of(column));
-                columns.iter_mut().zip(&mut places).for_each(|(column, at)| column[lane] = at);
+                let (own, rest) = all_columns[stored.span(row)].split_at(depth);
+                columns.iter_mut().zip(own).for_each(|(layer, &column)| layer[lane] = place[column as usize]);
                 if ragged {
-                    tails.push(places.len() as u32);
-                    tails.extend(places);
+                    tails.push(rest.len() as u32);
+                    tails.extend(rest.iter().map(|&column| place[column as usize]));
+                    read = span_of(&tails[tails.len() - rest.len()..], read);
                 }
-                let mut entries = stored.entries(row).map(|entry| entry.1);
+                let span = stored.span(row);
                 if weighted {
-                    weights.iter_mut().zip(&mut entries).for_each(|(weights, entry)| weights[lane] = entry);
-                    tail_weights.extend(&mut entries);
+                    let (own, rest) = (span.start..span.start + depth, span.start + depth..span.end);
+                    weights.iter_mut().zip(own).for_each(|(layer, at)| layer[lane] = stored.entry(row, at));
+                    tail_weights.extend(rest.map(|at| stored.entry(row, at)));
                 }
-                (scales[lane], diagonals[lane]) = (entries.next().unwrap_or(1.0), stored.diagonal(row));
+                scales[lane] = if weighted || span.is_empty() { 1.0 } else { stored.entry(row, span.start) };
+                diagonals[lane] = stored.diagonal(row);
             }
             if ragged {
                 tails.resize(tails.len() + HEIGHT - rows.len(), 0);
             }
 
-            let (least, greatest) =
-                columns.as_flattened().iter().fold((u32::MAX, 0), |(lo, hi), &at| (at.min(lo), at.max(hi)));
+            let [least, greatest] = span_of(columns.as_flattened(), [u32::MAX, 0]);
+            read = [read[0].min(least), read[1].max(greatest)];
             let least = least.min(greatest);
             let base = u16::try_from(greatest - least).is_ok().then_some(least);
             if let Some(base) = base {
@@ -219,7 +228,7 @@ impl Panel {
             slices.push(Slice { depth: depth as u32, base, ragged, uniform, scale: scales[0], diagonal: diagonals[0] });
         }
         let [near, far] = [near, far].map(|count| room.first..room.first + count);
-        Self { reads: lowest as usize..highest as usize + 1, slices, near, far, tails, numbers: Table::new(&numbers) }
+        Self { reads: read[0] as usize..read[1] as usize + 1, slices, near, far, tails, numbers: Table::new(&numbers) }
     }
 
     /// # Safety

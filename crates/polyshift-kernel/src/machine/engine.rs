@@ -244,11 +244,11 @@ impl<'m> Engine<'m> {
         self.machine.divide(divisor, x, &Step::new(out, None, &sum.terms))
     }
 
-    /// See [`Machine::quadratic_form`].
-    pub fn quadratic_form(&mut self, diagonal: Vector, x: Vector, sums: &mut [f64]) -> Result<(), MachineError> {
+    /// See [`Machine::form_and_square`].
+    pub fn form_and_square(&mut self, diagonal: Vector, x: Vector, sums: [&mut [f64]; 2]) -> Result<(), MachineError> {
         self.settle(x)?;
-        self.work.global_sums += 1;
-        self.machine.quadratic_form(diagonal, x, sums)
+        self.work.global_sums += 2;
+        self.machine.form_and_square(diagonal, x, sums)
     }
 
     fn without_zeros(&mut self, mut sum: Sum) -> Result<Sum, MachineError> {

@@ -60,6 +60,13 @@ pub trait Machine {
         Err(MachineError::Unsupported { operation: "sum over the whole graph" })
     }
 
+    /// The [`quadratic_form`](Self::quadratic_form) and the Euclidean ⟨x, x⟩, which a machine may take in one pass.
+    fn form_and_square(&mut self, diagonal: Vector, x: Vector, sums: [&mut [f64]; 2]) -> Result<(), MachineError> {
+        let [forms, squares] = sums;
+        self.quadratic_form(diagonal, x, forms)?;
+        self.dot(x, x, Metric::Euclidean, squares)
+    }
+
     /// Carries out `rest`, which has no shift, with x(i)/(Σₖ wₖSₖ(i, i) + c) added at each vertex i. The `divisor` is
     /// the wₖ and then c. This is for machines that cannot be given a diagonal matrix, but know their own rows.
     fn divide(&mut self, _divisor: &[f64], _x: Vector, _rest: &Step<'_>) -> Result<(), MachineError> {

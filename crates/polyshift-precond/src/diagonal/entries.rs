@@ -16,20 +16,30 @@ impl<const D: usize> Matrix<'_, D> {
     /// diagonal, which on a Laplacian it misses by a factor of at most 2 at degree 2. A matrix-free shift counts as
     /// the centre of its bounds.
     pub fn diagonal(&self) -> Vec<f64> {
-        let own = match (Affine::of(self), self.polynomial()) {
+        let mut own = match (Affine::of(self), self.polynomial()) {
             (Some(affine), _) => at_each_vertex(self, |t| affine.at(t)),
             (None, Some(h)) => at_each_vertex(self, |t| h.evaluate(t)),
             (None, None) => at_each_vertex(self, |t| self.h().evaluate(t)),
         };
-        self.weights().map(|w| w.spread(w.channels(), |vertex, weight| own[vertex] + weight)).unwrap_or(own)
+        match self.weights() {
+            Some(w) if w.channels() > 1 => return w.spread(w.channels(), |vertex, weight| own[vertex] + weight),
+            Some(w) => own.iter_mut().zip(w.values()).for_each(|(entry, weight)| *entry += weight),
+            None => {}
+        }
+        own
     }
 }
 
 /// f(S₁(i, i), …, S_D(i, i)) for each vertex i.
 pub(super) fn at_each_vertex<const D: usize>(h: &Matrix<'_, D>, f: impl Fn([f64; D]) -> f64 + Sync) -> Vec<f64> {
     let (axes, mut values) = (Axis::all(h), Format::output(h.vertices()));
-    let vertices = values.par_iter_mut().with_min_len(VERTICES_PER_TASK).enumerate();
-    vertices.for_each(|(vertex, value)| *value = f(std::array::from_fn(|k| axes[k].at(vertex))));
+    values.par_chunks_mut(VERTICES_PER_TASK).enumerate().for_each(|(task, values)| {
+        for (value, vertex) in values.iter_mut().zip(task * VERTICES_PER_TASK..) {
+            let mut point = [0.0; D];
+            point.iter_mut().zip(&axes).for_each(|(t, axis)| *t = axis.at(vertex));
+            *value = f(point);
+        }
+    });
     values
 }
 
@@ -50,6 +60,7 @@ impl<const D: usize> Affine<D> {
         Some(affine)
     }
 
+    #[inline(always)]
     pub(super) fn at(&self, t: [f64; D]) -> f64 {
         self.slopes.iter().zip(t).fold(self.constant, |sum, (slope, t)| sum + slope * t)
     }
@@ -86,26 +97,12 @@ impl<'a> Axis<'a> {
         sample.iter().map(|entry| entry.min(cap) / count).sum()
     }
 
-    /// The arithmetic over the geometric mean of a sample of the weights: 1 if they are equal.
-    pub(super) fn unevenness(&self) -> f64 {
-        let Some((stored, weights)) = self.stored.and_then(|stored| Some((stored, stored.matrix.values()?))) else {
-            return 1.0;
-        };
-        let sample = self
-            .sampled_rows()
-            .filter_map(|row| Some(weights[stored.span(row)].first()?.abs()))
-            .filter(|&weight| weight > 0.0);
-        let (sum, logs, count) =
-            sample.fold((0.0, 0.0, 0.0), |(sum, logs, count), w| (sum + w, logs + w.ln(), count + 1.0));
-        f64::max(sum / count / f64::exp(logs / count), 1.0)
-    }
-
     fn sampled_rows(&self) -> impl Iterator<Item = usize> {
         let size = self.stored.map_or(1, Stored::size);
         (0..size).step_by((size / SAMPLED_ROWS) | 1)
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&self, vertex: usize) -> f64 {
         let Some(stored) = self.stored else { return self.centre };
         let row = if self.step == 1 && vertex < stored.size() { vertex } else { vertex / self.step % stored.size() };

@@ -9,15 +9,15 @@ use entries::{Affine, Axis};
 pub use proof::{Host, Proof, prove};
 
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
-use crate::reach::reach;
-use crate::{Matrix, NearInverse, PrecondError, Preconditioner};
+use crate::reach::{TREE_ROWS, reach, unevenness};
+use crate::{Matrix, NearInverse, PrecondError, Preconditioner, Weights};
 
 /// The eigenvalues of D⁻¹L reach about this far for a Laplacian L, and never beyond 2.
 const TYPICAL_TOP: f64 = 1.6;
 /// Iterations of conjugate gradients for each digit, over the root of the condition number.
-const ITERATIONS_PER_DIGIT: f64 = 1.05;
+const ITERATIONS_PER_DIGIT: f64 = 1.2;
 /// The same over the graph's [`reach`], where that is the lower bound.
-const ITERATIONS_PER_HOP: f64 = 0.9;
+const ITERATIONS_PER_HOP: f64 = 1.0;
 /// Uneven weights lengthen the reach by this power of their unevenness, and a graph that is nearly a tree by this factor.
 const UNEVEN_WEIGHTS: f64 = 0.45;
 const NEAR_TREE: f64 = 3.0;
@@ -26,6 +26,8 @@ const NEAR_TREE: f64 = 3.0;
 const HIGHER_ORDER: f64 = 0.45;
 /// A mask or a diagonal holds less than its mean would.
 const SCATTERED_WEIGHTS: f64 = 1.5;
+/// However heavy the weights, a gap takes this many times the iterations of a graph of its width.
+const ACROSS_A_GAP: f64 = 1.5;
 /// Vectors that finding and loading the diagonal reads or writes, for a single channel.
 const SET_UP_STREAMS: f64 = 12.0;
 
@@ -53,10 +55,10 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         let range = h.range();
         let typical = if range.magnitude() > 0.0 { range.magnitude().copysign(range.center()) } else { 1.0 };
         let mut entries = h.diagonal();
+        let (is_directed, sign) = (h.spectrum.is_directed(), typical.signum());
         for entry in &mut entries {
             // A directed H has no sign to keep, and its G need only be invertible.
-            let size =
-                if h.spectrum.is_directed() { entry.abs() - 1e-14 * typical.abs() } else { *entry * typical.signum() };
+            let size = if is_directed { entry.abs() - 1e-14 * typical.abs() } else { *entry * sign };
             *entry = if size >= f64::MIN_POSITIVE { *entry } else { typical }.recip();
         }
         let divisor = Affine::of(h).filter(|_| h.weights().is_none()).map(Affine::divisor);
@@ -82,8 +84,7 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
             return None;
         }
         let order = h.h().degrees().into_iter().max().unwrap_or(1).min(16) as i32;
-        let uneven = if h.is_whole() { Axis::all(h).iter().map(Axis::unevenness).fold(1.0, f64::max) } else { 1.0 };
-        let (uneven, rows) = (uneven.powf(UNEVEN_WEIGHTS), h.footprint.mean_rows().iter().sum::<f64>().max(1.0));
+        let (uneven, rows) = (unevenness(h).powf(UNEVEN_WEIGHTS), h.footprint.mean_rows().iter().sum::<f64>().max(1.0));
         let hubs = if order > 1 {
             (h.footprint.longest_row() as f64 / rows).max(1.0).powf(HIGHER_ORDER) * uneven.sqrt()
         } else {
@@ -91,13 +92,31 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         };
         let scattered = if h.weights().is_some() { SCATTERED_WEIGHTS * uneven } else { 1.0 };
         let by_range = ITERATIONS_PER_DIGIT * scattered * ((top + weight) / (least.max(0.0) + weight)).sqrt();
-        let stretch = uneven * if rows < 2.5 { NEAR_TREE } else { 1.0 };
-        let by_reach = reach(h).map_or(f64::INFINITY, |hops| ITERATIONS_PER_HOP * stretch * hops.max(1.0).powi(order));
-        let iterations = -h.tolerance.log10() * (hubs * by_range.min(by_reach)).min(h.footprint.vertices() as f64);
+        let (stretch, reach) = (uneven * if rows < TREE_ROWS { NEAR_TREE } else { 1.0 }, reach(h));
+        let crossing = |hops: f64| ITERATIONS_PER_HOP * stretch * hops.max(1.0).powi(order);
+        let by_reach = reach.map_or(f64::INFINITY, crossing);
+        let gap = reach.zip(h.weights()).filter(|_| order == 1).map(|(hops, weights)| widest_gap(hops, weights));
+        let by_range = by_range.max(gap.map_or(0.0, |hops| ACROSS_A_GAP * crossing(hops)));
+        // Without a mask, h(0) and the first eigenvalue above 0 add up, and the iterations go with the root of that.
+        let by_both = if h.weights().is_none() {
+            by_range.recip().hypot(by_reach.recip()).recip()
+        } else {
+            by_range.min(by_reach)
+        };
+        let iterations = -h.tolerance.log10() * (hubs * by_both).min(h.footprint.vertices() as f64);
         Some(Forecast { set_up: SET_UP_STREAMS / h.lanes as f64, application: 0.0, iterations })
     }
 
     fn kind(&self) -> Kind<'_, D> {
         Kind::BuiltIn(BuiltIn::Diagonal)
     }
+}
+
+/// The hops across the widest gap, if the weights lie at random on a graph of this reach.
+fn widest_gap(reach: f64, weights: &Weights) -> f64 {
+    let values = weights.values();
+    let (all, held) = (values.len() as f64, values.iter().filter(|&&weight| weight > 0.0).count().max(1) as f64);
+    let vertices = (all / weights.channels() as f64).max(2.0);
+    let missing = vertices.ln() / -(1.0 - held / all).ln();
+    reach.max(1.0).powf((missing.max(1.0).ln() / vertices.ln()).min(1.0))
 }

@@ -16,6 +16,8 @@ pub(super) type Sums<const L: usize> = [[f64; L]; 2];
 /// pages, and not for as many streams as a sweep has.
 const UP: isize = 1536;
 const DOWN: isize = -UP;
+/// Fewer vertices than this take less time than waking another thread.
+const SHARED_FROM: usize = 10_000;
 
 /// Runs `body` for every value of a tile. Plain loops of known length are what the compiler turns into SIMD.
 macro_rules! each {
@@ -198,8 +200,10 @@ fn halve<const L: usize>(blocks: &[Block], out: &mut [Lanes<L>], task: &Task<'_,
         return task(block, out);
     }
     let (front, back) = blocks.split_at(blocks.len() / 2);
+    let is_small = out.len() * L.min(3) < SHARED_FROM;
     let (before, after) = out.split_at_mut(back[0].first - front[0].first);
-    let (a, b) = rayon::join(|| halve(front, before, task), || halve(back, after, task));
+    let (mut first, mut second) = (|| halve(front, before, task), || halve(back, after, task));
+    let (a, b) = if is_small { (first(), second()) } else { rayon::join(first, second) };
     [0, 1].map(|sum| std::array::from_fn(|lane| a[sum][lane] + b[sum][lane]))
 }
 

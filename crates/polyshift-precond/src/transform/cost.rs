@@ -7,6 +7,7 @@ use super::series::Series;
 use super::symbol::Symbol;
 use crate::Matrix;
 use crate::preconditioner::Forecast;
+use crate::reach::unevenness;
 
 /// Reading the residual out of the machine, writing the result back, and dividing by h.
 const COPIES: f64 = 14.0;
@@ -74,5 +75,6 @@ fn iterations<const D: usize>(h: &Matrix<'_, D>, axes: &[Axis], symbol: &Symbol<
     let response = values.iter().map(|value| value.recip()).sum::<f64>() / values.len() as f64;
     let stiffest = if heaviest.is_finite() { 1.0 + heaviest * response } else { 2.0 * typical * response };
     let softest = (least / (h.range().lower().max(0.0) + lightest)).min(4.0 + 30.0 * least * response).max(1.0);
-    0.3 * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
+    // No constant stands for the weights where the graph itself is uneven.
+    0.35 * unevenness(h) * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
 }

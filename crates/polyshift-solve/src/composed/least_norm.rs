@@ -12,6 +12,7 @@ use polyshift_shift::machine::Family;
 
 use super::null_space::{NullSpace, norms};
 use crate::error::Cause;
+use crate::filter::MANY_ROUNDS;
 use crate::problem::Expected;
 use crate::{Filter, Inverse, Minres, Problem, Report, Solution, SolveError, Solver, Unconverged};
 
@@ -108,7 +109,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let (once, mut passes) = (once || !report.converged, 1);
         loop {
             null.remove(&mut x, &null.right, &null.right);
-            load = self.filter.apply_to(&x, None, true)?;
+            load = self.filter.apply_to(&x, None, MANY_ROUNDS)?;
             load.iter_mut().zip(y).for_each(|(image, y)| *image = T::from_complex(y.to_complex() - image.to_complex()));
             let residuals = norms(&load, sizes.len()).into_iter().zip(&sizes).filter(|(_, size)| **size > 0.0);
             report.residual = residuals.map(|(residual, size)| residual / size).fold(0.0, f64::max);

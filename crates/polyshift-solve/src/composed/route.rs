@@ -8,6 +8,7 @@ use polyshift_shift::Value;
 use polyshift_shift::machine::{Family, Precision};
 
 use super::divisor::Divisor;
+use crate::filter::MANY_ROUNDS;
 use crate::{Filter, Report, Response, SolveError};
 
 #[derive(Debug)]
@@ -41,7 +42,7 @@ type Applied<T> = Result<(Vec<T>, Option<Report>), SolveError>;
 impl<const D: usize, F: Family<D>> Route<D, F> {
     pub(crate) fn apply<T: Value>(&self, x: &[T], tolerance: Option<f64>) -> Applied<T> {
         match self {
-            Self::Filter(filter) => Ok((filter.apply_to(x, None, true)?, None)),
+            Self::Filter(filter) => Ok((filter.apply_to(x, None, MANY_ROUNDS)?, None)),
             Self::Inverse(divisor) if divisor.filter.is_rational() => divisor.filter.reciprocal()?.apply(x, tolerance),
             Self::Inverse(divisor) => divisor.solve(x, tolerance).map(|x| (x.signal, Some(x.report))),
             Self::Function(function) => {

@@ -2,7 +2,7 @@
 
 use polyshift_poly::variables;
 use polyshift_shift::Shifts;
-use polyshift_shift::machine::Family;
+use polyshift_shift::machine::{Components, Family, Stored};
 
 use super::{Filter, Filtering};
 use crate::SolveError;
@@ -24,6 +24,13 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
             return Ok(());
         }
         let used = self.used_shifts()?;
+        if let Some(whole) = shifts.whole().filter(|whole| is_connected(whole, used)) {
+            let is_loose =
+                |&channel: &usize| !(0..whole.vertices()).any(|vertex| anchored(vertex * channels + channel));
+            return (0..channels)
+                .find(is_loose)
+                .map_or(Ok(()), |channel| Err(SolveError::NoReadings { vertex: 0, channel }));
+        }
         let components = shifts.block().map_or(Vec::new(), |block| representatives(block, used));
         let home = |at: usize| components[at / channels] * channels + at % channels;
         let mut held = vec![false; components.len() * channels];
@@ -62,43 +69,28 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
 /// Components are found along each axis, through the stored shifts that are `used`; those of a product are the products
 /// of these.
 pub(crate) fn representatives<const D: usize>(shifts: &Shifts<D>, used: [bool; D]) -> Vec<usize> {
-    let core = shifts.core();
-    let mut roots: Vec<Vec<u32>> = core.shape().iter().map(|&size| (0..size as u32).collect()).collect();
-    for (shift, action) in core.actions().iter().enumerate().filter(|(shift, _)| used[*shift]) {
-        let stored = action.stored().expect("only stored Laplacians have components that matter");
-        let parents = &mut roots[core.axis_of(shift)];
-        // A graph is connected if every vertex but the first has an earlier neighbour, which takes no search to see.
-        let leads_back =
-            |vertex: usize| stored.matrix.row(vertex).next().is_some_and(|link| link.0 < vertex && link.1 != 0.0);
-        if (1..parents.len()).all(leads_back) {
-            parents.fill(0);
-            continue;
+    let of_axis = |(axis, &size): (usize, &usize)| {
+        let mut components = Components::new(size);
+        for stored in on_axis(shifts, used, axis) {
+            let Some(firsts) = stored.components() else { return vec![0; size] };
+            firsts.iter().enumerate().for_each(|(vertex, &first)| components.join(vertex, [first as usize]));
         }
-        for vertex in 0..parents.len() {
-            let mut own = root(parents, vertex as u32);
-            for (neighbour, _) in
-                stored.matrix.row(vertex).take_while(|link| link.0 < vertex).filter(|link| link.1 != 0.0)
-            {
-                let other = root(parents, neighbour as u32);
-                parents[own.max(other) as usize] = own.min(other);
-                own = own.min(other);
-            }
-        }
-    }
-    // A parent precedes its child, so one pass leads every vertex to its root.
-    for parents in &mut roots {
-        (0..parents.len()).for_each(|vertex| parents[vertex] = parents[parents[vertex] as usize]);
-    }
+        components.firsts()
+    };
+    let roots: Vec<Vec<u32>> = shifts.shape().iter().enumerate().map(of_axis).collect();
     let extend = |outer: Vec<usize>, axis: &Vec<u32>| {
         outer.iter().flat_map(|outer| axis.iter().map(move |&root| outer * axis.len() + root as usize)).collect()
     };
     roots.iter().fold(vec![0], extend)
 }
 
-fn root(parents: &mut [u32], mut vertex: u32) -> u32 {
-    while parents[vertex as usize] != vertex {
-        parents[vertex as usize] = parents[parents[vertex as usize] as usize];
-        vertex = parents[vertex as usize];
-    }
-    vertex
+/// Whether there is plainly one component: each axis has a connected shift among those that are `used`.
+pub(super) fn is_connected<const D: usize>(shifts: &Shifts<D>, used: [bool; D]) -> bool {
+    (0..shifts.shape().len()).all(|axis| on_axis(shifts, used, axis).any(|stored| stored.components().is_none()))
+}
+
+fn on_axis<const D: usize>(shifts: &Shifts<D>, used: [bool; D], axis: usize) -> impl Iterator<Item = &Stored> {
+    let core = shifts.core();
+    let actions = (0..D).filter(move |&shift| used[shift] && core.axis_of(shift) == axis).map(|k| &core.actions()[k]);
+    actions.map(|action| action.stored().expect("only stored Laplacians have components that matter"))
 }

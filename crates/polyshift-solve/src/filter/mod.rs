@@ -30,6 +30,8 @@ use crate::problem::{Expected, check_covers};
 use crate::{Inverse, Planner, Problem, Solution, SolveError, Solver};
 
 const DEFAULT_TOLERANCE: f64 = 1e-8;
+/// For a filter that is applied again and again.
+pub(crate) const MANY_ROUNDS: Option<usize> = Some(usize::MAX);
 
 /// H = h(S₁,…,S_D). It comes from [`Filtering::filter`], and combines with `+`, `-`, `*` and `/`.
 #[derive(Clone, Debug)]
@@ -44,7 +46,7 @@ pub struct Filter<const D: usize, F = Shifts<D>> {
 impl<const D: usize, F: Family<D>> Filter<D, F> {
     /// H·x. If h came multiplied out, and its terms cancel beyond the [tolerance](Self::tolerance), that is an error.
     pub fn apply<X: Signal + ?Sized>(&self, x: &X) -> Result<X::Owned, SolveError> {
-        Ok(x.with_values(self.apply_to(&x.values(), x.rows(), false)?))
+        Ok(x.with_values(self.apply_to(&x.values(), x.rows(), None)?))
     }
 
     /// H⁻¹y, by the method that the [`Planner`] predicts to be fastest for this signal.
@@ -132,12 +134,12 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         Ok(())
     }
 
-    /// `repeated` says that many more applications will follow.
+    /// `rounds` are those that the kernels should prepare for, if more will follow than this application's.
     pub(crate) fn apply_to<T: Value>(
         &self,
         x: &[T],
         rows: Option<usize>,
-        repeated: bool,
+        rounds: Option<usize>,
     ) -> Result<Vec<T>, SolveError> {
         if let Err(SolveError::EmptySum) = self.symbol.0 {
             return Err(SolveError::EmptySum);
@@ -153,7 +155,7 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         if h.underflows(cube) && format.magnitudes().iter().any(|&magnitude| magnitude > 1.0) {
             return Err(SolveError::Underflow);
         }
-        let format = format.expecting_rounds(if repeated { usize::MAX } else { h.recurrence.work().rounds() });
+        let format = format.expecting_rounds(rounds.unwrap_or(h.recurrence.work().rounds()));
         let format = if h.suits_single(cube) { format } else { format.widened() };
         let mut result = Format::try_output(x.len())?;
         self.shifts.run(&format, |machine| {

@@ -54,7 +54,7 @@ impl<const D: usize, F: Family<D>> Weighted<D, F> {
     /// (h(S) + W)·x.
     pub fn apply<X: Signal + ?Sized>(&self, x: &X) -> Result<X::Owned, SolveError> {
         let (weights, values) = (self.weights.clone()?, x.values());
-        let mut sum = self.filter.apply_to(&values, x.rows(), false)?;
+        let mut sum = self.filter.apply_to(&values, x.rows(), None)?;
         let channels = self.filter.shifts.survey(&values, None)?.channels();
         crate::system::check_channels(&weights, channels)?;
         let weights = weights.spread(channels, |_, weight| weight);

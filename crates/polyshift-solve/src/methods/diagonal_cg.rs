@@ -39,7 +39,9 @@ pub(super) struct State {
     q: Vector,
     /// ‖r‖/‖y‖.
     relative: f64,
+    /// ⟨r, Gr⟩, now and one step earlier.
     rho: f64,
+    earlier: f64,
     curvature: f64,
     /// `None` unless the vectors are narrower than x.
     watch: Option<Watch>,
@@ -76,10 +78,10 @@ impl DiagonalSteps {
         system.engine.load_diagonal(g, &self.g)?;
         system.set(r, residual)?;
         system.keep_residual_in(precision)?;
-        let relative = system.relative_norm(r)?;
+        let (relative, rho) = system.measure_with(g, r)?;
         let watch =
             (precision != system.precision).then_some(Watch { peak: relative, fall: self.first_fall, waited: 0 });
-        Ok(State { g, r, p: p?, q: q?, relative, rho: 0.0, curvature: 0.0, watch })
+        Ok(State { g, r, p: p?, q: q?, relative, rho, earlier: 0.0, curvature: 0.0, watch })
     }
 
     /// Starts afresh from x, in its own precision, and takes one step.
@@ -103,9 +105,8 @@ impl Method for DiagonalSteps {
         if !state.correct_drift(system)? {
             return self.widen(state, system);
         }
-        let State { g, r, p, q, .. } = *state;
-        let rho = system.quadratic_form(g, r)?;
-        let beta = if state.rho == 0.0 { 0.0 } else { rho / state.rho };
+        let State { g, r, p, q, rho, .. } = *state;
+        let beta = if state.earlier == 0.0 { 0.0 } else { rho / state.earlier };
         system.engine.multiply_add(p, g, (1.0, r), beta * p)?;
         system.apply(q, p)?;
         let curvature = system.inner(p, q)?;
@@ -119,9 +120,10 @@ impl Method for DiagonalSteps {
             system.estimate(0.0);
             return Ok(());
         }
-        system.set(system.x(), system.x() + alpha * p)?;
+        system.advance(alpha, p)?;
         system.set(r, r - alpha * q)?;
-        (state.relative, state.rho, state.curvature) = (system.relative_norm(r)?, rho, curvature);
+        (state.relative, state.rho) = system.measure_with(g, r)?;
+        (state.earlier, state.curvature) = (rho, curvature);
         system.estimate(state.relative);
         Ok(())
     }
@@ -137,8 +139,9 @@ impl State {
         }
         let residual = system.residual()?;
         system.set(self.q, residual - self.r)?;
-        system.set(self.r, residual)?;
         let drift = system.relative_norm(self.q)?;
+        system.set(self.r, residual)?;
+        self.rho = system.measure_with(self.g, self.r)?.1;
         let fall = (drift / watch.peak / AIMED_DRIFT).clamp(DEEPEST_FALL, 0.1);
         *watch = Watch { peak: self.relative, fall, waited: 0 };
         Ok(drift <= WORST_DRIFT * self.relative)

@@ -23,6 +23,8 @@ pub(super) struct Candidate<const D: usize> {
     pub(super) shift_applications: Option<f64>,
     /// For each signal, with its share of the set-up.
     pub(super) cost: f64,
+    /// What a preconditioner's own work adds to each iteration.
+    pub(super) application: f64,
     /// Whether it applies so many more shifts than conjugate gradients that it is passed over.
     pub(super) excessive: bool,
 }
@@ -49,7 +51,7 @@ impl<const D: usize> Candidate<D> {
 
     pub(super) fn preconditioned(g: Box<dyn Preconditioner<D>>, cost: f64) -> Self {
         let name = format!("the {} preconditioner", g.name());
-        Self { name, way: Way::Preconditioner(g), shift_applications: None, cost, excessive: false }
+        Self { name, way: Way::Preconditioner(g), shift_applications: None, cost, application: 0.0, excessive: false }
     }
 }
 
@@ -57,7 +59,10 @@ impl<const D: usize> Candidate<D> {
 pub(super) fn preconditioners<const D: usize>(problem: &Problem<'_, D>, costs: &Model<'_, D>) -> Vec<Candidate<D>> {
     let matrix = Matrix { lanes: costs.lanes, ..problem.matrix() };
     let weighed = |g: Box<dyn Preconditioner<D>>| {
-        g.forecast(&matrix).map(|forecast| Candidate::preconditioned(g, costs.of_forecast(forecast)))
+        g.forecast(&matrix).map(|forecast| Candidate {
+            application: forecast.application,
+            ..Candidate::preconditioned(g, costs.of_forecast(forecast))
+        })
     };
     BuiltIn::ALL.iter().map(|g| g.preconditioner()).filter_map(weighed).collect()
 }
@@ -86,6 +91,7 @@ pub(super) fn polynomials<const D: usize>(
                 way: Way::Recipe(Recipe::QuasiNewton { g, single }),
                 shift_applications: Some(passes * (applications + h.shift_applications()) as f64),
                 cost: passes * (cost + costs.of_check(h)),
+                application: 0.0,
                 excessive: false,
             });
         };
@@ -102,7 +108,7 @@ pub(super) fn polynomials<const D: usize>(
         );
 
         let affordable = rival / passes as f64 / costs.of(h, precision) * h.shift_applications() as f64;
-        let longest = (2 * applications + 16).min(affordable as usize);
+        let longest = (2 * applications + 16).min(affordable.min(costs.interpolable(rival)) as usize);
         if let Some(g) = interpolate.then(|| interpolant(problem, error, longest)).flatten() {
             let work = Recurrence::from(&g).work();
             let title = format!("Chebyshev interpolant, degree {}", g.degrees().iter().sum::<usize>());
@@ -142,6 +148,7 @@ pub(super) fn conjugate_gradients<const D: usize>(problem: &Problem<'_, D>, cost
         way: Way::Recipe(Recipe::ConjugateGradients { preconditioner: None }),
         shift_applications: Some(iterations * h.shift_applications() as f64),
         cost: iterations * costs.of_cg_iteration(h) + costs.of_check(h),
+        application: 0.0,
         excessive: false,
     }
 }

@@ -15,13 +15,15 @@ const STREAMS_PER_PASS: f64 = 4.0;
 /// Vectors that a mask or a diagonal adds to a product with H.
 const STREAMS_PER_MASK: f64 = 4.0;
 /// One entry of a stencil, of any other shift, and of either when many lanes share it.
-const COST_PER_ENTRY: [f64; 3] = [0.15, 1.3, 0.45];
+const COST_PER_ENTRY: [f64; 3] = [0.2, 1.9, 0.7];
 const MANY_LANES: usize = 8;
 const SAMPLED_ROWS: usize = 32;
 /// `f32` halves the values but not the indices.
 const SINGLE_DISCOUNT: f64 = 0.6;
+/// Conjugate gradients also replaces its residual now and then, in `f64`.
+const SINGLE_CG_DISCOUNT: f64 = 0.7;
 /// Below this many values the vectors sit in cache, and `f32` gains too little for its extra passes.
-const NARROW_FROM: usize = 1 << 17;
+const NARROW_FROM: usize = 1 << 16;
 /// The share of its bound that conjugate gradients is expected to need when the spectrum is smaller than its cube.
 const GAIN_FROM_LOOSE_BOUNDS: f64 = 0.7;
 /// Where the time of a shift is not known, as for matrix-free and distributed ones, or `f32` is ruled out, a polynomial in
@@ -36,6 +38,10 @@ const STREAM_TIME: (f64, f64) = (0.25, 200.0);
 pub(super) const WORTH_PREPARING: f64 = 5e5;
 /// The share of a solve's time that may go into finding out what a factorization would cost.
 pub(super) const ANALYSIS_SHARE: f64 = 0.25;
+/// The same on a flat graph, where that is most of what the factorization costs. A mask gains less from it.
+pub(super) const FLAT_ANALYSIS_SHARE: f64 = 0.8;
+/// Nanoseconds to find and prove an interpolant, over the square of its degree. Low degrees are always worth a look.
+const INTERPOLANT_TIME: (f64, f64) = (200.0, 64.0);
 /// Nanoseconds that a factorization may take, if nothing is known of the iteration that it would replace.
 pub(super) const NEGLIGIBLE: f64 = 1e6;
 /// Nanoseconds that it may take when the iteration has failed.
@@ -98,14 +104,19 @@ impl<'a, const D: usize> Model<'a, D> {
         let h = self.problem.recurrence.work();
         let own = if forecast.iterations > 1.0 { self.of_cg_iteration(h) } else { STREAMS_PER_PASS };
         // The diagonal is fused into an iteration that runs in f32.
-        let own = if forecast.application == 0.0 && self.may_narrow() { SINGLE_DISCOUNT * own } else { own };
+        let own = if forecast.application == 0.0 && self.may_narrow() { SINGLE_CG_DISCOUNT * own } else { own };
         forecast.set_up / self.signals + forecast.iterations * (forecast.application + own) + self.of_check(h)
     }
 
-    /// The nanoseconds of conjugate gradients for each of its rounds.
-    pub(super) fn round(&self) -> f64 {
+    /// The nanoseconds of conjugate gradients for each of its rounds, with a G of this cost.
+    pub(super) fn round(&self, application: f64) -> f64 {
         let h = self.problem.filter.recurrence.work();
-        self.nanoseconds(self.of_cg_iteration(h)) / h.rounds().max(1) as f64
+        self.nanoseconds(self.of_cg_iteration(h) + application) / h.rounds().max(1) as f64
+    }
+
+    /// The highest degree of an interpolant that takes less to find than a method of this cost takes to run.
+    pub(super) fn interpolable(&self, cost: f64) -> f64 {
+        (self.nanoseconds(cost) * self.signals / INTERPOLANT_TIME.0).sqrt().max(INTERPOLANT_TIME.1)
     }
 
     /// Conjugate gradients finds the true ends of the spectrum, and speeds up once its iterations are enough to resolve

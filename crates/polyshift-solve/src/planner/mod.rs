@@ -11,11 +11,11 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use polyshift_approx::{Minimax, Strategy};
-use polyshift_precond::internal::{Analysis, BuiltIn, Kind};
+use polyshift_precond::internal::{Analysis, BuiltIn, Kind, is_flat};
 use polyshift_shift::machine::Precision;
 
 use self::candidates::{Candidate, Way};
-use self::cost::{ANALYSIS_SHARE, Model, NEGLIGIBLE, SQUARED_UP_TO, WORTH_PREPARING};
+use self::cost::{ANALYSIS_SHARE, FLAT_ANALYSIS_SHARE, Model, NEGLIGIBLE, SQUARED_UP_TO, WORTH_PREPARING};
 use self::rescue::{Coarsening, Factorizing};
 use crate::methods::{DIRECT, analysed, factorization};
 use crate::{Minres, Plan, Problem, QuasiNewton, SolveError, Solver};
@@ -148,7 +148,9 @@ impl<const D: usize> Solver<D> for Planner {
         // Nanoseconds for all signals.
         let predicted = weighed.first().map_or(NEGLIGIBLE, |best| costs.nanoseconds(best.cost)) * costs.signals;
         let worthwhile = factorization.as_ref().filter(|_| predicted > WORTH_PREPARING);
-        let analysis = worthwhile.and_then(|whole| whole.analyse(ANALYSIS_SHARE * predicted).ok().flatten());
+        let is_likely = || problem.matrix().weights().is_none() && is_flat(&problem.matrix());
+        let share = || if is_likely() { FLAT_ANALYSIS_SHARE } else { ANALYSIS_SHARE };
+        let analysis = worthwhile.and_then(|whole| whole.analyse(share() * predicted).ok().flatten());
         let direct = |analysis: &Analysis| {
             (analysis.factor_cost() + costs.signals * analysis.solve_cost(costs.lanes)) / predicted
         };
@@ -165,11 +167,13 @@ impl<const D: usize> Solver<D> for Planner {
         }
 
         let plans = weighed.iter().enumerate().map(|(rank, candidate)| Ok((rank, candidate.plan(problem)?)));
+        let mut round = costs.round(0.0);
         let mut plan = match plans.find_or_first(Result::is_ok).transpose().map_err(|error: SolveError| error)? {
             Some((rank, plan)) => {
+                round = costs.round(weighed[rank].application);
                 let coarser = weighed[rank + 1..].iter().find(|candidate| is_multilevel(candidate));
-                let rescue = coarser
-                    .and_then(|candidate| Coarsening::new(problem, costs.nanoseconds(candidate.cost) / costs.round()));
+                let rescue =
+                    coarser.and_then(|candidate| Coarsening::new(problem, costs.nanoseconds(candidate.cost) / round));
                 let rescues = rescue.into_iter().map(|rescue| Arc::new(rescue) as _).collect();
                 Plan { explanation: explain(problem, &weighed, Some(rank)), rescues, ..plan }
             }
@@ -179,7 +183,7 @@ impl<const D: usize> Solver<D> for Planner {
             }
         };
         if let Some(factorization) = factorization.filter(|_| problem.modulus.is_none() || plan.takes_complex) {
-            plan.rescues.push(Arc::new(Factorizing::new(factorization, costs.round(), analysis)));
+            plan.rescues.push(Arc::new(Factorizing::new(factorization, round, analysis)));
         }
         Ok(plan)
     }

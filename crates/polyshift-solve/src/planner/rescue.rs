@@ -19,7 +19,7 @@ use crate::{Problem, SolveError, Symbol};
 
 /// The most work that is believed to lie ahead, over that so far, when the other method's cost is a fair guess, and
 /// when it must first be found out.
-const FARTHEST: [f64; 2] = [2.5, 2.0];
+const FARTHEST: [f64; 2] = [3.5, 2.0];
 
 /// Conjugate gradients speeds up as it goes, so the look ahead errs on the long side.
 const MARGIN: f64 = 1.3;
@@ -61,6 +61,10 @@ impl<const D: usize> Rescue for Coarsening<D> {
         // Preparing uses the thread pool, so it must not happen under the lock.
         let method = self.method.get().cloned().unwrap_or_else(|| self.prepare().ok());
         Ok(self.method.get_or_init(|| method).clone())
+    }
+
+    fn prepared(&self) -> Option<Arc<dyn AnyMethod>> {
+        self.method.get()?.clone()
     }
 }
 
@@ -107,5 +111,9 @@ impl<const D: usize> Rescue for Factorizing<D> {
             Err(singular @ SolveError::Singular { .. }) => Err(singular.clone()),
             Err(_) => Ok(None),
         }
+    }
+
+    fn prepared(&self) -> Option<Arc<dyn AnyMethod>> {
+        Some(self.found.lock().unwrap_or_else(PoisonError::into_inner).method.clone()?.ok()?)
     }
 }

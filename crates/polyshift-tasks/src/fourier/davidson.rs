@@ -4,14 +4,14 @@
 //! below the spectrum. With exact solves that is the space of shift-and-invert Lanczos. But the pairs are extracted
 //! with S itself, so the solves may be rough, and the planner is free to choose how to do them.
 
-use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatRef, Par, Side};
+use faer::{Mat, MatRef, Side};
 use itertools::Itertools;
 use polyshift_poly::variables;
 use polyshift_solve::{Filtering, NullSpace, Planner, Ratio, SolveError};
 
 use super::symmetric::Symmetric;
+use super::tall::{overlap, product, project_out};
 use crate::TaskError;
 
 /// A residual must fall below the first times the spread of the eigenvalues sought, or the second times ‖S‖.
@@ -82,7 +82,7 @@ impl Search<'_> {
         space.extend(known.to_owned(), self)?;
         let (mut pending, mut done, mut worst) = (fresh(), known.ncols(), f64::INFINITY);
         for _ in 0..MAX_ROUNDS {
-            pending -= known * (known.transpose() * &pending);
+            project_out(pending.as_mut(), known);
             let before = space.len;
             match self.operator.apply(&self.inverse, pending.as_ref()) {
                 Err(TaskError::Solve(SolveError::NotConverged(_))) => {}
@@ -98,7 +98,7 @@ impl Search<'_> {
             let spread = values[count.min(space.len - 1)] - values[0].min(self.floor.max(0.0));
             let tolerance = if space.len > count { (TOLERANCE.0 * spread).max(TOLERANCE.1) } else { TOLERANCE.1 };
             let pairs = |from: usize, to: usize| {
-                let vectors = space.basis.get(.., ..space.len) * rotation.get(.., from..to);
+                let vectors = product(space.basis.get(.., ..space.len), rotation.get(.., from..to));
                 let mut residuals = self.operator.apply(&self.shift, vectors.as_ref())?;
                 (from..to).for_each(|k| {
                     add(residuals.col_as_slice_mut(k - from), -values[k], vectors.col_as_slice(k - from))
@@ -135,7 +135,10 @@ impl Search<'_> {
 }
 
 fn fresh_or(residuals: &[faer::Col<f64>], fresh: impl FnOnce() -> Mat<f64>) -> Mat<f64> {
-    residuals.first().map_or_else(fresh, |first| Mat::from_fn(first.nrows(), residuals.len(), |i, j| residuals[j][i]))
+    let Some(first) = residuals.first() else { return fresh() };
+    let mut columns = Mat::zeros(first.nrows(), residuals.len());
+    columns.col_iter_mut().zip(residuals).for_each(|(mut column, residual)| column.copy_from(residual));
+    columns
 }
 
 fn add(sum: &mut [f64], factor: f64, x: &[f64]) {
@@ -156,15 +159,18 @@ impl Space {
         // The second pass removes what rounding left of the first.
         for least in [1e-13, 0.3] {
             let norms = new.col_iter().map(|column| column.norm_l2()).collect_vec();
-            let overlap = old.transpose() * new.get(.., ..width);
-            matmul(new.get_mut(.., ..width), Accum::Add, old, overlap, -1.0, Par::Seq);
+            project_out(new.get_mut(.., ..width), old);
             let mut kept = 0;
             for (j, norm) in norms.into_iter().enumerate().take(width) {
-                let mut column = new.col(j).to_owned();
-                column -= new.get(.., ..kept) * (new.get(.., ..kept).transpose() * &column);
+                let (mut before, rest) = new.as_mut().split_at_col_mut(j);
+                let mut column = rest.get_mut(.., ..1);
+                project_out(column.rb_mut(), before.rb().get(.., ..kept));
                 let left = column.norm_l2();
                 if left > least * norm {
-                    new.col_mut(kept).copy_from(column / left);
+                    column *= faer::Scale(left.recip());
+                    if kept < j {
+                        before.rb_mut().col_mut(kept).copy_from(column.col(0));
+                    }
                     kept += 1;
                 }
             }
@@ -175,14 +181,14 @@ impl Space {
                 (self.len..self.len + width, search.operator.apply(&search.shift, new.get(.., ..width))?);
             self.basis.rb_mut().get_mut(.., added.clone()).copy_from(new.get(.., ..width));
             self.len += width;
-            let rows = self.basis.rb().get(.., ..self.len).transpose() * image;
+            let rows = overlap(self.basis.rb().get(.., ..self.len), image.as_ref());
             self.projection.get_mut(added, ..self.len).copy_from(rows.transpose());
         }
         Ok(())
     }
 
     fn restart(&mut self, rotation: MatRef<'_, f64>, values: &[f64]) {
-        let kept = self.basis.get(.., ..self.len) * rotation;
+        let kept = product(self.basis.get(.., ..self.len), rotation);
         self.len = kept.ncols();
         self.basis.get_mut(.., ..self.len).copy_from(kept);
         self.projection.fill(0.0);

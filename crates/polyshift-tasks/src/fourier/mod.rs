@@ -5,6 +5,7 @@ mod basis;
 mod davidson;
 mod density;
 mod symmetric;
+mod tall;
 
 pub use axis::{MAX_BASIS_VALUES, MAX_FOURIER_VERTICES};
 pub use basis::Fourier;

@@ -14,6 +14,8 @@ use crate::{Problem, SolveError};
 
 /// The most solves that are spent on v.
 const ATTEMPTS: usize = 3;
+/// The relative residual that is first asked of v, at least and at most.
+const FIRST_RESIDUAL: [f64; 2] = [0.1 * ROUGH, 5.0 * ROUGH];
 /// Room for the rounding of the few operations that form a bound.
 const SLACK: f64 = 1.0 + 1e-6;
 
@@ -41,18 +43,24 @@ impl Barrier {
 
         let free = |weight: f64, value: f64| if weight == f64::INFINITY { 0.0 } else { value };
         let goal: Vec<f64> = izip!(&fit.weights, this.spread(fit)).map(|(&w, own)| free(w, w + own)).collect();
-        let mut v: Vec<f64> = fit.weights.iter().map(|&weight| free(weight, 1.0)).collect();
+        // Away from the readings h(S) maps constants to zero, so with gaps v = 1 is not worth a try.
+        let has_gaps = fit.largest(fit.weights.iter().map(|&weight| f64::from(weight == 0.0))).contains(&1.0);
+        let start = has_gaps.then(|| fit.solve(&goal, first_residual(fit, &goal)).ok()).flatten();
+        let ones = || fit.weights.iter().map(|&weight| free(weight, 1.0)).collect();
+        let mut v: Vec<f64> = start.map_or_else(ones, |v| v.into_iter().map(f64::abs).collect());
         for attempt in 0.. {
-            let pull = fit.pull(&v)?;
-            let image: Vec<f64> = izip!(&fit.weights, &v, &pull).map(|(&w, v, pull)| free(w, w * v + pull)).collect();
-            let doubts = this.rounding(fit, &v, &pull);
-            this.image = izip!(&image, doubts).map(|(image, doubt)| image - doubt).collect();
+            let mut image = fit.pull(&v)?;
+            this.image = this.rounding(fit, &v, &image);
+            for (image, least, &weight, v) in izip!(&mut image, &mut this.image, &fit.weights, &v) {
+                *image = free(weight, weight * v + *image);
+                *least = *image - *least;
+            }
             let short = fit.largest(izip!(&goal, &this.image).map(|(&goal, &image)| f64::from(image < 0.25 * goal)));
             if attempt == ATTEMPTS || short.iter().all(|&short| short == 0.0) || (fit.is_even && this.holds(fit)) {
                 break;
             }
-            let left: Vec<f64> = izip!(&goal, image).map(|(goal, image)| goal - image).collect();
-            let Ok(change) = fit.solve(&left, 0.1 * ROUGH) else { break };
+            izip!(&mut image, &goal).for_each(|(left, goal)| *left = goal - *left);
+            let Ok(change) = fit.solve(&image, 0.1 * ROUGH) else { break };
             izip!(&mut v, change).for_each(|(v, change)| *v = (*v + change).abs());
         }
         this.heights = fit.largest(v.into_iter());
@@ -84,7 +92,7 @@ impl Barrier {
 
     fn spread<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>) -> impl Iterator<Item = f64> {
         let lanes = fit.lanes();
-        self.diagonal.iter().flat_map(move |&own| std::iter::repeat_n(own, lanes))
+        (0..fit.weights.len()).map(move |at| self.diagonal[if lanes == 1 { at } else { at / lanes }])
     }
 
     /// A bound on the rounding error in each entry of Hx, from u = |x| and h(S)·u. By the signs of its entries,
@@ -97,6 +105,15 @@ impl Barrier {
         };
         izip!(&fit.weights, self.spread(fit), u, pull).map(entry).collect()
     }
+}
+
+/// Hv need only be within three quarters of its goal, but at each vertex, and a residual's norm hardly sees the light ones.
+fn first_residual<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, goal: &[f64]) -> f64 {
+    let lightest = fit.largest(goal.iter().map(|&goal| if goal > 0.0 { goal.recip() } else { 0.0 }));
+    let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
+    let evenness =
+        izip!(lightest, fit.norms(goal.iter().copied())).map(|(inverse, norm)| reals.sqrt() / (inverse * norm));
+    (2.0 * FIRST_RESIDUAL[1] * evenness.fold(1.0, f64::min)).clamp(FIRST_RESIDUAL[0], FIRST_RESIDUAL[1])
 }
 
 /// For each channel, a bound on the 2-norm of the error. It is infinite unless the eigenvalues of H keep off zero.

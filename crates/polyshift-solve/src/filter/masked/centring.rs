@@ -5,7 +5,7 @@ use polyshift_shift::ShiftKind;
 use polyshift_shift::machine::Family;
 
 use super::fit::Fit;
-use crate::filter::components::representatives;
+use crate::filter::components::{is_connected, representatives};
 use crate::{Filter, Filtering, SolveError};
 
 pub(super) struct Centring {
@@ -26,7 +26,10 @@ impl Centring {
         let mut this = Self { ranges: Vec::new(), components: Vec::new(), lanes, parts: fit.parts, units: Vec::new() };
         if fit.penalty.keeps_constants()? {
             let used = fit.penalty.used_shifts()?;
-            let count = shifts.whole().map_or(1, |whole| this.number(representatives(whole, used)));
+            let count = shifts
+                .whole()
+                .filter(|whole| !is_connected(whole, used))
+                .map_or(1, |whole| this.number(representatives(whole, used)));
             this.ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; count * lanes];
             for (vertex, (y, weights)) in y.chunks(lanes).zip(fit.weights.chunks(lanes)).enumerate() {
                 let first = this.first(vertex);
@@ -81,6 +84,10 @@ impl Centring {
 
     /// Replaces each real by `change(real, its index, its range, its channel)`.
     fn each(&self, values: &mut [f64], change: impl Fn(f64, usize, [f64; 2], usize) -> f64) {
+        if self.lanes == 1 && self.components.is_empty() {
+            let range = self.ranges.first().copied().unwrap_or_default();
+            return values.iter_mut().zip(0..).for_each(|(value, at)| *value = change(*value, at, range, 0));
+        }
         for (vertex, values) in values.chunks_mut(self.lanes).enumerate() {
             let first = self.first(vertex);
             for (lane, value) in values.iter_mut().enumerate() {

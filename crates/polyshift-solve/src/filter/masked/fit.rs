@@ -66,7 +66,8 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
                     .or_else(|_| plan(&ConjugateGradients::new().with(Multilevel::new())))
                     .or_else(|_| plan(&Planner::new()))
             }
-            _ => plan(solver.unwrap_or(&Planner::new())),
+            // With gaps, the bound and the corrections together cost about another solve.
+            _ => plan(solver.unwrap_or(&Planner::new().signals(2 - usize::from(is_even)))),
         }?;
         let (report, is_lost) = Default::default();
         Ok(Self { penalty, weights, channels, parts, tolerance, floor, is_even, inverse, report, is_lost })
@@ -76,9 +77,10 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         self.channels * self.parts
     }
 
-    /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least.
+    /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least, and infinite
+    /// if one is NaN.
     pub(super) fn largest(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
-        let largest = self.by_channel(values, |a, b| if b.is_nan() { f64::INFINITY } else { a.max(b) });
+        let largest = self.by_channel(values, |a, b| if b <= a { a } else { b.min(f64::INFINITY) });
         largest.into_iter().map(|value| self.penalty.shifts.largest(value)).collect()
     }
 
@@ -90,6 +92,9 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     }
 
     fn by_channel(&self, values: impl Iterator<Item = f64>, fold: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+        if self.lanes() == 1 {
+            return vec![values.fold(0.0, fold)];
+        }
         let (mut results, mut lane) = (vec![0.0; self.channels], 0);
         for value in values {
             let result = &mut results[lane >> (self.parts - 1)];
@@ -101,10 +106,12 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
 
     /// h(S)·x.
     pub(super) fn pull(&self, x: &[f64]) -> Result<Vec<f64>, SolveError> {
+        // The solves have had the kernels' tables built for so many rounds, and one set of tables is enough.
+        let rounds = Some(self.inverse.expected_rounds(self.tolerance));
         if self.parts == 1 {
-            return self.penalty.apply_to(x, None, true);
+            return self.penalty.apply_to(x, None, rounds);
         }
-        Ok(reals(self.penalty.apply_to(&complex(x), None, true)?))
+        Ok(reals(self.penalty.apply_to(&complex(x), None, rounds)?))
     }
 
     /// M(y − x) − h(S)x, and zero where x is pinned.
@@ -122,7 +129,7 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     }
 
     fn run<T: Value>(&self, b: &[T], tolerance: f64) -> Result<Vec<T>, SolveError> {
-        let (shifts, mut inverse) = (&self.penalty.shifts, self.inverse.clone());
+        let (shifts, mut inverse) = (&self.penalty.shifts, self.inverse.as_rescued());
         let format = shifts.survey(b, None)?;
         inverse.filter.tolerance = Some(tolerance.max(self.floor).min(0.1));
         // The method's own estimate goes on falling where the true residual cannot.

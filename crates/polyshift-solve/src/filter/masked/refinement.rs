@@ -43,13 +43,25 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     let (mut barrier, mut least, mut setbacks, mut settled) = (None, f64::INFINITY, 0, false);
     for pass in 0..MAX_PASSES {
         let first = if fit.is_even { fit.tolerance } else { 0.1 * fit.tolerance };
-        let correction = fit.solve(&residual, if pass == 0 { first.min(ROUGH) } else { ROUGH })?;
+        // A proven bound falls with the residual, so it says how much is left to do.
+        let needed = 0.2 * fit.tolerance / worst(&errors.largest);
+        let is_short = needed > ROUGH && pass == 1;
+        let correction = fit.solve(
+            &residual,
+            if pass == 0 {
+                first.min(ROUGH)
+            } else if is_short {
+                needed
+            } else {
+                ROUGH
+            },
+        )?;
         izip!(&mut x, &correction).for_each(|(x, change)| *x += change);
         residual = fit.residual(&y, &x)?;
         errors.norms = by_spectrum(fit, &x, &residual);
         if pass == 0 {
             barrier = Barrier::new(fit)?;
-        } else {
+        } else if !is_short {
             errors.estimates = fit.largest(correction.iter().map(|change| change.abs()));
         }
         izip!(&mut errors.estimates, &loads).filter(|channel| *channel.1 == 0.0).for_each(|channel| *channel.0 = 0.0);
