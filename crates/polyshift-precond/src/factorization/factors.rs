@@ -6,12 +6,13 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::SolveCore;
 use faer::sparse::FaerError;
 use faer::sparse::linalg::LuError;
-use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky};
+use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky, SymbolicCholeskyRaw};
 use faer::sparse::linalg::solvers::Lu;
 use faer::{Conj, MatMut, Par, Side};
 use polyshift_graph::memory::{filled, recoverable};
 
 use super::rows::Rows;
+use super::substitution::Substitution;
 
 pub(super) enum Factors {
     Cholesky(Arc<SymbolicCholesky<usize>>, Vec<f64>),
@@ -53,6 +54,9 @@ impl Factors {
 
     pub(super) fn solve(&self, columns: MatMut<'_, f64>) {
         match self {
+            Self::Cholesky(whole, values) if let SymbolicCholeskyRaw::Supernodal(symbolic) = whole.raw() => {
+                Substitution { symbolic, values, order: whole.perm().map(|order| order.arrays().0) }.solve(columns);
+            }
             Self::Cholesky(symbolic, values) => {
                 let mut memory = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq));
                 let stack = MemStack::new(&mut memory);

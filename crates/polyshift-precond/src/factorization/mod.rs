@@ -8,6 +8,7 @@ mod cost;
 mod factors;
 mod pattern;
 mod rows;
+mod substitution;
 
 use std::sync::Arc;
 
@@ -142,12 +143,18 @@ impl Analysis {
                 let (width, root) =
                     (solved.ncols(), |row: usize| roots.as_ref().map_or(1.0, |roots| roots[row / parts]));
                 for (copy, factors) in copies.iter().enumerate() {
-                    let at = |row: usize, column: usize| {
-                        (row / parts * columns + copy * width + column) * parts + row % parts
-                    };
-                    iproduct!(0..rows, 0..width).for_each(|(i, j)| solved[(i, j)] = values[at(i, j)] * root(i));
+                    // Where a row's first column lies among the values; the others follow `parts` apart.
+                    let first =
+                        |row: usize| ((row >> (parts - 1)) * columns + copy * width) * parts + (row & (parts - 1));
+                    for i in 0..rows {
+                        let (first, factor) = (first(i), root(i));
+                        (0..width).for_each(|j| solved[(i, j)] = values[first + j * parts] * factor);
+                    }
                     factors.solve(solved.as_mut());
-                    iproduct!(0..rows, 0..width).for_each(|(i, j)| values[at(i, j)] = solved[(i, j)] / root(i) / scale);
+                    for i in 0..rows {
+                        let (first, factor) = (first(i), root(i).recip());
+                        (0..width).for_each(|j| values[first + j * parts] = solved[(i, j)] * factor / scale);
+                    }
                 }
             }
         });

@@ -25,8 +25,8 @@ const MAX_ROUNDS: usize = 20_000;
 
 /// The vectors added in one round, those kept at a restart, and the most that are held.
 pub(super) fn sizes(count: usize, block: usize) -> [usize; 3] {
-    let kept = count + block.max(count / 4);
-    [block, kept, kept + (2 * block).max(count.max(24))]
+    let kept = count + block.max(count / 3);
+    [block, kept, kept + (2 * block).max(count.max(36))]
 }
 
 pub(super) fn first_block(count: usize) -> usize {
