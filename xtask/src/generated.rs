@@ -5,6 +5,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use itertools::Itertools;
 
 /// How far a coordinate in an SVG file may move: its last printed digit, and less than anyone can see.
@@ -60,8 +61,17 @@ fn compare(name: &str, old: &[u8], new: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// Numbers inside tags may move a little. Everything else, labels included, must be the same.
+/// Numbers inside tags, fills and embedded pictures may move a little. Everything else, labels included, must be the same.
 fn compare_drawings(old: &str, new: &str) -> Result<()> {
+    let [(old, old_images), (new, new_images)] = [old, new].map(|svg| lifted(svg, "base64,"));
+    for (old, new) in old_images.iter().zip(new_images) {
+        compare_pixels(&BASE64_STANDARD.decode(old)?, &BASE64_STANDARD.decode(new)?)?;
+    }
+    let [(old, old_fills), (new, new_fills)] = [&old, &new].map(|svg| lifted(svg, "fill=\"#"));
+    for (old, new) in old_fills.iter().zip(new_fills) {
+        let [a, b] = [u32::from_str_radix(old, 16)?, u32::from_str_radix(new, 16)?].map(u32::to_be_bytes);
+        ensure!((0..4).all(|k| a[k].abs_diff(b[k]) <= COLOUR_TOLERANCE), "it has #{old} where #{new} belongs");
+    }
     let pieces = |svg: &str| {
         let mut in_tag = false;
         let runs = svg.chars().filter(|&c| c != '\r').chunk_by(|&c| {
@@ -70,13 +80,21 @@ fn compare_drawings(old: &str, new: &str) -> Result<()> {
         });
         runs.into_iter().map(|(_, run)| run.collect::<String>()).collect_vec()
     };
-    let (old, new) = (pieces(old), pieces(new));
+    let (old, new) = (pieces(&old), pieces(&new));
     let near = |a: &str, b: &str| matches!((a.parse::<f64>(), b.parse::<f64>()), (Ok(a), Ok(b)) if (a - b).abs() <= PIXEL_TOLERANCE);
     if let Some((old, new)) = old.iter().zip(&new).find(|(old, new)| old != new && !near(old, new)) {
         bail!("it has `{old}` where `{new}` belongs");
     }
     ensure!(old.len() == new.len(), "it is cut short or too long");
     Ok(())
+}
+
+/// The text without what lies between each `opening` and the next quote, and those parts.
+fn lifted<'a>(svg: &'a str, opening: &str) -> (String, Vec<&'a str>) {
+    let mut pieces = svg.split(opening);
+    let first = pieces.next().unwrap_or_default();
+    let (parts, rest): (Vec<_>, Vec<_>) = pieces.map(|piece| piece.split_once('"').unwrap_or((piece, ""))).unzip();
+    ([first].into_iter().chain(rest).join(opening), parts)
 }
 
 fn compare_pixels(old: &[u8], new: &[u8]) -> Result<()> {
@@ -130,7 +148,7 @@ pub(crate) fn markdown(rows: &[Vec<String>]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use polyshift::plot::{Curves, Figure};
+    use polyshift::plot::{Cloud, Curves, Figure, HeatMap};
 
     use super::compare;
 
@@ -148,6 +166,22 @@ mod tests {
         }
         assert!(compare("a.svg", b"<g x='1.2'/>", b"<g x='1.3'/>").is_ok());
         assert!(compare("a.md", b"0.2342", b"0.2343").is_err());
+        Ok(())
+    }
+
+    #[test]
+    fn colours_may_round_the_other_way() -> anyhow::Result<()> {
+        let draw = |middle| {
+            let values = [0.0, middle, 1.0];
+            let cloud = Figure::new().panel(Cloud::new("", &[0.0, 0.0, 1.0, 1.0, 2.0, 0.0], 2).values(&values));
+            anyhow::Ok([cloud.to_svg()?, Figure::new().panel(HeatMap::new("", &values, 3)).to_svg()?])
+        };
+        for (middle, same) in [(0.505, true), (0.6, false)] {
+            for (old, new) in draw(0.5)?.iter().zip(draw(middle)?) {
+                assert_ne!(*old, new);
+                assert_eq!(compare("a.svg", old.as_bytes(), new.as_bytes()).is_ok(), same);
+            }
+        }
         Ok(())
     }
 }

@@ -37,7 +37,7 @@ impl<'a, const D: usize> Input<'a, D> {
         let (graphs, points): (Vec<_>, Vec<_>) = read.process_results(|graphs| graphs.unzip())?;
         let (signal, graphs) = files.signal_options().gaps(gaps).read_signal_first(&files.signal, graphs)?;
         signal.check_output(&files.out)?;
-        let components = graphs.iter().map(LabelledGraph::components).try_collect()?;
+        let components = graphs.iter().map(LabelledGraph::component_count).try_collect()?;
         let places = match &common.plot {
             Some(_) => Places::find(files, points[0].as_deref(), &graphs[0], Some(&signal))?,
             None => Places::Unknown,
@@ -54,7 +54,7 @@ impl<'a, const D: usize> Input<'a, D, ()> {
         let built = |source| read_graph(source, &options).and_then(|(graph, points)| Ok((graph.build()?, points)));
         let (graphs, points): (Vec<_>, Vec<_>) = files.graphs.iter().map(built).process_results(|all| all.unzip())?;
         let places = common.plot.as_ref().map(|_| Places::find(files, points[0].as_deref(), &graphs[0], None));
-        let components = graphs.iter().map(LabelledGraph::components).try_collect()?;
+        let components = graphs.iter().map(LabelledGraph::component_count).try_collect()?;
         Ok(Self { signal: (), places: places.unwrap_or(Ok(Places::Unknown))?, graphs, components, kinds, files })
     }
 }

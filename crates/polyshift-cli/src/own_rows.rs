@@ -39,7 +39,7 @@ pub(crate) fn solve<'a, const D: usize>(
         )));
     }
     let (kinds, mut progress) = (kinds_of::<D>(files)?, Progress::start("reading", false));
-    RowWriter::check(&files.out)?;
+    RowWriter::check_output(&files.out)?;
     check_outputs(files, common, true)?;
 
     let (first, signal) = (First::open(&files.graphs[0])?, RowReader::signal(&files.signal)?);
@@ -127,7 +127,7 @@ impl<'a> First<'a> {
         let divided: std::result::Result<_, MpiError> = match self {
             Self::File(reader) => {
                 let rows = reader.read_entries(owned.clone())?;
-                Distributed::from_rows(world, kind, owned, |vertex| rows.row(vertex))
+                Distributed::from_rows(world, kind, owned, |vertex| rows.row(vertex).into_iter().flatten())
             }
             Self::Path(_) => generated(&|v| [v.wrapping_sub(1), v + 1].into_iter().filter(|&to| to < n).collect()),
             Self::Circulant(_, steps) if steps.iter().any(|step| step % n == 0) => {
@@ -146,7 +146,7 @@ fn summary(shape: &[usize], others: &[LabelledGraph], ranks: usize) -> Result<Su
     summary.line("graph", format!("{} vertices, read by rows", shape[0]));
     let mut graphs = vec![json!({ "vertices": shape[0] })];
     for graph in others {
-        let components = graph.components()?;
+        let components = graph.component_count()?;
         summary.line(
             "graph",
             format!("{} vertices, {}\n{}", graph.vertices(), counted(components, "component"), graph.reading()),

@@ -5,8 +5,9 @@ use polyshift::io::{Array, Values};
 use polyshift::plot::{Curves, Figure};
 use polyshift::prelude::*;
 use polyshift::shift::Value;
+use polyshift::tasks::Shrinkage;
 
-use crate::args::{Common, Wavelets};
+use crate::args::{Common, Family, Wavelets};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::pictures;
@@ -27,7 +28,13 @@ fn prepare<const D: usize>(args: &Wavelets, common: &Common) -> Result<Summary> 
     let shifts: Shifts<D> = input.shifts()?;
     let spectral = args.degree.into_iter().fold(Spectral::new(&shifts).total()?, Spectral::degree);
     let spectral = if args.adapted { spectral.adapted()? } else { spectral };
-    let bank = spectral.wavelets(args.family.into(), args.bands.into())?;
+    let family = match args.family {
+        Family::Meyer => Spectral::meyer,
+        Family::MexicanHat => Spectral::mexican_hat,
+        Family::Itersine => Spectral::itersine,
+        Family::Heat => Spectral::heat_wavelets,
+    };
+    let bank = family(&spectral, args.bands.into())?;
 
     let (mut summary, bounds, [degree]) = (input.summary(), bank.frame_bounds()?, bank.degrees());
     let (lower, upper) = ((1e4 * bounds.lower()).floor() / 1e4, (1e4 * bounds.upper()).ceil() / 1e4);
@@ -74,7 +81,7 @@ impl<const D: usize> Job<'_, D> {
             let spread = x.iter().flat_map(|&x| std::iter::repeat_n(x, count)).collect_vec();
             (bands, input.signal.restore(spread)?.first_band(count)?)
         } else if args.shrink {
-            let x = bank.denoise(y, None)?;
+            let x = Shrinkage::new(&bank).denoise(y)?;
             summary.report(x.report());
             progress.stage("writing");
             summary.seconds(progress.seconds());

@@ -104,6 +104,14 @@ impl DirectedGraph {
         Self::from_matrix(SparseMatrix::from_faer(matrix)?)
     }
 
+    /// The graph with this sprs weight matrix, under the rules of [`from_matrix`](Self::from_matrix).
+    #[cfg(feature = "sprs")]
+    pub fn from_sprs<I: sprs::SpIndex, P: sprs::SpIndex>(
+        matrix: sprs::CsMatViewI<'_, f64, I, P>,
+    ) -> Result<Self, GraphError> {
+        Self::from_matrix(SparseMatrix::from_sprs(matrix)?)
+    }
+
     /// A copy of a petgraph graph, with the weight that `weight` gives each edge. Vertex i is the node with index i,
     /// parallel edges add, and an undirected edge is an arc each way.
     #[cfg(feature = "petgraph")]

@@ -12,6 +12,7 @@ const MARK: &str = "_band";
 impl Array {
     /// Arrays of one shape, side by side along a new last axis. The result has the labels of the first, and in a header
     /// `x` becomes `x_band0`, `x_band1` and so on.
+    #[doc(hidden)]
     pub fn stack(bands: &[Self]) -> Result<Self> {
         let is_like = |first: &&Self| {
             bands.iter().all(|band| band.shape == first.shape && band.is_complex() == first.is_complex())
@@ -31,6 +32,7 @@ impl Array {
     }
 
     /// The first of the arrays that were [stacked](Self::stack). In a table, the bands of a value are adjacent columns.
+    #[doc(hidden)]
     pub fn first_band(&self, bands: usize) -> Result<Self> {
         let mut shape = self.shape.clone();
         match shape.pop() {
@@ -53,6 +55,7 @@ impl Array {
     }
 
     /// The same values as a table with a name for each column, after a first one of labels if there are any.
+    #[doc(hidden)]
     pub fn with_names(self, labels: Option<(&str, Vec<String>)>, names: Vec<String>) -> Result<Self> {
         let (rows, width) = self.as_table();
         if names.len() != width || labels.as_ref().is_some_and(|labels| labels.1.len() != rows) {

@@ -74,7 +74,7 @@ impl LabelledGraph {
     }
 
     /// The number of connected components. An isolated vertex is one.
-    pub fn components(&self) -> Result<usize> {
+    pub fn component_count(&self) -> Result<usize> {
         let mut parent = collected(0..self.vertices() as u32)?;
         let mut count = self.vertices();
         for from in 0..self.vertices() {

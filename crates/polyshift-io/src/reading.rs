@@ -174,6 +174,7 @@ impl Display for Reading {
 
 impl ColumnUse {
     /// Every use, in the order in which they are printed.
+    #[doc(hidden)]
     pub const ALL: &[Self] = &[
         Self::Endpoint,
         Self::Weight,

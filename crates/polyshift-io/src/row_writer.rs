@@ -24,7 +24,7 @@ pub struct RowWriter {
 
 impl RowWriter {
     /// Checks that [`create`](Self::create) could write to `path`, and changes nothing.
-    pub fn check(path: impl AsRef<Path>) -> Result<()> {
+    pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
         if !has_extension(path.as_ref(), "npy") {
             let error = fault!(Unsupported, "only an .npy file can be written by several processes; end the name so");
             return Err(error.in_file(path.as_ref()));
@@ -34,7 +34,7 @@ impl RowWriter {
 
     /// Starts a file of this shape beside `path`.
     pub fn create(path: impl AsRef<Path>, shape: &[usize], is_complex: bool) -> Result<Self> {
-        Self::check(&path)?;
+        Self::check_output(&path)?;
         let create = || {
             let (mut file, target) = stage(path.as_ref())?;
             npy::write_header(shape, is_complex, &mut file)?;

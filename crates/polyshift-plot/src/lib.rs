@@ -50,4 +50,3 @@ pub use error::PlotError;
 pub use figure::{Figure, MAX_PANELS, Panel};
 pub use file::check_output;
 pub use heat_map::HeatMap;
-pub use response::response;

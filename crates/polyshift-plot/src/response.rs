@@ -3,25 +3,24 @@ use std::f64::consts::PI;
 use itertools::{Itertools, iproduct};
 use polyshift_solve::{Response, SolveError};
 
-use crate::{Curves, HeatMap, Panel};
+use crate::{Curves, HeatMap};
 
 const POINTS: usize = 600;
 const SIDE: usize = 120;
 
-/// What a filter, a ratio or a planned inverse multiplies each frequency by, over the bounds on the spectrum.
-///
-/// One shift gives a curve. More give a surface over the first two, with the others at their lower ends.
-pub fn response<const D: usize>(title: impl Into<String>, filter: &dyn Response<D>) -> Result<Panel, SolveError> {
-    if D == 1 {
-        return Ok(Curves::new(title).response("", filter)?.into());
+impl HeatMap {
+    /// The response of a filter, a ratio or a planned inverse over the bounds on the spectra of its first two shifts.
+    /// Any others are at their lower ends. For one shift, use [`Curves::response`]: this does not compile.
+    pub fn response<const D: usize>(title: impl Into<String>, filter: &dyn Response<D>) -> Result<Self, SolveError> {
+        const { assert!(D > 1, "a surface needs two shifts; `Curves::response` draws one") };
+        let axes = filter.cube().axes();
+        let sample = |(row, column): (usize, usize)| {
+            let step = |k: usize| [column, row].get(k).copied().unwrap_or(0) as f64;
+            filter.response(std::array::from_fn(|k| axes[k].at_unit(2.0 * step(k) / (SIDE - 1) as f64 - 1.0)))
+        };
+        let values: Vec<f64> = iproduct!(0..SIDE, 0..SIDE).map(sample).try_collect()?;
+        Ok(Self::new(title, &values, SIDE).axes("t1", "t2").extent(axes[0].into(), axes[1].into()))
     }
-    let axes = filter.cube().axes();
-    let sample = |(row, column): (usize, usize)| {
-        let step = |k: usize| [column, row].get(k).copied().unwrap_or(0) as f64;
-        filter.response(std::array::from_fn(|k| axes[k].at_unit(2.0 * step(k) / (SIDE - 1) as f64 - 1.0)))
-    };
-    let values: Vec<f64> = iproduct!(0..SIDE, 0..SIDE).map(sample).try_collect()?;
-    Ok(HeatMap::new(title, &values, SIDE).axes("t1", "t2").extent(axes[0].into(), axes[1].into()).into())
 }
 
 impl Curves {

@@ -42,9 +42,9 @@ mod variation;
 mod warning;
 mod wiener;
 
-pub use arcs::{PageRank, Ranks, Spread, katz, spread_labels};
+pub use arcs::{PageRank, Ranks, katz, spread_labels};
 pub use bank::Bank;
-pub use banks::{MAX_BANDS, Reconstruction, Wavelet};
+pub use banks::{MAX_BANDS, Reconstruction, Shrinkage};
 pub use choice::Choice;
 pub use denoised::{ChannelFilter, Denoised};
 pub use denoiser::{Chosen, Denoiser};

@@ -1,10 +1,12 @@
 //! Inverse filtering by one agent per vertex: planned without the graph, simulated on a lossy network, and then driven
 //! by a transport of our own.
 
+// ANCHOR: imports
 use std::collections::VecDeque;
 
-use polyshift::net::{Agent, Bounds, Program, Simulator};
+use polyshift::net::{Agent, Bounds, Simulator};
 use polyshift::prelude::*;
+// ANCHOR_END: imports
 
 fn main() -> Result<(), polyshift::Error> {
     // ANCHOR: plan
@@ -26,15 +28,10 @@ fn main() -> Result<(), polyshift::Error> {
     println!("without faults: {:?}", Simulator::new().run(&program, &shift, &y)?.peak());
     println!("with faults:    {:?}", outcome.peak());
 
-    assert_eq!(&by_hand(&program, &shift, &y)?, outcome.signal());
-    Ok(())
-}
-
-fn by_hand(program: &Program, shift: &Shift, y: &[f64]) -> Result<Vec<f64>, polyshift::Error> {
     // ANCHOR: drive
     let (mut agents, mut air) = (Vec::new(), VecDeque::new());
     for (vertex, &reading) in y.iter().enumerate() {
-        let mut agent = Agent::new(program, vertex, &[shift.row(0, vertex)?], &[reading])?;
+        let mut agent = Agent::new(&program, vertex, &[shift.row(0, vertex)?], &[reading])?;
         air.extend(std::iter::from_fn(|| agent.next_message()));
         agents.push(agent);
     }
@@ -43,9 +40,10 @@ fn by_hand(program: &Program, shift: &Shift, y: &[f64]) -> Result<Vec<f64>, poly
         agent.receive(&message)?;
         air.extend(std::iter::from_fn(|| agent.next_message()));
     }
-    let x = agents.iter().filter_map(Agent::result).flatten().collect();
+    let x: Vec<f64> = agents.iter().filter_map(Agent::result).flatten().collect();
     // ANCHOR_END: drive
-    Ok(x)
+    assert_eq!(&x, outcome.signal());
+    Ok(())
 }
 
 #[test]

@@ -1,8 +1,8 @@
-//! Filling gaps, labelling vertices, deblurring and splitting a signal into bands. It draws them in `tasks.svg`.
+//! Filling gaps, deblurring and splitting a signal into bands. It draws them in `tasks.svg`.
 
 // ANCHOR: main
 use polyshift::Error;
-use polyshift::plot::{Cloud, Curves, Figure};
+use polyshift::plot::{Curves, Figure};
 use polyshift::prelude::*;
 
 fn main() -> Result<(), Error> {
@@ -10,7 +10,7 @@ fn main() -> Result<(), Error> {
 }
 
 pub(crate) fn picture() -> Result<Figure, Error> {
-    Ok(Figure::new().columns(2).panel(gaps()?).panel(labels()?).panel(deblur()?).panel(bands()?))
+    Ok(Figure::new().panel(gaps()?).panel(deblur()?).panel(bands()?))
 }
 
 /// Independent values with mean 0 and variance 1.
@@ -48,32 +48,6 @@ fn gaps() -> Result<Curves, Error> {
         .dashed("fill", curve(&filled)))
 }
 // ANCHOR_END: gaps
-
-// ANCHOR: labels
-fn labels() -> Result<Cloud, Error> {
-    // Two spiral arms: even points lie on one, and odd points on the other.
-    let (side, jitter) = (|i: usize| if i.is_multiple_of(2) { 1.0 } else { -1.0 }, noise(1200, 2));
-    let spiral = |i: usize| {
-        let angle = 1.0 + i as f64 / 80.0;
-        [
-            side(i) * angle * angle.cos() + 0.25 * jitter[2 * i],
-            side(i) * angle * angle.sin() + 0.25 * jitter[2 * i + 1],
-        ]
-    };
-    let points: Vec<f64> = (0..600).flat_map(spiral).collect();
-    let mut known = vec![None; 600];
-    (known[300], known[301]) = (Some("even"), Some("odd"));
-
-    let labelling = Tikhonov::new(Graph::nearest_neighbours(&points, 2, 8)?).label(&known)?;
-
-    let found: Vec<f64> =
-        labelling.labels().iter().map(|&arm| if arm == "even" { 1.0 } else { -1.0 }).collect();
-    let right = (0..600).filter(|&i| found[i] == side(i)).count();
-    println!("{right} of 600 labels are right");
-    assert!(right > 590);
-    Ok(Cloud::new("Two labels spread", &points, 2).values(&found))
-}
-// ANCHOR_END: labels
 
 // ANCHOR: wiener
 fn deblur() -> Result<Curves, Error> {

@@ -1,4 +1,13 @@
 //! What it takes to write a filter and invert it: `use polyshift::prelude::*;`.
+//!
+//! | To | Start from |
+//! | --- | --- |
+//! | Make shifts | [`Graph`], [`DirectedGraph`], [`product`] |
+//! | Write a filter | [`variables`], [`Filtering::filter`], [`diagonal`] |
+//! | Do a whole job | [`Denoiser`], [`Tikhonov`], [`TotalVariation`], [`PageRank`], [`Spectral`], [`Fourier`] |
+//! | Choose the method yourself | A solver such as [`QuasiNewton`], with a [`Strategy`] or a preconditioner such as [`Diagonal`] |
+//!
+//! Results, errors and rarer jobs stay in their modules.
 
 #[doc(no_inline)]
 pub use crate::approx::{ChebyshevSeries, Interpolation, Jackson, Jacobi, Minimax, Strategy};
@@ -18,6 +27,4 @@ pub use crate::solve::{
     Inverse, Minres, Planner, QuasiNewton, Response, diagonal,
 };
 #[doc(no_inline)]
-pub use crate::tasks::{
-    Bank, Denoiser, Fourier, PageRank, Spectral, Tikhonov, TotalVariation, katz, spread_labels, wiener,
-};
+pub use crate::tasks::{Bank, Denoiser, Fourier, PageRank, Spectral, Tikhonov, TotalVariation, wiener};

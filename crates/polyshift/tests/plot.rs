@@ -193,3 +193,16 @@ fn a_failure_names_its_cause_and_leaves_the_file() {
     assert_eq!(fs::read_to_string(&path).unwrap(), "old");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }
+
+#[test]
+fn a_response_over_two_shifts_is_the_map_of_its_values() {
+    let [s, t] = variables();
+    let path = Graph::path(9).unwrap().laplacian();
+    let h =
+        product((&path, &path)).with_cube(Cube::new([(0.0, 4.0), (0.0, 8.0)]).unwrap()).unwrap().filter(s + 3.0 * t);
+    let values = itertools::iproduct!(0..120, 0..120).map(|(row, column)| f64::from(4 * column + 24 * row) / 119.0);
+    let expected = HeatMap::new("h", &values.collect_vec(), 120).axes("t1", "t2").extent((0.0, 4.0), (0.0, 8.0));
+    let [found, expected] = [HeatMap::response("h", &h).unwrap(), expected]
+        .map(|map| Pixmap::decode_png(&Figure::new().panel(map).to_png().unwrap()).unwrap());
+    assert!(found.data().iter().zip_eq(expected.data()).all(|(a, b)| a.abs_diff(*b) <= 2));
+}

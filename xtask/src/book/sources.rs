@@ -8,6 +8,9 @@ use itertools::Itertools;
 
 use super::folder::{beside, files, has_extension};
 
+/// The most lines in the anchor `recipe`.
+const RECIPE_LINES: usize = 15;
+
 /// One line for each fault under `source`, the folder of `SUMMARY.md`.
 pub(super) fn faults(source: &Path) -> io::Result<Vec<String>> {
     let summary = source.join("SUMMARY.md");
@@ -57,6 +60,9 @@ fn include_fault(path: &Path, part: &str) -> Option<String> {
     };
     match (find("ANCHOR:"), find("ANCHOR_END:")) {
         (None, _) => Some(format!("has no anchor `{part}`")),
+        (Some(start), Some(end)) if part == "recipe" && end > start + 1 + RECIPE_LINES => {
+            Some(format!("has a recipe of more than {RECIPE_LINES} lines"))
+        }
         (Some(start), Some(end)) if start + 1 < end => None,
         _ => Some(format!("has an anchor `{part}` that is empty or never ends")),
     }
@@ -135,6 +141,14 @@ mod tests {
             ("$$a", "never closed"),
         ] {
             assert!(faults(page, &[]).contains(fault), "{page}: {}", faults(page, &[]));
+        }
+    }
+
+    #[test]
+    fn a_recipe_is_short() {
+        for (lines, fault) in [(15, ""), (16, "a.md:1: ../r.rs has a recipe of more than 15 lines")] {
+            let code = format!("// ANCHOR: recipe\n{}// ANCHOR_END: recipe", "1\n".repeat(lines));
+            assert_eq!(faults("{{#include ../r.rs:recipe}}", &[("r.rs", &code)]), fault);
         }
     }
 

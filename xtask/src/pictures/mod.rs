@@ -5,6 +5,9 @@ pub(crate) mod denoising;
 #[rustfmt::skip]
 #[path = "../../../crates/polyshift/examples/denoise/figure.rs"]
 mod figure;
+#[rustfmt::skip]
+#[path = "../../../crates/polyshift/tests/book/recipes/mod.rs"]
+mod recipes;
 #[allow(dead_code, reason = "the example has a `main` of its own")]
 #[rustfmt::skip]
 #[path = "../../../crates/polyshift/examples/tasks.rs"]
@@ -27,6 +30,9 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     files.push(("figures/tasks.svg", tasks::picture()?.to_svg()?.into_bytes()));
     for (name, panel) in panels {
         files.push((name, Figure::new().panel(panel).to_svg()?.into_bytes()));
+    }
+    for (name, picture) in recipes::ALL {
+        files.push((name, picture()?.to_svg()?.into_bytes()));
     }
     files.extend(denoising::for_the_book()?);
     options.publish("figures", &files)

@@ -13,7 +13,7 @@ use polyshift::solve::MAX_ITERATIONS;
 
 pub(crate) use self::denoise::Denoise;
 pub(crate) use self::files::{Files, GraphSource, Partition, Shift, Up};
-pub(crate) use self::spectral::{Eigenvalues, Wavelets};
+pub(crate) use self::spectral::{Eigenvalues, Family, Wavelets};
 pub(crate) use self::values::one_each;
 use self::values::{exponent, interval, tolerance};
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
-use polyshift::tasks::{MAX_BANDS, Wavelet};
+use polyshift::tasks::MAX_BANDS;
 
 use super::Files;
 use super::values::tolerance;
@@ -60,17 +60,6 @@ pub(crate) enum Family {
     Itersine,
     /// Differences of heat kernels, which add up to 1
     Heat,
-}
-
-impl From<Family> for Wavelet {
-    fn from(family: Family) -> Self {
-        match family {
-            Family::Meyer => Self::Meyer,
-            Family::MexicanHat => Self::MexicanHat,
-            Family::Itersine => Self::Itersine,
-            Family::Heat => Self::Heat,
-        }
-    }
 }
 
 #[derive(Args)]

@@ -107,4 +107,8 @@ fn sprs_matrices_keep_their_rows_and_columns() {
     let both = sprs::CsMat::new((2, 2), vec![0, 1, 2], vec![1, 0], vec![2.5, 2.5]);
     assert_eq!(Graph::from_sprs(both.view()), Graph::from_weighted_edges(2, [(0, 1, 2.5)]));
     assert!(Graph::from_sprs(arc.view()).is_err());
+    assert_eq!(
+        polyshift_graph::DirectedGraph::from_sprs(arc.view()).unwrap().arcs().collect::<Vec<_>>(),
+        [(0, 1, 2.5)]
+    );
 }

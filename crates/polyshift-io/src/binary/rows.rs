@@ -45,14 +45,10 @@ pub struct MatrixRows {
 }
 
 impl MatrixRows {
-    /// The (column, value) pairs of a row, numbered over the whole matrix. Repeats add.
-    ///
-    /// # Panics
-    ///
-    /// If the row was not read.
-    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, Complex64)> {
-        (self.offsets[row - self.first]..self.offsets[row - self.first + 1])
-            .map(|at| (self.columns[at], self.values.get(at)))
+    /// The (column, value) pairs of a row, numbered over the whole matrix; `None` if it was not read. Repeats add.
+    pub fn row(&self, row: usize) -> Option<impl Iterator<Item = (usize, Complex64)>> {
+        let &[start, end] = self.offsets.get(row.checked_sub(self.first)?..)?.first_chunk()?;
+        Some((start..end).map(|at| (self.columns[at], self.values.get(at))))
     }
 }
 

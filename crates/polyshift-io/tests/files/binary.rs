@@ -183,8 +183,10 @@ fn rows_read_apart_are_those_of_the_whole() {
     for name in ["weights.npy", "weights_coo.npz", "plain_csr.npz", "plain_csc.npz"] {
         let (whole, reader) = (read_graph(fixture(name)).unwrap(), RowReader::matrix(fixture(name)).unwrap());
         let own = reader.read_entries(1..whole.vertices()).unwrap();
-        let found = (1..whole.vertices()).flat_map(|row| own.row(row).map(move |(column, value)| (row, column, value)));
+        let found = (1..whole.vertices())
+            .flat_map(|row| own.row(row).unwrap().map(move |(column, value)| (row, column, value)));
         assert!(found.eq(whole.matrix().entries().filter(|entry| entry.0 > 0)), "{name}");
+        assert!(own.row(0).is_none() && own.row(whole.vertices()).is_none());
         refused(reader.read_entries(0..4), Shape, &["0..4"]);
     }
     refused(RowReader::matrix(fixture("weights_csr.npz")), Unsupported, &["compressed=False"]);

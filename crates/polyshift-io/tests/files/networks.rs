@@ -47,7 +47,7 @@ fn the_three_formats_give_one_graph() {
     for text in [GRAPHML, GEXF, GML] {
         let path = file("txt", text);
         let graph = read_graph(&path).unwrap();
-        assert_eq!((edges(&graph).as_str(), graph.components().unwrap()), ("Zürich-A & B:0.5 A & B-Chur:2", 2));
+        assert_eq!((edges(&graph).as_str(), graph.component_count().unwrap()), ("Zürich-A & B:0.5 A & B-Chur:2", 2));
         assert_eq!(graph.reading().columns(ColumnUse::Ignored), ["length"]);
         // A file that says it is undirected has no missing direction to halve.
         assert_eq!(new().symmetrize(Symmetrize::Mean).read_graph(&path).unwrap().matrix(), graph.matrix());

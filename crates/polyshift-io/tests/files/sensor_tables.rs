@@ -69,7 +69,7 @@ fn times_do_not_become_isolated_vertices() {
     let rows: String = (0..6).map(|time| format!("{time},1.5,2.5,4.5\n")).collect();
     assert_eq!(read(&format!(",0,1,2\n{rows}"), &mut graphs).shape(), [3, 6]);
     assert_eq!(read(&format!("id,0,1,2\n{rows}"), &mut graphs).shape(), [6, 3]);
-    assert_eq!((graphs[0].reading().added_vertices(), graphs[0].components().unwrap()), (3, 4));
+    assert_eq!((graphs[0].reading().added_vertices(), graphs[0].component_count().unwrap()), (3, 4));
 
     let mut graphs = [path(2), towns()];
     assert_eq!(read("time,A,D,B,C\n1,1,9,2,3\n2,1,9,2,3\n", &mut graphs).real().unwrap()[..4], [1.0, 2.0, 3.0, 9.0]);

@@ -13,6 +13,7 @@ use crate::error::check_non_negative;
 ///
 /// ```
 /// use polyshift::prelude::*;
+/// use polyshift::tasks::katz;
 ///
 /// let centrality = katz(&DirectedGraph::path(3)?, 0.5)?;
 /// assert!((centrality[2] - 1.75).abs() < 1e-7);

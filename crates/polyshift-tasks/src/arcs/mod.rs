@@ -6,4 +6,4 @@ mod spreading;
 
 pub use katz::katz;
 pub use pagerank::{PageRank, Ranks};
-pub use spreading::{Spread, spread_labels};
+pub use spreading::spread_labels;

@@ -1,10 +1,11 @@
+use std::borrow::Cow;
 use std::ops::Deref;
 use std::sync::OnceLock;
 
 use polyshift_graph::DirectedGraph;
 use polyshift_poly::variables;
 use polyshift_precond::Diagonal;
-use polyshift_shift::{DirectedShifts, Shift};
+use polyshift_shift::{DirectedShifts, Shift, Signal};
 use polyshift_solve::{BiCgStab, Filtering, Report, Solution, SolveError, diagonal};
 
 use crate::error::{check, check_non_negative};
@@ -226,12 +227,34 @@ impl Ranks {
     pub fn report(&self) -> &Report {
         &self.report
     }
+
+    /// The ranks alone.
+    pub fn into_signal(self) -> Vec<f64> {
+        self.scores
+    }
 }
 
 impl Deref for Ranks {
-    type Target = [f64];
+    type Target = Vec<f64>;
 
-    fn deref(&self) -> &[f64] {
+    fn deref(&self) -> &Vec<f64> {
         &self.scores
+    }
+}
+
+impl Signal for Ranks {
+    type Value = f64;
+    type Owned = Vec<f64>;
+
+    fn values(&self) -> Cow<'_, [f64]> {
+        Cow::Borrowed(&self.scores)
+    }
+
+    fn rows(&self) -> Option<usize> {
+        Some(self.scores.len() / self.walks)
+    }
+
+    fn with_values(&self, values: Vec<f64>) -> Vec<f64> {
+        values
     }
 }

@@ -6,5 +6,6 @@ mod warp;
 mod wavelets;
 
 pub use reconstruction::Reconstruction;
+pub use shrinkage::Shrinkage;
 pub(crate) use warp::Warp;
-pub use wavelets::{MAX_BANDS, Wavelet};
+pub use wavelets::MAX_BANDS;

@@ -1,7 +1,7 @@
 //! Denoising by shrinking the coefficients of a bank.
 
 use itertools::{Itertools, izip};
-use polyshift_shift::{Signal, Value};
+use polyshift_shift::{Family, Signal, Value};
 use polyshift_solve::Solution;
 
 use crate::error::check_non_negative;
@@ -15,21 +15,43 @@ const PROBES: (usize, usize) = (48, 8);
 /// A band that passes less than this share of the noise says little about its size.
 const LEAST_SHARE: f64 = 0.02;
 
-impl<const D: usize> Bank<D> {
-    /// Shrinks the coefficients of every band but the first, which should be the low-pass one, and reconstructs.
-    ///
-    /// `noise` is the standard deviation of white noise in y, or in each part of a complex y. With `None` it is
-    /// estimated for each channel, from the median size of the finest coefficients. A coefficient c becomes
-    /// c·(1 − τ²/|c|²), or 0 if that is negative, where τ is twice the deviation of its own noise.
-    pub fn denoise<Y: Signal + ?Sized>(
-        &self,
-        y: &Y,
-        noise: impl Into<Option<f64>>,
-    ) -> Result<Solution<Y::Owned>, TaskError> {
-        let noise = noise.into().map(|deviation| check_non_negative("noise", deviation)).transpose()?;
-        let (values, inverse) = (y.values(), self.inverse()?);
-        let channels = polyshift_shift::Family::count_channels(&self.shifts, &values, y.rows())?;
-        let (mut bands, gains) = (self.apply(&*values)?, self.gains::<Y::Value>()?);
+/// Denoises by shrinking the coefficients of every band but the first, which should be the low-pass one.
+///
+/// A coefficient c becomes c·(1 − τ²/|c|²), or 0 if that is negative, where τ is twice the deviation of its own noise.
+///
+/// ```
+/// use polyshift::prelude::*;
+/// use polyshift::tasks::Shrinkage;
+///
+/// let wavelets = Spectral::new(Graph::path(200)?).heat_wavelets(6)?;
+/// let y: Vec<f64> = (0..200).map(|i| f64::from(i / 100) + 0.1 * f64::from(i * i).sin()).collect();
+/// let x = Shrinkage::new(&wavelets).denoise(&y)?;
+/// assert!(x[50].abs() < 0.05 && x[100] - x[99] > 0.7);
+/// # Ok::<(), polyshift::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Shrinkage<const D: usize> {
+    bank: Bank<D>,
+    noise: Option<f64>,
+}
+
+impl<const D: usize> Shrinkage<D> {
+    /// In this bank. The noise is estimated for each channel, from the median size of the finest coefficients.
+    pub fn new(bank: &Bank<D>) -> Self {
+        Self { bank: bank.clone(), noise: None }
+    }
+
+    /// States the standard deviation of white noise in y, or in each part of a complex y.
+    pub fn noise(self, deviation: f64) -> Self {
+        Self { noise: Some(deviation), ..self }
+    }
+
+    /// Shrinks the coefficients, and reconstructs.
+    pub fn denoise<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Solution<Y::Owned>, TaskError> {
+        let noise = self.noise.map(|deviation| check_non_negative("noise", deviation)).transpose()?;
+        let (values, inverse) = (y.values(), self.bank.inverse()?);
+        let channels = self.bank.shifts.count_channels(&values, y.rows())?;
+        let (mut bands, gains) = (self.bank.apply(&*values)?, self.gains::<Y::Value>()?);
 
         let shares = gains.iter().map(|band| band.iter().map(|gain| gain * gain).sum::<f64>()).collect_vec();
         let finest = shares.iter().rposition(|&share| share >= LEAST_SHARE * shares.iter().sum::<f64>()).unwrap_or(0);
@@ -52,12 +74,12 @@ impl<const D: usize> Bank<D> {
 
     /// For each band and vertex, an estimate of the coefficient's deviation under white noise of deviation 1.
     fn gains<T: Value>(&self) -> Result<Vec<Vec<f64>>, TaskError> {
-        let (vertices, mut random) = (self.shifts.vertices(), fastrand::Rng::with_seed(0x5b1));
-        let mut squares = vec![vec![0.0; vertices]; self.bands()];
+        let (vertices, mut random) = (self.bank.shifts.vertices(), fastrand::Rng::with_seed(0x5b1));
+        let mut squares = vec![vec![0.0; vertices]; self.bank.bands()];
         for _ in 0..PROBES.0 / PROBES.1 {
             let signs =
                 (0..vertices * PROBES.1).map(|_| T::from_complex(if random.bool() { 1.0 } else { -1.0 }.into()));
-            for (sums, band) in izip!(&mut squares, self.apply(&signs.collect_vec())?) {
+            for (sums, band) in izip!(&mut squares, self.bank.apply(&signs.collect_vec())?) {
                 for (sum, probes) in sums.iter_mut().zip(to_reals(&band).chunks(PROBES.1 * parts::<T>())) {
                     *sum += probes.iter().map(|c| c * c).sum::<f64>() / PROBES.0 as f64;
                 }

@@ -20,25 +20,17 @@ const ROUGH_TOLERANCE: f64 = 1e-4;
 /// Unless a tolerance was asked for, a kernel that needs more than this degree is interpolated at it.
 const MAX_DEGREE: usize = 1500;
 
-/// A family of wavelets. Its kernels are functions of x, which runs from 0 to 1 over the bounds on the spectrum. Band 0
-/// is the low-pass one, and frequencies rise from there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Wavelet {
-    /// Octaves, with Σ gₖ² = 1. The last two cross between x = ½ and 1.
+#[derive(Clone, Copy)]
+enum Wavelet {
     Meyer,
-    /// sx·exp(−sx) for scales s from 40 down to 1, after Hammond, Vandergheynst and Gribonval. They are the most local
-    /// on the graph, and Σ gₖ² is not constant.
     MexicanHat,
-    /// Evenly spaced bumps sin(π/2·cos²), with Σ gₖ² = 1.
     Itersine,
-    /// Differences of the heat kernels exp(−sx) for s = …, 8, 4, 2, with Σ gₖ = 1.
     Heat,
 }
 
 impl Wavelet {
     /// The value at x of one kernel in a bank of two or more.
-    pub fn kernel(self, band: usize, bands: usize, x: f64) -> f64 {
+    fn kernel(self, band: usize, bands: usize, x: f64) -> f64 {
         let (k, last) = (band as f64, bands as f64 - 1.0);
         match self {
             Self::Meyer => {
@@ -62,8 +54,9 @@ impl Wavelet {
     }
 }
 
-/// Banks of wavelets. `bands` counts the low-pass band too. The default tolerance is 1e-8 for the Mexican hat and for
-/// heat, and 1e-4 for the others and for all that are adapted, as far as degree 1500 reaches it.
+/// Banks of wavelets. Their kernels gₖ are functions of x, which runs from 0 to 1 over the bounds on the spectrum. Band 0
+/// is the low-pass one, and counts among the `bands`. The default tolerance is 1e-8 for the Mexican hat and for heat,
+/// and 1e-4 for the others and for all that are adapted, as far as degree 1500 reaches it.
 ///
 /// ```
 /// use polyshift::prelude::*;
@@ -75,8 +68,35 @@ impl Wavelet {
 /// # Ok::<(), polyshift::Error>(())
 /// ```
 impl Spectral<1> {
-    /// A bank of any family.
-    pub fn wavelets(&self, family: Wavelet, bands: usize) -> Result<Bank<1>, TaskError> {
+    /// Octaves, with Σ gₖ² = 1. The last two cross between x = ½ and 1.
+    pub fn meyer(&self, bands: usize) -> Result<Bank<1>, TaskError> {
+        self.wavelets(Wavelet::Meyer, bands)
+    }
+
+    /// sx·exp(−sx) for scales s from 40 down to 1, after Hammond, Vandergheynst and Gribonval. They are the most local
+    /// on the graph, and Σ gₖ² is not constant.
+    pub fn mexican_hat(&self, bands: usize) -> Result<Bank<1>, TaskError> {
+        self.wavelets(Wavelet::MexicanHat, bands)
+    }
+
+    /// Evenly spaced bumps sin(π/2·cos²), with Σ gₖ² = 1.
+    pub fn itersine(&self, bands: usize) -> Result<Bank<1>, TaskError> {
+        self.wavelets(Wavelet::Itersine, bands)
+    }
+
+    /// Differences of the heat kernels exp(−sx) for s = …, 8, 4, 2, with Σ gₖ = 1.
+    pub fn heat_wavelets(&self, bands: usize) -> Result<Bank<1>, TaskError> {
+        self.wavelets(Wavelet::Heat, bands)
+    }
+
+    /// Lays wavelets out over the ranks of the eigenvalues instead of their values, by an estimate of the [`Density`].
+    /// No band is then empty, however the spectrum crowds and however loose its bounds are.
+    pub fn adapted(mut self) -> Result<Self, TaskError> {
+        self.warp = Some(Arc::new(Warp::new(&Density::new(&self.shifts)?)));
+        Ok(self)
+    }
+
+    fn wavelets(&self, family: Wavelet, bands: usize) -> Result<Bank<1>, TaskError> {
         check("number of bands", bands as f64, (2..=MAX_BANDS).contains(&bands), "from 2 to 256")?;
         let [axis] = self.span([1.0])?.axes();
         let position = |t: f64| match &self.warp {
@@ -100,32 +120,5 @@ impl Spectral<1> {
             form.map(|form| self.shifts.filter(form))
         };
         Bank::new((0..bands).map(band).try_collect::<_, Vec<_>, _>()?)
-    }
-
-    /// See [`Wavelet::Meyer`].
-    pub fn meyer(&self, bands: usize) -> Result<Bank<1>, TaskError> {
-        self.wavelets(Wavelet::Meyer, bands)
-    }
-
-    /// See [`Wavelet::MexicanHat`].
-    pub fn mexican_hat(&self, bands: usize) -> Result<Bank<1>, TaskError> {
-        self.wavelets(Wavelet::MexicanHat, bands)
-    }
-
-    /// See [`Wavelet::Itersine`].
-    pub fn itersine(&self, bands: usize) -> Result<Bank<1>, TaskError> {
-        self.wavelets(Wavelet::Itersine, bands)
-    }
-
-    /// See [`Wavelet::Heat`].
-    pub fn heat_wavelets(&self, bands: usize) -> Result<Bank<1>, TaskError> {
-        self.wavelets(Wavelet::Heat, bands)
-    }
-
-    /// Lays wavelets out over the ranks of the eigenvalues instead of their values, by an estimate of the [`Density`].
-    /// No band is then empty, however the spectrum crowds and however loose its bounds are.
-    pub fn adapted(mut self) -> Result<Self, TaskError> {
-        self.warp = Some(Arc::new(Warp::new(&Density::new(&self.shifts)?)));
-        Ok(self)
     }
 }

@@ -2,10 +2,11 @@ use itertools::{Itertools, izip};
 use polyshift_graph::Graph;
 use polyshift_poly::variables;
 use polyshift_shift::{Family, Signal, Value};
-use polyshift_solve::{Filtering, SolveError};
+use polyshift_solve::Filtering;
 
 use super::admm::Admm;
 use super::channel::Channel;
+use super::restored::Fit;
 use super::{Gradient, Restored};
 use crate::TaskError;
 use crate::error::{check_non_negative, check_tolerance};
@@ -80,30 +81,9 @@ impl TotalVariation {
             return Err(TaskError::NotReal);
         }
         let values = y.values().iter().map(|value| value.to_complex().re).collect_vec();
-        let x = self.solve(&values, y.rows(), penalty)?;
-        let Restored {
-            signal,
-            penalty,
-            noise,
-            objective,
-            duality_gap,
-            relative_gap,
-            iterations,
-            shift_applications,
-            gaps,
-        } = x;
+        let Restored { signal, fit } = self.solve(&values, y.rows(), penalty)?;
         let signal = y.with_values(signal.into_iter().map(|value| Y::Value::from_complex(value.into())).collect());
-        Ok(Restored {
-            signal,
-            penalty,
-            noise,
-            objective,
-            duality_gap,
-            relative_gap,
-            iterations,
-            shift_applications,
-            gaps,
-        })
+        Ok(Restored { signal, fit })
     }
 
     fn solve(&self, y: &[f64], rows: Option<usize>, penalty: Option<f64>) -> Result<Restored<Vec<f64>>, TaskError> {
@@ -127,32 +107,23 @@ impl TotalVariation {
         };
 
         let gaps = trust.iter().filter(|&&trust| trust == 0.0).count();
-        let mut x = Restored {
-            signal: y.to_vec(),
-            penalty,
-            noise,
-            objective: 0.0,
-            duality_gap: 0.0,
-            relative_gap: 0.0,
-            iterations: 0,
-            shift_applications: 0,
-            gaps,
-        };
+        let (mut signal, mut fit) = (y.to_vec(), Fit { penalty, noise, gaps, ..Fit::default() });
         let mut searched = searched.into_iter();
         for channel in 0..channels {
             let mut run = searched.next().unwrap_or_else(|| start(channel));
             let verdict = run.run(penalty, self.tolerance)?;
             let Channel { centre, radius, trust, .. } = &run.channel;
-            for (x, level, &trust) in izip!(x.signal[channel..].iter_mut().step_by(channels), &verdict.x, trust) {
+            for (x, level, &trust) in izip!(signal[channel..].iter_mut().step_by(channels), &verdict.x, trust) {
                 *x = if keeps_readings && trust > 0.0 { *x } else { centre + radius * level };
             }
             let unit = if keeps_readings { *radius } else { radius * radius };
-            (x.objective, x.duality_gap) = (x.objective + unit * verdict.primal, x.duality_gap + unit * verdict.gap());
-            x.relative_gap = x.relative_gap.max(verdict.relative_gap());
-            x.iterations = x.iterations.max(run.iterations);
-            x.shift_applications = x.shift_applications.max(run.shift_applications);
+            fit.objective += unit * verdict.primal;
+            fit.duality_gap += unit * verdict.gap();
+            fit.relative_gap = fit.relative_gap.max(verdict.relative_gap());
+            fit.iterations = fit.iterations.max(run.iterations);
+            fit.shift_applications = fit.shift_applications.max(run.shift_applications);
         }
-        Ok(x)
+        Ok(Restored { signal, fit })
     }
 
     /// The weight of each value, and the number of channels.
@@ -162,12 +133,8 @@ impl TotalVariation {
             laplacian.count_channels(&y.iter().map(|&y| if y.is_nan() { 0.0 } else { y }).collect_vec(), rows)?;
         let weights = self.weights.as_deref().unwrap_or(&[1.0]);
         if self.weights.is_some() && ![y.len(), laplacian.vertices()].contains(&weights.len()) {
-            return Err(SolveError::Refused(format!(
-                "there are {} weights for {} values; give one for each vertex, or one for each value",
-                weights.len(),
-                y.len()
-            ))
-            .into());
+            let (values, vertices) = (y.len(), laplacian.vertices());
+            return Err(TaskError::WeightCount { found: weights.len(), values, vertices });
         }
         let weight = |(at, y): (usize, &f64)| {
             if y.is_nan() {

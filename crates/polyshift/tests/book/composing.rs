@@ -1,3 +1,4 @@
+use polyshift::plot::{Curves, Figure};
 use polyshift::prelude::*;
 
 use crate::{Outcome, printed, relative_error};
@@ -18,25 +19,11 @@ fn algebra() -> Outcome {
     let y: Vec<f64> = (0..400).map(|i| f64::from(i * i).sin()).collect();
     let x = both.apply(&y)?;
     println!("response {:.4} at 0 and {:.4} at 1", both.response([0.0])?, both.response([1.0])?);
-    let figure = polyshift::plot::Figure::new().panel(polyshift::plot::response("both", &both)?);
     // ANCHOR_END: algebra
+    let figure = Figure::new().panel(Curves::new("A mixture").response("both", &both)?);
     printed("algebra");
     assert!(figure.to_svg()?.contains("response"));
     assert!(relative_error(&both.solve(&x)?, &y) < 1e-5);
-    Ok(())
-}
-
-#[test]
-fn singular() -> Outcome {
-    // ANCHOR: singular
-    let [t] = variables();
-    let laplacian = Graph::cycle(4)?.laplacian().filter(t);
-
-    let volts = laplacian.solve(&[1.0, -1.0, 0.0, 0.0])?; // one ampere from vertex 0 to vertex 1
-    println!("resistance {:.4}", volts[0] - volts[1]);
-    println!("{}", laplacian.solve(&[1.0, 0.0, 0.0, 0.0]).unwrap_err());
-    // ANCHOR_END: singular
-    printed("singular");
     Ok(())
 }
 

@@ -3,23 +3,6 @@ use polyshift::prelude::*;
 use crate::{Outcome, printed};
 
 #[test]
-fn pagerank() -> Outcome {
-    // ANCHOR: pagerank
-    let links = [(0, 1), (0, 2), (1, 2), (2, 0), (3, 2), (2, 4)];
-    let pagerank = PageRank::new(&DirectedGraph::from_arcs(5, links)?).damping(0.85);
-
-    let ranks = pagerank.ranks()?;
-    println!("{:.4?}", &ranks[..]);
-    assert!(ranks.error_bound() < 1e-6);
-
-    let near = pagerank.seeded(&[1, 3])?;
-    println!("from vertex 3: {:.4?}", near.top(1, 2));
-    // ANCHOR_END: pagerank
-    printed("pagerank");
-    Ok(())
-}
-
-#[test]
 fn a_river_over_time() -> Outcome {
     // ANCHOR: river
     // Two springs join and flow to the sea. Each day, 90% of a spill moves one reach on.

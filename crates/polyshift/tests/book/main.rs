@@ -27,10 +27,10 @@ mod first_filter;
 mod introduction;
 mod methods;
 mod preconditioners;
+mod recipes;
 mod shifts;
 mod spectrum;
 mod tasks;
-mod wavelets;
 
 thread_local! {
     static PRINTED: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
@@ -44,6 +44,16 @@ fn printed(name: &str) {
         format!("ANCHOR: printed\n{}\nANCHOR_END: printed", PRINTED.take().join("\n").trim_end());
     insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(name, text);
+    });
+}
+
+#[test]
+fn every_recipe_is_right() {
+    // A thread for each, so that one failure does not hide the others.
+    std::thread::scope(|scope| {
+        for (name, picture) in recipes::ALL {
+            scope.spawn(move || picture().and_then(|figure| Ok(figure.to_svg()?)).expect(name));
+        }
     });
 }
 

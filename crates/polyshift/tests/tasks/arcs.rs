@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use polyshift::net::{NetError, Simulator};
-use polyshift::tasks::TaskError;
+use polyshift::tasks::{TaskError, katz, spread_labels};
 
 use super::*;
 

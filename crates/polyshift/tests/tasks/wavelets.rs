@@ -1,26 +1,63 @@
 //! Banks that invert.
 
-use polyshift::tasks::Wavelet;
+use std::f64::consts::{E, FRAC_PI_2};
+
+use polyshift::tasks::{Shrinkage, TaskError};
 
 use super::*;
 
-const FAMILIES: [Wavelet; 4] = [Wavelet::Meyer, Wavelet::MexicanHat, Wavelet::Itersine, Wavelet::Heat];
+type Family = fn(&Spectral<1>, usize) -> Result<Bank<1>, TaskError>;
+/// Of the band, the last band, and x.
+type Kernel = fn(i32, i32, f64) -> f64;
+
+/// Each with its definition, and whether the squares of its kernels add up to 1.
+const FAMILIES: [(Family, Kernel, bool); 4] = [
+    (Spectral::meyer, meyer, true),
+    (Spectral::mexican_hat, mexican_hat, false),
+    (Spectral::itersine, itersine, true),
+    (Spectral::heat_wavelets, heat, false),
+];
+
+fn meyer(band: i32, last: i32, x: f64) -> f64 {
+    let ramp = |s: f64| FRAC_PI_2 * (35.0 * s.powi(4) - 84.0 * s.powi(5) + 70.0 * s.powi(6) - 20.0 * s.powi(7));
+    match x * 2.0_f64.powi(last - band) {
+        ..1.0 if band == 0 => 1.0,
+        u @ 0.5..1.0 => ramp(2.0 * u - 1.0).sin(),
+        u @ 1.0..2.0 => ramp(u - 1.0).cos(),
+        _ => 0.0,
+    }
+}
+
+fn mexican_hat(band: i32, last: i32, x: f64) -> f64 {
+    let scale = if last == 1 { 40.0_f64.sqrt() } else { 40.0_f64.powf(f64::from(last - band) / f64::from(last - 1)) };
+    if band == 0 { 1.2 / E * (-(x / 0.02).powi(4)).exp() } else { scale * x * (-scale * x).exp() }
+}
+
+fn itersine(band: i32, last: i32, x: f64) -> f64 {
+    let away = x * f64::from(last) - f64::from(band);
+    if away.abs() < 1.0 { (FRAC_PI_2 * (FRAC_PI_2 * away).cos().powi(2)).sin() } else { 0.0 }
+}
+
+fn heat(band: i32, last: i32, x: f64) -> f64 {
+    let own = (-x * 2.0_f64.powi(last - band)).exp();
+    (if band == last { 1.0 } else { own }) - (if band == 0 { 0.0 } else { own * own })
+}
 
 #[test]
 fn each_family_is_its_kernels_and_inverts_at_any_degree() {
     let (shift, y) = (irregular(40, 1.0).laplacian(), noise(40, 1));
     let (matrix, top) = (dense(&shift, 0), shift.spectrum().cube().axes()[0].upper());
-    for (family, bands) in itertools::iproduct!(FAMILIES, [2, 5]) {
-        let bank = Spectral::new(&shift).wavelets(family, bands).unwrap();
+    for ((family, kernel, is_tight), bands) in itertools::iproduct!(FAMILIES, [2, 5]) {
+        let bank = family(&Spectral::new(&shift), bands).unwrap();
         for (band, found) in bank.apply(&y).unwrap().iter().enumerate() {
-            let expected = times(&dense_function(&matrix, |t| family.kernel(band, bands, t.max(0.0) / top)), &y);
+            let response = |t: f64| kernel(band as i32, bands as i32 - 1, t.max(0.0) / top);
+            let expected = times(&dense_function(&matrix, response), &y);
             assert!(distance(found, &expected) <= 1e-4 * distance(&y, &[0.0; 40]));
         }
         let bounds = bank.frame_bounds().unwrap();
-        let is_tight = matches!(family, Wavelet::Meyer | Wavelet::Itersine);
-        assert!(!is_tight || (bounds.lower() > 0.999 && bounds.upper() < 1.001), "{family:?}: {bounds}");
+        assert!(!is_tight || (bounds.lower() > 0.999 && bounds.upper() < 1.001), "{bounds}");
 
-        for bank in [bank, Spectral::new(&shift).degree(12).wavelets(family, bands).unwrap()] {
+        for bank in [bank, family(&Spectral::new(&shift).degree(12), bands).unwrap()] {
             let (bounds, filters) = (bank.frame_bounds().unwrap(), bank.filters());
             let squares = |t: f64| filters.iter().map(|g| g.response([t]).unwrap().powi(2)).sum();
             assert!((0..=200).all(|i| bounds.contains(squares(top * f64::from(i) / 200.0))));
@@ -76,10 +113,12 @@ fn shrinkage_removes_most_noise_from_steps() {
     let clean = Vec::from_iter((0..600).map(|i| [0.0, 3.0, 1.0][i / 200] + (i as f64 / 50.0).sin()));
     let y = Vec::from_iter(clean.iter().zip(noise(600, 4)).map(|(x, noise)| x + 0.3 * noise));
     let bank = Spectral::new(Graph::path(600).unwrap()).heat_wavelets(8).unwrap();
-    for noise in [Some(0.3), None] {
-        assert!(distance(&bank.denoise(&y, noise).unwrap(), &clean) < 0.5 * distance(&y, &clean));
+    let shrinkage = Shrinkage::new(&bank);
+    for model in [&shrinkage, &shrinkage.clone().noise(0.3)] {
+        assert!(distance(&model.denoise(&y).unwrap(), &clean) < 0.5 * distance(&y, &clean));
     }
-    assert_close(&bank.denoise(&y, 0.0).unwrap(), &y, 1e-8);
+    refused(shrinkage.clone().noise(-1.0).denoise(&y), "the noise is -1");
+    assert_close(&shrinkage.noise(0.0).denoise(&y).unwrap(), &y, 1e-8);
 }
 
 #[test]
@@ -88,9 +127,9 @@ fn the_minnesota_roads_come_back_from_their_wavelets() {
     let path = format!("{}/formats/minnesota.mat:A", std::env::var("POLYSHIFT_DATA").unwrap());
     let roads = polyshift::io::read_graph(path).unwrap();
     let y = noise(roads.vertices(), 1);
-    for (family, degree) in itertools::iproduct!(FAMILIES, [None, Some(30)]) {
+    for ((family, ..), degree) in itertools::iproduct!(FAMILIES, [None, Some(30)]) {
         let spectral = degree.into_iter().fold(Spectral::new(roads.graph().unwrap()), Spectral::degree);
-        let bank = spectral.wavelets(family, 6).unwrap();
+        let bank = family(&spectral, 6).unwrap();
         assert_close(&bank.inverse().unwrap().solve(&bank.apply(&y).unwrap()).unwrap(), &y, 1e-8);
     }
 }
