@@ -29,10 +29,10 @@ pub(super) fn picture() -> Result<Figure, Error> {
     let cutoff = exact[COUNT - 1].midpoint(exact[COUNT]);
     assert_close(&smooth_part, &on_paths(&SHAPE, &y, |t| f64::from(t[0] + t[1] < cutoff)), 1e-5);
 
-    let vector = basis.vector::<f64>(6)?;
+    let vector = basis.vector::<f64>(5)?;
     let upright = vector.iter().map(|value| value * vector[0].signum()).collect_vec();
     Ok(Figure::new()
-        .panel(HeatMap::new("Vector 6", &upright, SHAPE[1]).diverging())
+        .panel(HeatMap::new("Vector 5", &upright, SHAPE[1]).diverging())
         .panel(HeatMap::new("A signal", &y, SHAPE[1]).range(-0.2, 1.2))
         .panel(HeatMap::new("Its part in the lowest 20", &smooth_part, SHAPE[1]).range(-0.2, 1.2)))
 }

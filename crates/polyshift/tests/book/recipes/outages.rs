@@ -25,7 +25,8 @@ pub(super) fn picture() -> Result<Figure, Error> {
         let front = ((hour - 30.0 - 2.0 * place(station)[0]) / 4.0).tanh();
         14.0 + 2.0 * (2.3 * station).sin() + 4.0 * (hour / 3.82).sin() - 3.0 * front
     });
-    let mut readings = noisy(&truth, 0.2, 3);
+    let whole = noisy(&truth, 0.2, 3);
+    let mut readings = whole.clone();
     for (station, from, to) in [(2, 5, 25), (7, 48, 66), (12, 24, 50), (17, 8, 20), (21, 40, 62)] {
         readings[station * hours..][from..to].fill(f64::NAN);
     }
@@ -34,20 +35,16 @@ pub(super) fn picture() -> Result<Figure, Error> {
 
     let gaps = readings.iter().positions(|y| y.is_nan()).collect_vec();
     let in_gaps = |x: &[f64]| gaps.iter().map(|&at| x[at]).collect_vec();
-    let missed = error(&in_gaps(&filled), &in_gaps(&truth));
+    let missed = error(&in_gaps(&filled), &in_gaps(&whole));
     assert!(readings.iter().zip(&filled).all(|(y, x)| y.is_nan() || y == x));
-    assert!(
-        missed < 0.5 && (0.5..2.0).contains(&(expected_error / missed)),
-        "{missed}, {expected_error}"
-    );
+    assert!(error(&in_gaps(&filled), &in_gaps(&truth)) < 0.2, "worse than a sensor");
+    assert!((0.7..1.4).contains(&(expected_error / missed)), "{expected_error} for {missed}");
 
-    let row = |x: &'_ [f64]| curve(&x[12 * hours..][..hours]).collect_vec();
-    let title =
-        format!("Station 12. Error in all gaps: {missed:.1}°, expected {expected_error:.1}°");
-    let station = Curves::new(title).axes("hour", "°C").dots("readings", row(&readings));
+    let row = |x: &[f64]| curve(&x[12 * hours..][..hours]).collect_vec();
+    let outage = |x: &[f64]| row(x)[23..51].to_vec();
+    let station = Curves::new("Station 12").axes("hour", "°C").dots("readings", row(&readings));
+    let title = format!("Five outages: error {missed:.1}°, expected {expected_error:.1}°");
     Ok(Figure::new()
-        .panel(
-            HeatMap::new("The table, with five outages", &readings, hours).axes("hour", "station"),
-        )
-        .panel(station.line("filled", row(&filled)).dashed("truth", row(&truth))))
+        .panel(HeatMap::new(title, &readings, hours).axes("hour", "station"))
+        .panel(station.line("filled", outage(&filled)).dashed("truth", outage(&truth))))
 }

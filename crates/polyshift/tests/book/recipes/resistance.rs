@@ -41,6 +41,6 @@ pub(super) fn picture() -> Result<Figure, Error> {
 
     let along = Curves::new("In a straight line").axes("edges apart", "ohms");
     let along = along.line("grid", curve(&ohms[centre..][..9])).dashed("path", curve(&in_series));
-    let map = HeatMap::new("Ohms from the centre of a grid", &ohms, SIDE).range(0.4, 1.8);
+    let map = HeatMap::new("Ohms from the centre of a grid", &ohms, SIDE).range(0.4, 2.2);
     Ok(Figure::new().panel(map).panel(along.y_range(0.0, 3.0)))
 }
