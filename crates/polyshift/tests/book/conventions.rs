@@ -4,7 +4,7 @@ use polyshift::plot::MAX_PANELS;
 use polyshift::poly::limits::*;
 use polyshift::shift::{MAX_DENSE_VERTICES, MAX_SPECTRUM_POINTS};
 use polyshift::solve::{MAX_FACTOR_ENTRIES, MAX_ITERATIONS};
-use polyshift::tasks::MAX_SCORES;
+use polyshift::tasks::{MAX_BANDS, MAX_BASIS_VALUES, MAX_FOURIER_VERTICES, MAX_SCORES};
 
 use crate::printed;
 
@@ -33,6 +33,9 @@ fn limits() {
         "Iterations, unless `max_iterations` allows more": MAX_ITERATIONS,
         "Predicted entries in a direct solve's factors": MAX_FACTOR_ENTRIES,
         "Vertices times classes in a labelling": MAX_SCORES,
+        "Bands of wavelets": MAX_BANDS,
+        "Vertices of a factor in a whole Fourier basis": MAX_FOURIER_VERTICES,
+        "Values held in the search for the lowest eigenvectors": MAX_BASIS_VALUES,
         "Steps in a program for agents": MAX_STEPS,
         "Ticks of delay in the agents' simulator": MAX_DELAY,
         "Panels in a figure": MAX_PANELS,

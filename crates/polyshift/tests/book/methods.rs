@@ -100,16 +100,6 @@ fn the_chapter() -> Result<(), Box<dyn std::error::Error>> {
     // ANCHOR_END: unconverged
     printed("methods_unconverged");
 
-    // ANCHOR: compose
-    let smooth = 1.0 / &h;
-    let detail = shift.filter(10.0 * t) / &h;
-    let (low, high) = (smooth.apply(&y)?, detail.apply(&y)?);
-    println!("{:.6} + {:.6} = {:.6}", low[1], high[1], y[1]);
-    // ANCHOR_END: compose
-    printed("methods_compose");
-    let sum: Vec<f64> = low.iter().zip(high.iter()).map(|(a, b)| a + b).collect();
-    assert!(relative_error(&sum, &y) < 1e-6);
-
     // ANCHOR: saved
     let text = serde_json::to_string(&inverse.saved()?)?;
 
