@@ -104,6 +104,7 @@ impl<const D: usize> Approximator<D> {
     }
 
     /// As [`least_degree_below`](Self::least_degree_below), for the contraction on a complex region.
+    #[doc(hidden)]
     pub fn least_complex_degree_below(&self, target: &ComplexTarget<D>, bound: f64) -> Option<usize> {
         let works = |m: usize| {
             let degree = if let Choice::Fixed(Degree::Total(_)) = self.choice {

@@ -54,7 +54,7 @@ impl Span {
         } else if self.magnitude() < 1e-290 {
             Self::around(0.0, 1.0)
         } else if self.radius() <= 1e-12 * self.magnitude() {
-            Self::around(self.centre(), 0.1 * self.magnitude())
+            Self::around(self.center(), 0.1 * self.magnitude())
         } else {
             self
         }
@@ -63,7 +63,7 @@ impl Span {
     /// With this share of the width added at each end.
     pub(crate) fn padded(self, share: f64) -> Self {
         let span = self.open();
-        Self::around(span.centre(), span.radius() * (1.0 + 2.0 * share))
+        Self::around(span.center(), span.radius() * (1.0 + 2.0 * share))
     }
 
     pub(crate) fn fraction(self, value: f64) -> f64 {

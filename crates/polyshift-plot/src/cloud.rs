@@ -141,7 +141,7 @@ fn equal_axes(room: Rect, bounds: [Span; 3], labels: &[String; 2]) -> Frame<'_> 
     let axes_for = |area: Rect| {
         let sides = [area.width, area.height];
         let per_pixel = 1.1 * (bounds[0].radius() / sides[0]).max(bounds[1].radius() / sides[1]);
-        [0, 1].map(|k| Axis::linear(Span::around(bounds[k].centre(), per_pixel * sides[k])))
+        [0, 1].map(|k| Axis::linear(Span::around(bounds[k].center(), per_pixel * sides[k])))
     };
     let mut frame = Frame::within(room, axes_for(room), labels);
     frame.axes = axes_for(frame.area);
@@ -174,7 +174,7 @@ impl Camera {
 
     /// Where a point appears, and its nearness from 0 to 1.
     fn see(&self, point: [f64; 3]) -> (Point, f64) {
-        let offset: [f64; 3] = array::from_fn(|k| (point[k] - self.bounds[k].centre()) / self.unit);
+        let offset: [f64; 3] = array::from_fn(|k| (point[k] - self.bounds[k].center()) / self.unit);
         let [right, up, near] = self.directions.map(|d| (0..3).map(|k| d[k] * offset[k]).sum::<f64>());
         let zoom = (self.area.width / self.reach[0]).min(self.area.height / self.reach[1]) / 2.0;
         let [x, y] = self.area.at([0.5, 0.5]);

@@ -31,11 +31,13 @@ impl<const D: usize> ComplexRegion<D> {
     }
 
     /// Whether the shifts act on the same vertices.
+    #[doc(hidden)]
     pub fn is_shared(&self) -> bool {
         self.shared
     }
 
     /// The same arrangement with other sets.
+    #[doc(hidden)]
     pub fn with_loci(&self, loci: [Locus; D]) -> Self {
         Self { loci, shared: self.shared }
     }
@@ -55,12 +57,13 @@ pub enum Locus {
 
 impl Locus {
     /// The centre and radius of a disk that holds the eigenvalues: the least that is known.
+    #[doc(hidden)]
     pub fn circle(&self) -> (f64, f64) {
         match self {
             Self::Interval(interval) => (interval.center(), interval.radius()),
-            Self::Points(set) => (set.around.centre, set.around.radius),
+            Self::Points(set) => (set.around.center, set.around.radius),
             Self::Disks(disks) => {
-                let circles = disks.iter().map(|disk| (disk.centre, disk.radius));
+                let circles = disks.iter().map(|disk| (disk.center, disk.radius));
                 circles.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0.0, f64::MAX))
             }
         }
@@ -77,18 +80,18 @@ pub struct PointSet {
 
 impl PointSet {
     /// Every true eigenvalue is within `error` of one of the `points`. Polynomials on the set are expanded about the
-    /// real number `centre`.
+    /// real number `center`.
     ///
     /// # Errors
     /// If there is no point, a number is not finite, or the error is negative.
-    pub fn new(points: Arc<[Complex64]>, error: f64, centre: f64) -> Result<Self, PolyError> {
+    pub fn new(points: Arc<[Complex64]>, error: f64, center: f64) -> Result<Self, PolyError> {
         if points.is_empty() {
             return Err(PolyError::WrongCount { what: "or more points", expected: 1, found: 0 });
         }
         Interval::new(0.0, error)?;
-        let distance = |point: &Complex64| if point.is_finite() { (point - centre).norm() } else { f64::INFINITY };
+        let distance = |point: &Complex64| if point.is_finite() { (point - center).norm() } else { f64::INFINITY };
         let radius = (points.iter().map(distance).fold(0.0, f64::max) + error) * (1.0 + 4.0 * f64::EPSILON);
-        Ok(Self { points, error, around: Disk::new(centre, radius, Norm::Two, 1.0)? })
+        Ok(Self { points, error, around: Disk::new(center, radius, Norm::Two, 1.0)? })
     }
 
     /// The points.
@@ -105,7 +108,7 @@ impl PointSet {
 /// The statement that ‖S − centre‖ ≤ radius in some induced norm, and so that the eigenvalues of S lie in that disk.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Disk {
-    centre: f64,
+    center: f64,
     radius: f64,
     norm: Norm,
     constant: f64,
@@ -117,16 +120,16 @@ impl Disk {
     ///
     /// # Errors
     /// If a number is not finite, the radius is negative, or the constant is below 1.
-    pub fn new(centre: f64, radius: f64, norm: Norm, constant: f64) -> Result<Self, PolyError> {
+    pub fn new(center: f64, radius: f64, norm: Norm, constant: f64) -> Result<Self, PolyError> {
         Interval::new(0.0, radius)?;
         Interval::new(1.0, constant)?;
-        Interval::new(centre - radius, centre + radius)?;
-        Ok(Self { centre, radius, norm, constant })
+        Interval::new(center - radius, center + radius)?;
+        Ok(Self { center, radius, norm, constant })
     }
 
     /// The centre, on the real axis.
-    pub fn centre(&self) -> f64 {
-        self.centre
+    pub fn center(&self) -> f64 {
+        self.center
     }
 
     /// The radius.
@@ -168,9 +171,9 @@ impl fmt::Debug for PointSet {
 impl fmt::Display for Locus {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rounded = |x: f64| format!("{x:.6e}").parse::<f64>().unwrap_or(x);
-        let (centre, radius) = self.circle();
-        let centre = if centre.abs() < 1e-9 * radius { 0.0 } else { centre };
-        let disk = format!("the disk of radius {} about {}", rounded(radius), rounded(centre));
+        let (center, radius) = self.circle();
+        let center = if center.abs() < 1e-9 * radius { 0.0 } else { center };
+        let disk = format!("the disk of radius {} about {}", rounded(radius), rounded(center));
         match self {
             Self::Interval(axis) => write!(f, "[{}, {}]", rounded(axis.lower()), rounded(axis.upper())),
             Self::Points(set) => write!(f, "{} points of {disk}", set.points.len()),

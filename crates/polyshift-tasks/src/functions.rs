@@ -125,7 +125,7 @@ impl<const D: usize> Spectral<D> {
             }
             self.polynomial(f)
         };
-        let rational = Rational::new(&self.shifts).weights(weights).tolerance(self.tolerance.unwrap_or(1e-8));
+        let rational = Rational::new(&self.shifts).along(weights).tolerance(self.tolerance.unwrap_or(1e-8));
         match polynomial() {
             fixed if self.degree.is_some() => fixed,
             Ok(polynomial) => Ok(rational.accelerate(polynomial, g)),

@@ -19,9 +19,12 @@ pub(super) fn search_path(home: &Path) -> Result<OsString> {
             continue;
         }
         println!("installing {tool} {version} into {}; this happens once and takes minutes", home.display());
+        // Unoptimised, they build in half the time. The JavaScript engine alone needs small stack frames.
         let status = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
-            .args(["install", tool, "--version", version, "--locked", "--force", "--root"])
+            .args(["install", tool, "--version", version, "--locked", "--force", "--debug", "--root"])
             .arg(home)
+            .args(["--config=profile.dev.debug=false", "--config=profile.dev.package.libquickjs-sys.opt-level=1"])
+            .env("CARGO_TARGET_DIR", home.join("build"))
             .env("PATH", &path)
             .status()
             .context("cannot run cargo")?;

@@ -5,39 +5,42 @@ use polyshift_poly::{Interval, Locus};
 use super::dense::{C64, Dense, for_each_index, volume};
 use crate::ApproxError;
 
-/// The polynomials φ₀, φ₁, … of one variable t, through u = (t − centre)/scale.
+/// The polynomials φ₀, φ₁, … of one variable t, through u = (t − center)/scale.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the formula says what the fields are")]
 pub enum Basis {
     /// φₖ = uᵏ, for a disk.
-    Powers { centre: f64, scale: f64 },
+    #[non_exhaustive]
+    Powers { center: f64, scale: f64 },
     /// φₖ = Tₖ(u), for an interval.
-    Chebyshev { centre: f64, scale: f64 },
+    #[non_exhaustive]
+    Chebyshev { center: f64, scale: f64 },
 }
 
 impl Basis {
     pub(super) fn of(locus: &Locus) -> Self {
-        let (centre, scale) = locus.circle();
+        let (center, scale) = locus.circle();
         match locus {
-            _ if scale < f64::MIN_POSITIVE => Self::Powers { centre, scale: 1.0 },
-            Locus::Interval(_) => Self::Chebyshev { centre, scale },
-            _ => Self::Powers { centre, scale },
+            _ if scale < f64::MIN_POSITIVE => Self::Powers { center, scale: 1.0 },
+            Locus::Interval(_) => Self::Chebyshev { center, scale },
+            _ => Self::Powers { center, scale },
         }
     }
 
     /// The centre, the scale, and whether the polynomials are Chebyshev's.
+    #[doc(hidden)]
     pub fn parts(self) -> (f64, f64, bool) {
         match self {
-            Self::Powers { centre, scale } => (centre, scale, false),
-            Self::Chebyshev { centre, scale } => (centre, scale, true),
+            Self::Powers { center, scale } => (center, scale, false),
+            Self::Chebyshev { center, scale } => (center, scale, true),
         }
     }
 
     /// Writes φ₀(t), φ₁(t), ….
     pub(super) fn fill(self, t: C64, row: &mut [C64]) {
-        let (centre, scale, chebyshev) = self.parts();
-        let u = (t - centre) / scale;
+        let (center, scale, chebyshev) = self.parts();
+        let u = (t - center) / scale;
         for k in 0..row.len() {
             row[k] = match k {
                 0 => C64::ONE,
@@ -70,9 +73,9 @@ impl<const D: usize> Expansion<D> {
             )));
         }
         let is_sound =
-            |(centre, scale, _): (f64, f64, bool)| scale.is_normal() && Interval::new(centre, centre + scale).is_ok();
+            |(center, scale, _): (f64, f64, bool)| scale.is_normal() && Interval::new(center, center + scale).is_ok();
         if let Some(basis) = bases.iter().find(|basis| !(is_sound(basis.parts()) && basis.parts().1 > 0.0)) {
-            return Err(ApproxError::invalid(format!("{basis:?} needs a finite centre and a positive scale")));
+            return Err(ApproxError::invalid(format!("{basis:?} needs a finite center and a positive scale")));
         }
         Ok(Self { bases, dense: Dense { counts, values: coefficients } })
     }

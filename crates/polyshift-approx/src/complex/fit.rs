@@ -45,10 +45,10 @@ pub(super) fn taylor(
     let (mut values, mut outcome) = (Dense::zeros(all), Ok(true));
     for_each_index(&grid, |_, node| {
         let frame = |k: usize| {
-            let (centre, scale, _) = bases[k].parts();
-            let (centre, scale) =
-                if is_sampled(k) { (centre + scale * angle(k, node[k]).cos(), 0.0) } else { (centre, scale) };
-            Frame { centre: centre.into(), scale, chebyshev: false }
+            let (center, scale, _) = bases[k].parts();
+            let (center, scale) =
+                if is_sampled(k) { (center + scale * angle(k, node[k]).cos(), 0.0) } else { (center, scale) };
+            Frame { center: center.into(), scale, chebyshev: false }
         };
         let local = h.expand(&(0..counts.len()).map(frame).collect_vec());
         match local.map(|local| local.dense.reciprocal(each(&|k| if is_sampled(k) { 1 } else { counts[k] }))) {
@@ -87,8 +87,8 @@ pub(super) fn minimax(
     let grid = edges.iter().map(Vec::len).collect_vec();
     check_size("the number of minimax samples", volume(&grid), MINIMAX.1)?;
 
-    let frames = bases.iter().map(|basis| basis.parts()).map(|(centre, scale, chebyshev)| Frame {
-        centre: centre.into(),
+    let frames = bases.iter().map(|basis| basis.parts()).map(|(center, scale, chebyshev)| Frame {
+        center: center.into(),
         scale,
         chebyshev,
     });
@@ -141,12 +141,12 @@ pub(super) fn minimax(
 
 /// About `count` points where the largest values are taken.
 fn edge(locus: &Locus, count: usize) -> Vec<C64> {
-    let (centre, radius) = locus.circle();
+    let (center, radius) = locus.circle();
     let share = |j: usize| j as f64 / count as f64;
     match locus {
-        _ if count == 1 => vec![centre.into()],
-        Locus::Interval(_) => (0..=count).map(|j| (centre + radius * (PI * share(j)).cos()).into()).collect(),
+        _ if count == 1 => vec![center.into()],
+        Locus::Interval(_) => (0..=count).map(|j| (center + radius * (PI * share(j)).cos()).into()).collect(),
         Locus::Points(set) => set.points().iter().copied().step_by(set.points().len().div_ceil(4 * count)).collect(),
-        _ => (0..count).map(|j| centre + radius * C64::cis(TAU * share(j))).collect(),
+        _ => (0..count).map(|j| center + radius * C64::cis(TAU * share(j))).collect(),
     }
 }

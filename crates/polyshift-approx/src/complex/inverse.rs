@@ -26,16 +26,16 @@ enum Side<'a> {
 impl Side<'_> {
     /// The centre is a point of the set, so a root there is no artefact of the cell.
     fn frame(&self) -> Frame {
-        let (centre, scale) = match self {
+        let (center, scale) = match self {
             Self::Disk(frame) => return *frame,
             Self::Segment(interval) => (interval.center().into(), interval.radius()),
             Self::Points(points, error, range) => {
-                let centre = points[range.start.midpoint(range.end)];
-                let farthest = points[range.clone()].iter().map(|point| (point - centre).l1_norm()).fold(0.0, f64::max);
-                (centre, (farthest + error) * (1.0 + 4.0 * f64::EPSILON))
+                let center = points[range.start.midpoint(range.end)];
+                let farthest = points[range.clone()].iter().map(|point| (point - center).l1_norm()).fold(0.0, f64::max);
+                (center, (farthest + error) * (1.0 + 4.0 * f64::EPSILON))
             }
         };
-        Frame { centre, scale, chebyshev: false }
+        Frame { center, scale, chebyshev: false }
     }
 
     fn halves(&self) -> Option<[Self; 2]> {
@@ -63,7 +63,7 @@ pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting, budget
         (&Locus::Interval(interval), _) => Some(Side::Segment(interval)),
         (Locus::Points(set), _) => Some(Side::Points(set.points(), set.error(), 0..set.points().len())),
         (_, disk) => {
-            disk.map(|disk| Side::Disk(Frame { centre: disk.centre().into(), scale: disk.radius(), chebyshev: false }))
+            disk.map(|disk| Side::Disk(Frame { center: disk.center().into(), scale: disk.radius(), chebyshev: false }))
         }
     };
     let whole: Vec<Side<'_>> = loci.iter().zip(&setting.disks).map(side).collect::<Option<_>>()?;
@@ -72,7 +72,7 @@ pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting, budget
         spent = Some(spent.saturating_add(h.work())).filter(|&spent| spent < budget)?;
         let local = h.expand(&cell.iter().map(Side::frame).collect::<Vec<_>>()).ok()?;
         let is_disk = |k: usize| matches!(cell[k], Side::Disk(_));
-        let centre =
+        let center =
             local.dense.resized((0..cell.len()).map(|k| if is_disk(k) { local.dense.counts[k] } else { 1 }).collect());
 
         let (mut rest, mut by_axis) = (0.0, vec![0.0; cell.len()]);
@@ -82,7 +82,7 @@ pub(super) fn inverse_norm(h: &Stages, loci: &[Locus], setting: &Setting, budget
             moving.clone().for_each(|k| by_axis[k] += size);
             rest += local.errors[at] + if moving.count() > 0 { size } else { 0.0 };
         });
-        let own = at_centre(&centre, &mut spent, budget)?;
+        let own = at_centre(&center, &mut spent, budget)?;
         let share = own * rest * (1.0 + (local.errors.len() + 8) as f64 * f64::EPSILON);
         let widened = if share < 1.0 { own / (1.0 - share) * (1.0 + 4.0 * f64::EPSILON) } else { f64::INFINITY };
         attained = attained.max(own);

@@ -22,7 +22,7 @@ impl Setting {
             let Locus::Disks(disks) = locus else { return vec![None] };
             let is_outdone = |disk: &Disk| {
                 let better = |other: &Disk| other.constant() < disk.constant() && other.radius() <= disk.radius();
-                !entangled && disks.iter().any(|other| other.centre() == disk.centre() && better(other))
+                !entangled && disks.iter().any(|other| other.center() == disk.center() && better(other))
             };
             let kept = disks.iter().filter(|disk| !is_outdone(disk));
             kept.sorted_by(|a, b| a.radius().total_cmp(&b.radius())).copied().map(Some).collect()

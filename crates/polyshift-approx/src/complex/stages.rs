@@ -23,7 +23,7 @@ pub(super) struct Stages {
 /// t = centre + scale·u, with coefficients taken in powers of u or in Chebyshev's polynomials.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Frame {
-    pub(super) centre: C64,
+    pub(super) center: C64,
     pub(super) scale: f64,
     pub(super) chebyshev: bool,
 }
@@ -148,10 +148,10 @@ impl Enclosed {
     }
 
     /// By u·Tₙ = (Tₙ₊₁ + T|ₙ₋₁|)/2 in Chebyshev's basis. The highest coefficient along the axis is zero.
-    fn times_variable(&self, axis: usize, Frame { centre, scale, chebyshev }: Frame) -> Self {
+    fn times_variable(&self, axis: usize, Frame { center, scale, chebyshev }: Frame) -> Self {
         let (count, stride) = (self.dense.counts[axis], volume(&self.dense.counts[axis + 1..]));
         let mut out = self.zeroed();
-        out.add(centre, self);
+        out.add(center, self);
         for at in 0..self.errors.len() {
             let n = at / stride % count;
             let share = if chebyshev && n > 0 { 0.5 * scale } else { scale };

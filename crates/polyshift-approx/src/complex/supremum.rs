@@ -37,8 +37,8 @@ struct Axis<'a> {
 pub(super) fn supremum(r: &Enclosed, bases: &[Basis], loci: &[Locus], setting: &Setting) -> Result<f64, ApproxError> {
     let axis = |k: usize| {
         let (own_centre, scale, chebyshev) = bases[k].parts();
-        let (centre, radius) = setting.disks[k].map_or(loci[k].circle(), |disk| (disk.centre(), disk.radius()));
-        let reach = (radius + (centre - own_centre).abs()) / scale;
+        let (center, radius) = setting.disks[k].map_or(loci[k].circle(), |disk| (disk.center(), disk.radius()));
+        let reach = (radius + (center - own_centre).abs()) / scale;
         let view = match &loci[k] {
             Locus::Interval(_) if chebyshev && reach <= 1.0 => View::Segment,
             _ if chebyshev => {
@@ -108,7 +108,7 @@ fn on_a_grid(r: &Dense, axes: &[Axis<'_>]) -> Option<(f64, f64)> {
             View::Summed => continue,
             View::Points(set) => values.along(k, counts[k], |j, row| axis.basis.fill(set.points()[j], row)),
             View::Circle => {
-                let unit = Basis::Powers { centre: 0.0, scale: 1.0 };
+                let unit = Basis::Powers { center: 0.0, scale: 1.0 };
                 values.along(k, counts[k], |j, row| unit.fill(axis.reach * turned(j, 1, steps), row))
             }
             View::Segment => values.along(k, counts[k], |j, row| {

@@ -73,6 +73,7 @@ impl<const D: usize> ComplexTarget<D> {
     }
 
     /// The same function on another region.
+    #[doc(hidden)]
     pub fn on(&self, region: ComplexRegion<D>) -> Self {
         Self { region, inverse_norm: OnceLock::new(), ..self.clone() }
     }
@@ -128,6 +129,7 @@ impl<const D: usize> ComplexTarget<D> {
     ///
     /// # Errors
     /// [`ApproxError::VanishesInPlane`].
+    #[doc(hidden)]
     pub fn check_invertible(&self) -> Result<(), ApproxError> {
         self.inverse_norm().map(drop).ok_or_else(|| self.vanishing())
     }
@@ -137,8 +139,8 @@ impl<const D: usize> ComplexTarget<D> {
     /// # Errors
     /// If g·h is beyond the limits, or g has a Chebyshev basis where the region is no interval within it.
     pub fn defect(&self, g: &Expansion<D>) -> Result<ComplexDefect, ApproxError> {
-        let frames = g.bases().map(Basis::parts).map(|(centre, scale, chebyshev)| Frame {
-            centre: centre.into(),
+        let frames = g.bases().map(Basis::parts).map(|(center, scale, chebyshev)| Frame {
+            center: center.into(),
             scale,
             chebyshev,
         });

@@ -34,6 +34,7 @@ pub enum Expression<const D: usize> {
     /// The first to the power of the second.
     Power(Box<[Self; 2]>),
     /// A function, and its one argument.
+    #[non_exhaustive]
     Call(fn(f64) -> f64, Box<Self>),
 }
 

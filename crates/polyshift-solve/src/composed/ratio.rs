@@ -47,7 +47,7 @@ impl<const D: usize, F: Family<D>> Ratio<D, F> {
     }
 
     /// The same ratio as a single solve with its [`denominator`](Self::denominator), planned now by a given solver.
-    pub fn with(&self, solver: impl Solver<D>) -> Result<Self, SolveError> {
+    pub fn planned(&self, solver: impl Solver<D>) -> Result<Self, SolveError> {
         self.check()?;
         Ok(Self::from(self.denominator.inverse(solver)?).times(&self.numerator.clone().into()))
     }

@@ -42,7 +42,7 @@ impl<const D: usize> Rational<D> {
     }
 
     /// Sets the wₖ, which are 1 by default.
-    pub fn weights(self, weights: [f64; D]) -> Self {
+    pub fn along(self, weights: [f64; D]) -> Self {
         Self { weights, ..self }
     }
 

@@ -34,7 +34,7 @@ fn every_pairing_acts_on_an_eigenvector_as_its_numbers_do() {
         ([&i, &i].into_iter().sum(), 2.0 * z),
         ([&f, &k].into_iter().sum::<Filter<1>>().into(), 7.0),
         (-&i, -z),
-        (r.with(Direct::new()).unwrap(), y),
+        (r.planned(Direct::new()).unwrap(), y),
         (r.inverse(Minres::new()).unwrap() * &f, x / y),
     ];
     for (ratio, gain) in pairs.into_iter().chain(sums) {

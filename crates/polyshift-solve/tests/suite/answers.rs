@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use polyshift_graph::Graph;
 use polyshift_poly::{Polynomial, variables};
-use polyshift_shift::{GraphShifts, Provenance, ShiftKind};
+use polyshift_shift::{DirectedShifts, GraphShifts, Provenance, ShiftKind};
 use polyshift_solve::*;
 
 use crate::dense::{self, H1, assert_close, neighbours, noise, polynomial};

@@ -110,7 +110,7 @@ fn weights_shrink_a_disk_that_holds_a_root() {
         panic!("it is not normal")
     };
     let disk = disks.iter().find(|disk| disk.norm() == Norm::Weighted).unwrap();
-    let centred = dense::filter(&(z - disk.centre()), &[dense::of_matrix(graph.matrix())]);
+    let centred = dense::filter(&(z - disk.center()), &[dense::of_matrix(graph.matrix())]);
     (1..20).fold(centred.clone(), |power, m| {
         assert!(power.singular_values().unwrap()[0] <= disk.constant() * disk.radius().powi(m));
         power * &centred
