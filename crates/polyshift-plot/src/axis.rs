@@ -31,7 +31,7 @@ impl Span {
     }
 
     // Halving first keeps the widest spans finite.
-    pub(crate) fn centre(self) -> f64 {
+    pub(crate) fn center(self) -> f64 {
         self.low / 2.0 + self.high / 2.0
     }
 

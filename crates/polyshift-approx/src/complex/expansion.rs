@@ -11,10 +11,8 @@ use crate::ApproxError;
 #[allow(missing_docs, reason = "the formula says what the fields are")]
 pub enum Basis {
     /// φₖ = uᵏ, for a disk.
-    #[non_exhaustive]
     Powers { center: f64, scale: f64 },
     /// φₖ = Tₖ(u), for an interval.
-    #[non_exhaustive]
     Chebyshev { center: f64, scale: f64 },
 }
 

@@ -22,8 +22,8 @@ impl SavedExpansion {
         let axes: [_; D] = self.axes.clone().try_into().map_err(|_| {
             SolveError::Refused(format!("the saved polynomial does not have {D} variables; plan it again"))
         })?;
-        let basis = |(centre, scale, chebyshev, _)| {
-            if chebyshev { Basis::Chebyshev { centre, scale } } else { Basis::Powers { centre, scale } }
+        let basis = |(center, scale, chebyshev, _)| {
+            if chebyshev { Basis::Chebyshev { center, scale } } else { Basis::Powers { center, scale } }
         };
         let coefficients = self.coefficients.iter().map(|&(re, im)| Complex64::new(re, im)).collect();
         Ok(Expansion::new(axes.map(basis), axes.map(|axis| axis.3), coefficients)?)
