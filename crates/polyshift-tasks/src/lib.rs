@@ -36,6 +36,7 @@ mod space;
 mod spectral;
 mod spectrum;
 mod tikhonov;
+mod timelines;
 mod total;
 mod values;
 mod variation;

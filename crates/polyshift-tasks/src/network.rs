@@ -23,18 +23,14 @@ pub(crate) enum Regular {
 }
 
 impl Network {
-    /// One for each axis, if the factors are at hand.
-    pub(crate) fn all(space: &Space<'_>) -> Vec<Self> {
-        space.factors.iter().flatten().map(Self::new).collect()
-    }
-
     /// The axis that stands for time: the longest chain, or else the last.
-    pub(crate) fn time(space: &Space<'_>, networks: &[Self]) -> usize {
+    pub(crate) fn time(space: &Space<'_>) -> usize {
+        let networks = space.networks();
         let chains = (0..networks.len()).filter(|&axis| networks[axis].is_chain);
         chains.max_by_key(|&axis| networks[axis].links.len()).unwrap_or(space.extents.len() - 1)
     }
 
-    fn new(shift: &Shift) -> Self {
+    pub(crate) fn new(shift: &Shift) -> Self {
         let size = shift.vertices();
         let Ok(rows) = (0..size).map(|vertex| shift.row(0, vertex)).collect::<Result<Vec<_>, _>>() else {
             return Self { links: vec![Vec::new(); size], components: vec![0; size], regular: None, is_chain: false };

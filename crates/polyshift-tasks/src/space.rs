@@ -1,16 +1,23 @@
 //! What the searches need of a family of shifts, with its type and dimension left behind so that they compile once.
 
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
 use polyshift_poly::{Complex, Polynomial};
 use polyshift_shift::{Family, Shift};
-use polyshift_solve::{Filtering, Solution, SolveError};
+use polyshift_solve::{ConjugateGradients, Filtering, Solution, SolveError, diagonal};
 
 use crate::TaskError;
+use crate::network::Network;
 use crate::penalty::{Penalty, Term};
+use crate::timelines::Timelines;
 
 /// The sizes of a term that leave room in f64 for a coefficient to match.
 const NORMS: Range<f64> = 1e-250..1e250;
+/// Where [`Timelines`] suit the gaps, they need far fewer iterations than this. After so many misses they are given up.
+const PATIENCE: [usize; 2] = [150, 2];
+/// Up to so many sites, they also beat the planner's choice on a penalty that has no product of shifts.
+const FEW_SITES: usize = 256;
 
 /// Signals and their weights are reals, with each imaginary part after its real part.
 pub(crate) struct Space<'a> {
@@ -24,6 +31,9 @@ pub(crate) struct Space<'a> {
     pub(crate) metric: Option<Vec<f64>>,
     /// One real shift for each axis, if this process holds them all.
     pub(crate) factors: Option<Vec<Shift>>,
+    networks: OnceCell<Vec<Network>>,
+    timelines: OnceCell<Option<Timelines>>,
+    misses: Cell<usize>,
 }
 
 /// Whether readings may change.
@@ -41,13 +51,14 @@ pub(crate) trait Operations {
     /// P·x.
     fn apply(&self, penalty: &Penalty, x: &[f64]) -> Result<Vec<f64>, SolveError>;
 
-    /// (W + P)⁻¹b, to a relative residual.
-    fn solve(&self, penalty: &Penalty, weights: &[f64], b: &[f64], tolerance: f64) -> Result<Vec<f64>, SolveError>;
+    /// (W + P)⁻¹b for [W, b], to a relative residual. The planner chooses the method unless there is a `g`.
+    fn solve(&self, penalty: &Penalty, system: [&[f64]; 2], tolerance: f64, g: Option<&Timelines>) -> Solved;
 
     /// The fit to readings y, to a relative error.
     fn fit(&self, penalty: &Penalty, weighted: [&[f64]; 2], how: (Observed, f64)) -> Fitted;
 }
 
+type Solved = Result<Vec<f64>, SolveError>;
 pub(crate) type Fitted = Result<Solution<Vec<f64>>, SolveError>;
 
 /// Shifts, and whether their signals are complex.
@@ -64,13 +75,22 @@ impl<const D: usize, F: Family<D>> Typed<'_, D, F> {
             non_negative: axes.iter().map(|axis| axis.lower() >= -1e-9 * axis.magnitude()).collect(),
             metric: whole.and_then(|whole| whole.inner_product_weights()),
             factors: product.map(|whole| whole.factors().to_vec()),
+            networks: OnceCell::new(),
+            timelines: OnceCell::new(),
+            misses: Cell::new(0),
         }
     }
 
     /// The fit under a penalty with units.
-    pub(crate) fn fit_to(&self, penalty: Polynomial<D>, [weights, y]: [&[f64]; 2], how: (Observed, f64)) -> Fitted {
+    pub(crate) fn fit_to(
+        &self,
+        penalty: Polynomial<D>,
+        [weights, y]: [&[f64]; 2],
+        how: (Observed, f64),
+        g: Option<&Timelines>,
+    ) -> Fitted {
         let (filter, weights) = (self.0.filter(penalty).tolerance(how.1), self.for_each_value(weights));
-        let masked = filter.trusting(&weights)?;
+        let masked = g.into_iter().fold(filter.trusting(&weights)?, |masked, g| masked.with(g.clone()));
         match (self.1, how.0) {
             (false, Observed::Smoothed) => masked.denoise(y),
             (false, Observed::Kept) => masked.fill(y),
@@ -107,18 +127,55 @@ impl<const D: usize, F: Family<D>> Operations for Typed<'_, D, F> {
         if self.1 { filter.apply(&complex(x)).map(reals) } else { filter.apply(x) }
     }
 
-    fn solve(&self, penalty: &Penalty, weights: &[f64], b: &[f64], tolerance: f64) -> Result<Vec<f64>, SolveError> {
+    fn solve(&self, penalty: &Penalty, [weights, b]: [&[f64]; 2], tolerance: f64, g: Option<&Timelines>) -> Solved {
         let filter = self.0.filter(penalty.polynomial(&self.norms())).tolerance(tolerance);
+        if let Some(g) = g {
+            // The shifts are real, so an imaginary part is just another channel.
+            let inverse = (filter + diagonal(weights)).inverse(ConjugateGradients::new().with(g.clone()))?;
+            return Ok(inverse.on(b).max_iterations(PATIENCE[0]).solve()?.into_signal());
+        }
         let masked = filter.trusting(&self.for_each_value(weights))?;
         Ok(if self.1 { reals(masked.solve(&complex(b))?.into_signal()) } else { masked.solve(b)?.into_signal() })
     }
 
     fn fit(&self, penalty: &Penalty, weighted: [&[f64]; 2], how: (Observed, f64)) -> Fitted {
-        self.fit_to(penalty.polynomial(&self.norms()), weighted, how)
+        self.fit_to(penalty.polynomial(&self.norms()), weighted, how, None)
     }
 }
 
 impl Space<'_> {
+    /// One for each axis, if the factors are at hand.
+    pub(crate) fn networks(&self) -> &[Network] {
+        self.networks.get_or_init(|| self.factors.iter().flatten().map(Network::new).collect())
+    }
+
+    /// (W + P)⁻¹b, to a relative residual.
+    pub(crate) fn solve(&self, penalty: &Penalty, weights: &[f64], b: &[f64], tolerance: f64) -> Solved {
+        self.preconditioned(penalty, weights, |g| self.family.solve(penalty, [weights, b], tolerance, g))
+    }
+
+    /// Runs a solve with [`Timelines`] where they are likely to be the quickest, and without them if that fails.
+    pub(crate) fn preconditioned<T>(
+        &self,
+        penalty: &Penalty,
+        weights: &[f64],
+        solve: impl Fn(Option<&Timelines>) -> Result<T, SolveError>,
+    ) -> Result<T, SolveError> {
+        let sites = self.vertices() / self.extents[Network::time(self)].0.max(1);
+        let pays = sites <= FEW_SITES || penalty.0.iter().any(|term| term.only_shift().is_none());
+        if pays
+            && self.misses.get() < PATIENCE[1]
+            && weights.iter().any(|&weight| weight != weights[0])
+            && let Some(g) = self.timelines.get_or_init(|| Timelines::new(self))
+        {
+            match solve(Some(g)) {
+                Ok(solution) => return Ok(solution),
+                Err(_) => self.misses.set(self.misses.get() + 1),
+            }
+        }
+        solve(None)
+    }
+
     pub(crate) fn shifts(&self) -> usize {
         self.norms.len()
     }

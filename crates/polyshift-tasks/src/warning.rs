@@ -124,15 +124,15 @@ fn short(value: f64) -> String {
     if value == 0.0 || (1e-3..1e6).contains(&value.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
-/// For each lane whose fill leaves the range of its readings by more than this part of it, the farthest value.
-pub(crate) fn excursions(space: &Space<'_>, y: &Readings, x: &[f64], part: f64) -> Vec<Warning> {
+/// For each lane whose fill leaves the range of its readings by far, the farthest value.
+pub(crate) fn excursions(space: &Space<'_>, y: &Readings, x: &[f64]) -> Vec<Warning> {
     let weights = y.weights.iter().map(|&weight| f64::from(weight == 0.0)).collect();
     let fills = Readings { values: x.to_vec(), weights, ..*y }.ranges(space);
     let lanes =
         izip!(y.ranges(space), fills, y.channel_of_each()).filter_map(|([least, largest], [low, high], channel)| {
             let (beyond, value) =
                 if least - low > high - largest { (least - low, low) } else { (high - largest, high) };
-            let allowed = part * (largest - least) + 1e-9 * least.abs().max(largest.abs());
+            let allowed = FAR * (largest - least) + 1e-9 * least.abs().max(largest.abs());
             (beyond > allowed).then_some(Warning::FarOutside { channel, value, least, largest })
         });
     lanes.collect()
@@ -145,5 +145,5 @@ pub(crate) fn doubts(space: &Space<'_>, y: &Readings, x: &[f64], report: &Report
     }
     let range = y.ranges(space).into_iter().map(|[least, largest]| largest - least).fold(0.0, f64::max);
     let error = report.largest_error_estimate().filter(|&error| range > 0.0 && error > UNCERTAIN * range);
-    excursions(space, y, x, FAR).into_iter().chain(error.map(|error| Warning::Uncertain { error })).collect()
+    excursions(space, y, x).into_iter().chain(error.map(|error| Warning::Uncertain { error })).collect()
 }

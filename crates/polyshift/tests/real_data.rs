@@ -111,8 +111,7 @@ fn hidden_readings_in_beijing_are_filled() {
     let errors: Vec<f64> = errors.filter(|error| !error.is_nan()).collect();
     let mean = errors.iter().sum::<f64>() / errors.len() as f64;
     println!("{mean:.2} with {}; {}", x.filter().symbol(), x.validations()[0]);
-    // A guard on the measured 10.89; the goal is 10.7.
-    assert!(mean <= 10.9);
+    assert!(mean <= 10.7);
 }
 
 /// The rival is a station's own mean, plus the mean departure of its neighbours from theirs.

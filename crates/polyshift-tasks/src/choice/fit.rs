@@ -55,7 +55,7 @@ impl Fit {
                 continue;
             }
             let tolerance = (goal / size).max(1e-7).max(rounding).min(0.5);
-            let correction = space.family.solve(penalty, &self.weights, &residual, tolerance)?;
+            let correction = space.solve(penalty, &self.weights, &residual, tolerance)?;
             izip!(&mut self.x, correction).for_each(|(x, change)| *x += change);
             corrections += 1;
         }

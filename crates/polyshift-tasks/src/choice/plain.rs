@@ -66,7 +66,7 @@ pub(crate) fn best(
         Some(rungs) => criterion.climb(start, rungs)?.0,
         None => awakened(start),
     };
-    let best = criterion.polished(start, WEAKEST, MAX_EVALUATIONS)?;
+    let best = criterion.polished(start, &[], WEAKEST, MAX_EVALUATIONS)?;
     Ok(Found::from_solves(best, criterion.evaluations))
 }
 

@@ -15,7 +15,7 @@ use super::fit::{Fit, STRONGEST};
 use super::search::{Limits, Score, descend};
 use super::spectral::Rule;
 use crate::levels::Levels;
-use crate::penalty::Penalty;
+use crate::penalty::{Penalty, Term};
 use crate::readings::Readings;
 use crate::space::Space;
 
@@ -27,6 +27,10 @@ const MAX_PROBES: usize = 64;
 const ACCURACY: [f64; 2] = [3e-3, 0.05];
 /// The ratio from one rung of a ladder of strengths to the next.
 const RUNG: f64 = 30.0;
+/// A new term enters with this part of the penalty's energy, if that promises to gain this part of the remaining error.
+const ENTRY: [f64; 2] = [0.25, 2e-3];
+/// Terms promise alike for the same fault, so more than these would overshoot together.
+const MAX_ENTRIES: usize = 2;
 
 /// A reading that was taken out: where, and what it was.
 pub(crate) type Hidden = (usize, f64);
@@ -44,6 +48,10 @@ pub(crate) struct Sampled<'a> {
     hidden: (Vec<Hidden>, f64),
     /// tr A / m at the latest penalty.
     share: f64,
+    /// The derivative of the criterion in that.
+    by_share: f64,
+    /// A factor on [`ACCURACY`].
+    slack: f64,
     pub(crate) evaluations: usize,
 }
 
@@ -72,6 +80,8 @@ impl<'a> Sampled<'a> {
             y,
             hidden: (Vec::new(), 0.0),
             share: 0.25,
+            by_share: 0.0,
+            slack: 1.0,
             evaluations: 0,
         }
     }
@@ -80,14 +90,19 @@ impl<'a> Sampled<'a> {
         Self { hidden: (hidden, emphasis), ..self }
     }
 
+    /// For a search of a few long steps, which has no use for the last digits.
+    pub(crate) fn loosened(self, slack: f64) -> Self {
+        Self { slack, ..self }
+    }
+
     pub(crate) fn at(&mut self, penalty: &Penalty, with_gradient: bool) -> Result<Score, SolveError> {
-        let (space, [fine, rough]) = (self.space, ACCURACY.map(|accuracy| accuracy * self.share.sqrt()));
+        let (space, [fine, rough]) = (self.space, ACCURACY.map(|accuracy| self.slack * accuracy * self.share.sqrt()));
         self.evaluations += 1;
         let probes_left = self.probes.refine(space, penalty, rough)?;
         let (u, [probed, levelled]) = (&self.probes.x, self.probed);
         let trace = space.dot(&self.probes.load, u) + space.dot(u, &probes_left) + levelled;
         let share = (trace / probed).clamp(1e-12, 1.0 - 1e-12);
-        self.signal.refine(space, penalty, fine.min(ACCURACY[0] * share.sqrt()))?;
+        self.signal.refine(space, penalty, fine.min(self.slack * ACCURACY[0] * share.sqrt()))?;
 
         let (x, Readings { values: y, weights, .. }) = (&self.signal.x, &self.y);
         let readings = space.integral(weights.iter().map(|&weight| f64::from(weight > 0.0)));
@@ -101,6 +116,7 @@ impl<'a> Sampled<'a> {
             return Err(polyshift_shift::ShiftError::Overflow.into());
         }
 
+        (self.share, self.by_share) = (share, by_share);
         let mut gradient = Vec::new();
         if with_gradient {
             let load = &mut self.adjoint.load;
@@ -110,13 +126,32 @@ impl<'a> Sampled<'a> {
                 load[at] = emphasis * (truth - x[at]).signum() / missed / metric;
             }
             self.adjoint.refine(space, penalty, rough)?;
-            for term in penalty.0.iter().map(|term| Penalty(vec![term.clone()])) {
-                let through_x = space.dot(&self.adjoint.x, &space.family.apply(&term, x)?);
-                gradient.push(through_x - by_share * space.dot(u, &space.family.apply(&term, u)?) / probed);
+            gradient = penalty.0.iter().map(|term| self.effect(term).map(|effect| effect.0)).try_collect()?;
+        }
+        Ok(Score { value, gradient, share, noise: (misfit / (1.0 - share)).sqrt() })
+    }
+
+    /// At the latest gradient: the derivative in the logarithm of a term's strength, and its energy in x and in u.
+    fn effect(&self, term: &Term) -> Result<(f64, [f64; 2]), SolveError> {
+        let (space, term, x, u) = (self.space, Penalty(vec![term.clone()]), &self.signal.x, &self.probes.x);
+        let (pull, probed) = (space.family.apply(&term, x)?, space.dot(u, &space.family.apply(&term, u)?));
+        let slope = space.dot(&self.adjoint.x, &pull) - self.by_share * probed / self.probed[0];
+        Ok((slope, [space.dot(x, &pull), probed]))
+    }
+
+    /// The penalty of the latest gradient, with those of the candidates that would lower the criterion.
+    fn grown(&self, penalty: &Penalty, candidates: &[Term]) -> Result<Penalty, SolveError> {
+        let energy = |x: &[f64]| Ok::<_, SolveError>(self.space.dot(x, &self.space.family.apply(penalty, x)?));
+        let (energies, mut offers) = ([energy(&self.signal.x)?, energy(&self.probes.x)?], Vec::new());
+        for term in candidates.iter().filter(|term| penalty.0.iter().all(|own| own.powers != term.powers)) {
+            let (slope, own) = self.effect(term)?;
+            let strength = (ENTRY[0] * (energies[0] / own[0]).min(energies[1] / own[1])).min(STRONGEST);
+            if strength > 0.0 && -slope * strength > ENTRY[1] * self.share {
+                offers.push((slope * strength, Term { strength, ..term.clone() }));
             }
         }
-        self.share = share;
-        Ok(Score { value, gradient, share, noise: (misfit / (1.0 - share)).sqrt() })
+        offers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(offers.into_iter().take(MAX_ENTRIES).fold(penalty.clone(), |sum, offer| sum.with(offer.1)))
     }
 
     /// The best multiple of a penalty on a coarse ladder, which goes up for at least so many rungs, and then for as long as
@@ -135,17 +170,29 @@ impl<'a> Sampled<'a> {
         Ok(best)
     }
 
-    /// The nearest minimum, as far as so many evaluations reach.
+    /// The nearest minimum, as far as so many evaluations reach. Any of the `candidates`, of strength 1, may join.
     pub(crate) fn polished(
         &mut self,
         start: Penalty,
+        candidates: &[Term],
         weakest: f64,
-        evaluations: usize,
+        mut evaluations: usize,
     ) -> Result<(Penalty, Score), SolveError> {
-        let score = self.at(&start, true)?;
+        let mut best = (start.clone(), self.at(&start, true)?);
+        let grown = if candidates.is_empty() { start } else { self.grown(&start, candidates)? };
+        if grown != best.0 {
+            evaluations -= 1;
+            if let Some(score) = self.at(&grown, true).ok().filter(|score| score.value < best.1.value) {
+                best = (grown, score);
+            }
+        }
+        // However little is smoothed, the ratios of the terms still shape the fill.
+        let least_curvature = if self.hidden.1 > 0.0 { 0.025 * (1.0 + self.hidden.1) } else { 0.0 };
         // About 0.01 dB.
-        let limits = Limits { strengths: [weakest, STRONGEST], evaluations, negligible_gain: 2e-3 };
-        Ok(descend((start, score), limits, |penalty| self.at(penalty, true).ok()))
+        let limits = Limits { strengths: [weakest, STRONGEST], evaluations, negligible_gain: 2e-3, least_curvature };
+        // No step follows the last evaluation, so it needs no gradient.
+        let last = self.evaluations + evaluations;
+        Ok(descend(best, limits, |penalty| self.at(penalty, self.evaluations + 1 < last).ok()))
     }
 }
 

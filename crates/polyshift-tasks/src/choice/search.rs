@@ -26,6 +26,8 @@ pub(crate) struct Limits {
     pub(crate) evaluations: usize,
     /// A step that promises less than this part of the remaining error is not taken.
     pub(crate) negligible_gain: f64,
+    /// The curvature to expect at least, as a part of the share of degrees of freedom.
+    pub(crate) least_curvature: f64,
 }
 
 /// The best penalty that was evaluated, from one whose score and gradient are known. A penalty that cannot be scored
@@ -36,7 +38,7 @@ pub(crate) fn descend(
     mut score_at: impl FnMut(&Penalty) -> Option<Score>,
 ) -> (Penalty, Score) {
     let mut point = penalty.0.iter().map(|term| term.strength.ln()).collect_vec();
-    let mut curvature = InverseHessian::guess(&best);
+    let mut curvature = InverseHessian::guess(&best, limits.least_curvature);
     let (mut reach, mut guessed, mut evaluations) = (LONGEST_STEP, true, 0);
     while evaluations < limits.evaluations {
         let next = curvature.next(&point, &best.gradient, reach, limits.strengths.map(f64::ln));
@@ -47,7 +49,7 @@ pub(crate) fn descend(
             if guessed {
                 break;
             }
-            (curvature, guessed) = (InverseHessian::guess(&best), true);
+            (curvature, guessed) = (InverseHessian::guess(&best, limits.least_curvature), true);
             continue;
         }
         let terms = izip!(&penalty.0, &next).map(|(term, log)| Term { strength: log.exp(), ..term.clone() });
@@ -70,8 +72,8 @@ struct InverseHessian(Vec<Vec<f64>>);
 impl InverseHessian {
     /// Near its minimum the criterion curves by about a tenth of the share of degrees of freedom, or less as that nears
     /// 1. Far from it, the first step is limited along each axis.
-    fn guess(score: &Score) -> Self {
-        let (usual, size) = (0.1 * score.share * (1.0 - score.share), score.gradient.len());
+    fn guess(score: &Score, least: f64) -> Self {
+        let (usual, size) = (score.share * least.max(0.1 * (1.0 - score.share)), score.gradient.len());
         let row = |(i, slope): (usize, &f64)| {
             (0..size).map(|j| f64::from(i == j) / usual.max(slope.abs() / FIRST_STEP).max(1e-300)).collect()
         };

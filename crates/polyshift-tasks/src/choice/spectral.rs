@@ -145,7 +145,12 @@ impl<'a> Spectral<'a> {
     }
 
     pub(crate) fn polished(&self, penalty: Penalty) -> (Penalty, Score) {
-        let limits = Limits { strengths: [WEAKEST, self.strongest], evaluations: 40, negligible_gain: 1e-4 };
+        let limits = Limits {
+            strengths: [WEAKEST, self.strongest],
+            evaluations: 40,
+            negligible_gain: 1e-4,
+            least_curvature: 0.0,
+        };
         let score = self.at(&penalty, true);
         descend((penalty, score), limits, |penalty| Some(self.at(penalty, true)))
     }

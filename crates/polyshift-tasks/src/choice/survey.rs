@@ -23,7 +23,6 @@ const ACCURACY: f64 = 1e-2;
 /// What the choice of a filter needs to know of the shifts.
 pub(crate) struct Setting<'a> {
     pub(crate) space: &'a Space<'a>,
-    pub(crate) networks: Vec<Network>,
     pub(crate) analyser: Option<Analyser<'a>>,
     pub(crate) time: usize,
     pub(crate) seed: u64,
@@ -37,18 +36,11 @@ pub(crate) struct Survey {
 
 impl<'a> Setting<'a> {
     pub(crate) fn new(space: &'a Space<'a>, lanes: usize, seed: u64) -> Self {
-        let networks = Network::all(space);
-        Self {
-            space,
-            analyser: Analyser::new(space, &networks, lanes, seed),
-            time: Network::time(space, &networks),
-            networks,
-            seed,
-        }
+        Self { space, analyser: Analyser::new(space, lanes, seed), time: Network::time(space), seed }
     }
 
     pub(crate) fn has_only_chains(&self) -> bool {
-        !self.networks.is_empty() && self.networks.iter().all(|network| network.is_chain)
+        !self.space.networks().is_empty() && self.space.networks().iter().all(|network| network.is_chain)
     }
 
     pub(crate) fn levels(&self, y: &Readings) -> Levels {

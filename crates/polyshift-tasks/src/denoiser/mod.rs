@@ -18,7 +18,7 @@ use crate::denoised::{ChannelFilter, Denoised};
 use crate::penalty::Penalty;
 use crate::readings::Readings;
 use crate::settings::Settings;
-use crate::space::{Observed, Typed};
+use crate::space::{Observed, Space, Typed};
 use crate::warning::doubts;
 use crate::{Domain, TaskError};
 
@@ -43,7 +43,7 @@ use crate::{Domain, TaskError};
 /// | It decides | By |
 /// | --- | --- |
 /// | The terms of h: powers up to 3, or 2 with gaps, and products of two shifts | What each gains in [cross-validation](crate::Choice) |
-/// | With gaps, their strengths | That, and the error on readings that it hides in the shapes of the real gaps |
+/// | With gaps, their strengths and further terms | That, and the error on readings that it hides in the shapes of the real gaps |
 /// | Whether each vertex's level through time is taken out first and put back after | The same. Time is the longest path among the graphs, or else the last |
 /// | Which channels share a filter | Whether one gains about 0.5 dB by its own. Units have no say |
 ///
@@ -114,7 +114,7 @@ impl<const D: usize, F: Family<D>> Denoiser<D, F> {
     /// Only chooses. The choice can then serve other readings with the same channels, or the same graphs divided among
     /// the ranks of a cluster.
     pub fn choose<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Chosen<D>, TaskError> {
-        self.choose_within(y, plain::STRONGEST)
+        self.choose_within(&Typed(&self.shifts, Y::Value::COMPLEX).space(), y, plain::STRONGEST)
     }
 
     /// As [`denoise`](Self::denoise), with what was chosen before.
@@ -123,7 +123,7 @@ impl<const D: usize, F: Family<D>> Denoiser<D, F> {
         chosen: &Chosen<D>,
         y: &Y,
     ) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
-        self.finish(chosen.clone(), y, Observed::Smoothed)
+        self.finish(&Typed(&self.shifts, Y::Value::COMPLEX).space(), chosen.clone(), y, Observed::Smoothed)
     }
 
     /// As [`fill`](Self::fill), with what was chosen before.
@@ -132,48 +132,57 @@ impl<const D: usize, F: Family<D>> Denoiser<D, F> {
         chosen: &Chosen<D>,
         y: &Y,
     ) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
-        self.finish(chosen.clone(), y, Observed::Kept)
+        self.finish(&Typed(&self.shifts, Y::Value::COMPLEX).space(), chosen.clone(), y, Observed::Kept)
     }
 
     fn run<Y: Signal + ?Sized>(&self, y: &Y, observed: Observed) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
-        let chosen = self.choose(y)?;
+        let typed = Typed(&self.shifts, Y::Value::COMPLEX);
+        let space = &typed.space();
+        let chosen = self.choose_within(space, y, plain::STRONGEST)?;
         let is_extreme = chosen.model.groups.iter().any(|group| group.penalty.strength() > fit::STRONGEST);
-        match self.finish(chosen, y, observed) {
+        match self.finish(space, chosen, y, observed) {
             Err(TaskError::Solve(SolveError::NotConverged(_) | SolveError::Singular { .. })) if is_extreme => {
-                self.finish(self.choose_within(y, 0.1 * fit::STRONGEST)?, y, observed)
+                self.finish(space, self.choose_within(space, y, 0.1 * fit::STRONGEST)?, y, observed)
             }
             outcome => outcome,
         }
     }
 
-    fn choose_within<Y: Signal + ?Sized>(&self, y: &Y, strongest: f64) -> Result<Chosen<D>, TaskError> {
+    fn choose_within<Y: Signal + ?Sized>(
+        &self,
+        space: &Space<'_>,
+        y: &Y,
+        strongest: f64,
+    ) -> Result<Chosen<D>, TaskError> {
         let typed = Typed(&self.shifts, Y::Value::COMPLEX);
-        let (space, Settings { noise, seed, .. }) = (typed.space(), &self.settings);
-        let (readings, weight) = self.settings.read(y, &typed, &space)?;
+        let Settings { noise, seed, .. } = &self.settings;
+        let (readings, weight) = self.settings.read(y, &typed, space)?;
         space.check_sizes(2)?;
         typed.check_anchored(&space.plain(1, 1.0), &readings.weights)?;
-        let model = model::choose(&space, &readings, (*noise, weight), (*seed, strongest))?;
+        let model = model::choose(space, &readings, (*noise, weight), (*seed, strongest))?;
         Ok(Chosen { model, weight, norms: typed.norms() })
     }
 
     fn finish<Y: Signal + ?Sized>(
         &self,
+        space: &Space<'_>,
         mut chosen: Chosen<D>,
         y: &Y,
         observed: Observed,
     ) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
         let typed = Typed(&self.shifts, Y::Value::COMPLEX);
-        let (space, mut groups) = (typed.space(), std::mem::take(&mut chosen.model.groups));
-        let (readings, weight): (Readings, f64) = self.settings.read(y, &typed, &space)?;
+        let mut groups = std::mem::take(&mut chosen.model.groups);
+        let (readings, weight): (Readings, f64) = self.settings.read(y, &typed, space)?;
         let expected = groups.iter().map(|group| group.channels.len()).sum();
         if readings.channels != expected {
             return Err(TaskError::OtherChannels { found: readings.channels, expected });
         }
         let how = (Observed::Smoothed, self.settings.tolerance);
         let solver = |penalty: &Penalty, weighted: [&[f64]; 2]| {
-            typed.fit_to(weight.recip() * chosen.rounded(penalty), weighted, how)
+            let polynomial = weight.recip() * chosen.rounded(penalty);
+            space.preconditioned(penalty, weighted[0], |g| typed.fit_to(polynomial.clone(), weighted, how, g))
         };
-        let (mut x, report) = outcome::solve(&space, &readings, &mut groups, &solver)?;
+        let (mut x, report) = outcome::solve(space, &readings, &mut groups, &solver)?;
         if observed == Observed::Kept {
             readings.restore(&mut x);
         }
@@ -186,8 +195,8 @@ impl<const D: usize, F: Family<D>> Denoiser<D, F> {
             signal: readings.signal(y, &x),
             filters: filters.collect(),
             penalties: chosen.model.plain.scaled(chosen.weight).coefficients(&chosen.norms),
-            gaps: readings.gaps(&space),
-            warnings: [chosen.model.warnings, doubts(&space, &readings, &x, &report)].concat(),
+            gaps: readings.gaps(space),
+            warnings: [chosen.model.warnings, doubts(space, &readings, &x, &report)].concat(),
             choice: chosen.model.choice,
             validations: chosen.model.validations,
             report,

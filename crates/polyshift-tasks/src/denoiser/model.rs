@@ -112,7 +112,9 @@ impl Chooser<'_> {
             Spectral::new(&survey.spectrum, &factors, rule, self.strongest).best(&space.plain(2, 1.0)).0
         });
         match surveyed {
-            Some(penalty) if self.resolves(&penalty) && (self.is_even || !self.is_small()) => Ok(penalty),
+            Some(penalty) if self.resolves(&penalty) && self.is_even => Ok(penalty),
+            // Filled gaps have no noise, which draws the survey towards no smoothing at all.
+            Some(penalty) if self.resolves(&penalty) && !self.is_small() => Ok(plain::awakened(penalty)),
             _ => {
                 let searched = plain::best(&self.setting, &raw.standardised(space, false)?.0, 2, rule, self.strongest);
                 // Order 2 may be beyond f64 on a graph where the filter that is used is not.
@@ -198,11 +200,8 @@ impl Chooser<'_> {
     fn starts(&self, criterion: &Spectral<'_>, own_levels: bool, selected: Option<Penalty>) -> Vec<Start> {
         let (space, likelihood) = (self.setting.space, criterion.under(Rule::Likelihood));
         let mut starts = vec![selected.unwrap_or_else(|| select(space, criterion, Gaps::Some).0)];
-        if !self.is_even {
-            starts.push(likelihood.best(&self.setting.basic_terms(1)).0);
-        }
         if !self.is_even && self.is_small() {
-            starts.push(likelihood.best(&self.setting.basic_terms(2)).0);
+            starts.extend([1, 2].map(|order| likelihood.best(&self.setting.basic_terms(order)).0));
             starts.extend([1, 2].map(|order| criterion.best(&space.plain(order, 1.0)).0));
         }
         starts.into_iter().map(|penalty| (penalty, own_levels)).collect()

@@ -11,8 +11,9 @@ use crate::readings::Readings;
 use crate::space::{Fitted, Space};
 use crate::warning::excursions;
 
-/// Off a chain, a fill that leaves the range of the readings by this part of it is reined in.
-const REINED_IN: f64 = 0.1;
+/// Off a chain, fills that leave the range of the readings by this part of it are reined in, unless they are at most this
+/// part of the gaps. Among many gaps some will follow a steep rise, and a stiffer filter would cost all the others.
+const REINED_IN: [f64; 2] = [0.1, 1e-3];
 /// The strengths of the terms of order 1 that are tried for that, beside the root of that of the higher ones.
 const REINS: [f64; 3] = [0.1, 1.0, 10.0];
 
@@ -57,7 +58,7 @@ fn solve_group(
     };
     let may_stray = y.gaps(space) > 0 && group.may_stray;
     let is_sound = |outcome: &Result<(Vec<f64>, Report), SolveError>| match outcome {
-        Ok((x, _)) => !may_stray || excursions(space, y, x, REINED_IN).is_empty(),
+        Ok((x, _)) => !may_stray || !strays(space, y, x),
         Err(error) => y.gaps(space) == 0 || !matches!(error, SolveError::NotConverged(_) | SolveError::Singular { .. }),
     };
     let (chosen, mut outcome) = (group.penalty.clone(), fit(&group.penalty));
@@ -80,4 +81,15 @@ fn solve_group(
         outcome = fit(&group.penalty);
     }
     outcome
+}
+
+fn strays(space: &Space<'_>, y: &Readings, x: &[f64]) -> bool {
+    let is_outside = |(x, &weight, [least, largest]): (&f64, &f64, &[f64; 2])| {
+        let margin = REINED_IN[0] * (largest - least) + 1e-9 * least.abs().max(largest.abs());
+        weight == 0.0 && !(least - margin..=largest + margin).contains(x)
+    };
+    let ranges = y.ranges(space);
+    let outside =
+        space.sum(izip!(x, &y.weights, ranges.iter().cycle()).filter(|&real| is_outside(real)).count() as f64);
+    outside > REINED_IN[1] * y.gaps(space) as f64 || !excursions(space, y, x).is_empty()
 }

@@ -58,7 +58,7 @@ pub(super) fn select(space: &Space<'_>, criterion: &Spectral<'_>, gaps: Gaps) ->
 }
 
 /// Powers of one shift, and products of two. With two shifts, either may be squared in a product.
-fn candidates(space: &Space<'_>, highest: usize) -> Vec<Term> {
+pub(super) fn candidates(space: &Space<'_>, highest: usize) -> Vec<Term> {
     let shifts = space.shifts();
     let pure = itertools::iproduct!(0..shifts, 1..=highest).map(|(k, power)| Term::pure(shifts, k, power, 1.0));
     let powers = 1..=if shifts == 2 { 2 } else { 1 };

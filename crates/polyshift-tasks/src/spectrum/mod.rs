@@ -14,7 +14,7 @@ use polyshift_shift::Shift;
 use self::bins::Bins;
 use self::transform::Basis;
 use crate::TaskError;
-use crate::network::{Lines, Network};
+use crate::network::Lines;
 use crate::penalty::Penalty;
 use crate::readings::Readings;
 use crate::space::Space;
@@ -58,9 +58,10 @@ pub(crate) struct Spectrum {
 
 impl<'a> Analyser<'a> {
     /// `None` unless the shifts are a product of symmetric ones, with at most one that is large and irregular.
-    pub(crate) fn new(space: &'a Space<'_>, networks: &[Network], lanes: usize, seed: u64) -> Option<Self> {
+    pub(crate) fn new(space: &'a Space<'_>, lanes: usize, seed: u64) -> Option<Self> {
         let factors = space.factors.as_ref().filter(|_| space.metric.is_none())?;
         let (shape, width) = (space.shape(), *BIN_WIDTHS.get(factors.len() - 1)?);
+        let networks = space.networks();
         let irregular = || (0..shape.len()).filter(|&axis| networks[axis].regular.is_none());
         let large = irregular().filter(|&axis| shape[axis] > DENSE_UP_TO[0]).max_by_key(|&axis| shape[axis]);
         if irregular().any(|axis| Some(axis) != large && shape[axis] > DENSE_UP_TO[1]) {

@@ -53,6 +53,70 @@ fn an_outage_follows_the_neighbours_at_its_own_level() {
     assert!((0.18..0.3).contains(&x.validations()[0].rms_error()), "{}", x.validations()[0]);
 }
 
+/// Sensors at their own levels, under weather that drifts in time and is shared with those nearby.
+fn weather(sensors: usize, hours: usize) -> (Graph, Vec<f64>) {
+    let places = noise(2 * sensors, 1);
+    let drift = |seed: u64| {
+        let step = |state: &mut f64, noise: f64| {
+            *state = 0.9 * *state + 0.4 * noise;
+            Some(*state)
+        };
+        noise(hours, seed).into_iter().scan(0.0, step).collect_vec()
+    };
+    let [all, east, north] = [2, 3, 4].map(drift);
+    let reading = |((place, level), t): ((&[f64], f64), usize)| {
+        8.0 * level + 2.0 * all[t] + 0.5 * (place[0] * east[t] + place[1] * north[t])
+    };
+    let clean = itertools::iproduct!(izip!(places.chunks(2), noise(sensors, 5)), 0..hours).map(reading).collect_vec();
+    (Graph::nearest_neighbours(&places, 2, 4).unwrap(), noisy(&clean, 0.2))
+}
+
+/// The rival is a sensor's own mean, plus the mean departure of its neighbours from theirs.
+#[test]
+fn outages_of_any_shape_are_filled_as_well_as_by_the_neighbours_departures() {
+    let (sensors, truth) = weather(12, 120);
+    let shapes: [&dyn Fn(usize, usize) -> bool; 3] =
+        [&|sensor, t| sensor % 5 == 0 && t >= 60, &|sensor, t| sensor == 3 && (12..108).contains(&t), &|sensor, t| {
+            (sensor == 7 && (30..70).contains(&t)) || (31 * sensor + t * t) % 7 == 0
+        }];
+    let mean = |values: &mut dyn Iterator<Item = f64>| {
+        let values = values.filter(|y| !y.is_nan()).collect_vec();
+        values.iter().sum::<f64>() / values.len().max(1) as f64
+    };
+    for is_out in shapes {
+        let y = izip!(0.., &truth).map(|(at, &y)| if is_out(at / 120, at % 120) { f64::NAN } else { y }).collect_vec();
+        let means = y.chunks(120).map(|row| mean(&mut row.iter().copied())).collect_vec();
+        let rival = itertools::iproduct!(0..12, 0..120).map(|(sensor, t)| {
+            means[sensor] + mean(&mut sensors.matrix().row(sensor).map(|(other, _)| y[other * 120 + t] - means[other]))
+        });
+        let x = Denoiser::new((&sensors, path(120))).denoise(&y).unwrap();
+        let (ours, theirs) = (rms_in_gaps(&x, &truth, &y), rms_in_gaps(&rival.collect_vec(), &truth, &y));
+        assert!(ours < 1.1 * theirs, "{ours} against {theirs}");
+    }
+}
+
+/// If only some of the sensors were hidden together, the others would give the weather away.
+#[test]
+fn the_error_reported_for_power_cuts_is_that_of_power_cuts() {
+    let (sensors, truth) = weather(8, 400);
+    let is_out = |sensor: usize, t: usize| (20..26 + sensor % 3).contains(&(t % 50));
+    let y = izip!(0.., &truth).map(|(at, &y)| if is_out(at / 400, at % 400) { f64::NAN } else { y }).collect_vec();
+    let x = Denoiser::new((sensors, path(400))).denoise(&y).unwrap();
+    let ratio = x.validations()[0].rms_error() / rms_in_gaps(&x, &truth, &y);
+    assert!((0.7..1.4).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn gaps_are_solved_in_few_iterations_wherever_time_is_among_the_axes() {
+    let shifts = product([irregular(5, 1.0), path(30), Graph::cycle(3).unwrap()].map(|graph| graph.laplacian()));
+    let clean = itertools::iproduct!(wave(5, 0.3), wave(30, 1.0), 0..3).map(|(a, b, _)| a + b).collect_vec();
+    let mut y = with_gaps(&noisy(&clean, 0.2));
+    y[120..150].fill(f64::NAN);
+    let x = Tikhonov::new(&shifts).denoise(&y).unwrap();
+    assert!(x.report().method().contains("timeline") && x.report().iterations() < 100, "{}", x.report());
+    assert_close(&x, &times(&dense_smoother(&dense_penalty(&shifts, 2, x.penalties()), &y), &y), 1e-6);
+}
+
 #[test]
 fn a_season_survives_the_loss_of_half_the_readings() {
     let clean =
@@ -102,9 +166,18 @@ fn long_series_hubs_and_uneven_weights_come_near_the_best_penalty() {
     let heavy = Graph::from_weighted_edges(600, weights).unwrap();
     let spokes = (2..600).filter(|vertex| ![24, 25].contains(vertex)).map(|vertex| (0, vertex, 0.05));
     let hub = Graph::from_weighted_edges(600, grid.edges().chain(spokes)).unwrap();
-    for (graph, clean, decades) in
-        [(path(20_000), wave(20_000, 1.5), 8..13), (heavy, surface.clone(), -1..3), (hub, surface, -1..3)]
-    {
+    let mut random = fastrand::Rng::with_seed(3);
+    let places = (0..800).map(|_| random.f64()).collect_vec();
+    let square = |i: usize, j: usize| distance(&places[2 * i..][..2], &places[2 * j..][..2]).powi(2);
+    let near = Graph::nearest_neighbours(&places, 2, 6).unwrap();
+    let inverse_square = Graph::from_weighted_edges(400, near.edges().map(|(i, j, _)| (i, j, square(i, j).recip())));
+    let field = places.chunks(2).map(|place| (4.0 * place[0]).sin() + (3.0 * place[1]).cos()).collect();
+    for (graph, clean, decades) in [
+        (path(20_000), wave(20_000, 1.5), 8..13),
+        (heavy, surface.clone(), -1..3),
+        (hub, surface, -1..3),
+        (inverse_square.unwrap(), field, -6..-3),
+    ] {
         let (y, model) = (noisy(&clean, 0.4), Tikhonov::new(&graph));
         let given =
             |halves: i32| model.clone().penalties([10.0_f64.powf(f64::from(halves) / 2.0)]).denoise(&y).unwrap();

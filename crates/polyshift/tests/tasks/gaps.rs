@@ -9,6 +9,17 @@ fn largest_error(x: &[f64], truth: &[f64]) -> f64 {
 }
 
 #[test]
+fn a_long_gap_needs_no_parameters() {
+    for power in [0, 3] {
+        let truth: Vec<f64> = (0..3000).map(|i| 20.0 * (f64::from(i) / 1500.0 - 0.8).powi(power)).collect();
+        let mut y = truth.clone();
+        y[1000..2000].fill(f64::NAN);
+        let x = Denoiser::new(Graph::path(3000).unwrap()).fill(&y).unwrap();
+        assert!(largest_error(&x, &truth) < 1e-3, "{:e} with {}", largest_error(&x, &truth), x.filter().symbol());
+    }
+}
+
+#[test]
 fn a_long_gap_in_a_constant_or_a_cubic_is_filled_exactly() {
     let model = Tikhonov::new(Graph::path(6000).unwrap());
     let cubic = (0..6000).map(|i| f64::from(i) / 2999.5 - 1.0).map(|u| 4.0 * u.powi(3) - u * u - 3.0 * u + 1.0);
