@@ -11,8 +11,6 @@ use crate::space::{Observed, Space};
 
 /// Each sweep shrinks the error by about the share of values that are missing, or its square.
 const SWEEPS: usize = 12;
-/// Sweeps end once the levels move by this part of their spread.
-const SETTLED: f64 = 1e-4;
 
 /// One for each real of the signal.
 pub(crate) struct Levels {
@@ -30,7 +28,7 @@ impl Levels {
         let time_is_divided = space.sum(f64::from(lines.length < space.extents[time].0)) > 0.0;
         let lane_of: Vec<usize> = (0..lines.count()).map(|line| line % lanes).collect();
         let (mut levels, mut course) = (vec![0.0; lines.count()], vec![0.0; lines.length * lanes]);
-        let mut known: Vec<bool> = Vec::new();
+        let mut known = Vec::new();
         // Sums go across the ranks where these divide the axis that is summed over.
         let means = |mut sums: Vec<[f64; 2]>, across: bool| {
             if across {
@@ -44,21 +42,11 @@ impl Levels {
         for _ in 0..if space.extents.len() == 1 { 1 } else { SWEEPS } {
             let mut sums = vec![[0.0; 2]; levels.len()];
             lines.each(|at, line, index| add(&mut sums[line], at, course[index * lanes + lane_of[line]]));
-            let before: Vec<f64>;
-            (before, (levels, known)) = (levels, means(sums, time_is_divided));
+            (levels, known) = means(sums, time_is_divided);
             if space.extents.len() > 1 {
                 let mut sums = vec![[0.0; 2]; course.len()];
                 lines.each(|at, line, index| add(&mut sums[index * lanes + lane_of[line]], at, levels[line]));
                 (course, _) = means(sums, !time_is_divided);
-            }
-            let settled = |lane: usize| {
-                let own = || (lane..levels.len()).step_by(lanes).filter(|&line| known[line]);
-                let largest = |of: &dyn Fn(usize) -> f64| space.family.largest(own().map(of).fold(f64::MIN, f64::max));
-                let spread = largest(&|line| levels[line]) + largest(&|line| -levels[line]);
-                largest(&|line| (levels[line] - before[line]).abs()) <= SETTLED * spread
-            };
-            if (0..lanes).all(settled) {
-                break;
             }
         }
         let mut typical = vec![[0.0; 2]; lanes];

@@ -33,7 +33,8 @@ pub(crate) struct Space<'a> {
     pub(crate) factors: Option<Vec<Shift>>,
     networks: OnceCell<Vec<Network>>,
     timelines: OnceCell<Option<Timelines>>,
-    misses: Cell<usize>,
+    /// How often the timelines may yet fail.
+    chances: Cell<usize>,
 }
 
 /// Whether readings may change.
@@ -77,7 +78,7 @@ impl<const D: usize, F: Family<D>> Typed<'_, D, F> {
             factors: product.map(|whole| whole.factors().to_vec()),
             networks: OnceCell::new(),
             timelines: OnceCell::new(),
-            misses: Cell::new(0),
+            chances: Cell::new(0),
         }
     }
 
@@ -144,6 +145,11 @@ impl<const D: usize, F: Family<D>> Operations for Typed<'_, D, F> {
 }
 
 impl Space<'_> {
+    /// Lets its solves use [`Timelines`].
+    pub(crate) fn along_timelines(self) -> Self {
+        Self { chances: Cell::new(PATIENCE[1]), ..self }
+    }
+
     /// One for each axis, if the factors are at hand.
     pub(crate) fn networks(&self) -> &[Network] {
         self.networks.get_or_init(|| self.factors.iter().flatten().map(Network::new).collect())
@@ -164,13 +170,13 @@ impl Space<'_> {
         let sites = self.vertices() / self.extents[Network::time(self)].0.max(1);
         let pays = sites <= FEW_SITES || penalty.0.iter().any(|term| term.only_shift().is_none());
         if pays
-            && self.misses.get() < PATIENCE[1]
+            && self.chances.get() > 0
             && weights.iter().any(|&weight| weight != weights[0])
             && let Some(g) = self.timelines.get_or_init(|| Timelines::new(self))
         {
             match solve(Some(g)) {
                 Ok(solution) => return Ok(solution),
-                Err(_) => self.misses.set(self.misses.get() + 1),
+                Err(_) => self.chances.set(self.chances.get() - 1),
             }
         }
         solve(None)

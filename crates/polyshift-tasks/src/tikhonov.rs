@@ -12,7 +12,6 @@ use crate::error::{check, check_non_negative};
 use crate::readings::Readings;
 use crate::settings::Settings;
 use crate::space::{Observed, Space, Typed};
-use crate::timelines::Timelines;
 use crate::warning::doubts;
 use crate::{Choice, Denoised, Domain, TaskError};
 
@@ -140,22 +139,15 @@ impl<const D: usize, F: Family<D>> Tikhonov<D, F> {
         let penalty = Polynomial::from_terms((0..D).map(|k| (powers(k), penalties[k])));
         let is_extreme = choice.is_some() && penalty.evaluate(typed.norms()) > fit::STRONGEST * weight;
         let how = (observed, self.settings.tolerance);
-        let fit = |g: Option<&Timelines>| {
-            typed.fit_to(weight.recip() * penalty.clone(), [&readings.weights, &readings.values], how, g)
-        };
-        // Only a search has found out whether the timelines suit these gaps.
-        let outcome = match choice.is_some() && observed == Observed::Smoothed {
-            true => space.preconditioned(&space.plain(order, 1.0), &readings.weights, fit),
-            false => fit(None),
-        };
-        let solution = match outcome {
-            Err(SolveError::NotConverged(_) | SolveError::Singular { .. })
-                if is_extreme && strongest > fit::STRONGEST =>
-            {
-                return self.run(y, observed, 0.1 * fit::STRONGEST);
-            }
-            outcome => outcome?,
-        };
+        let solution =
+            match typed.fit_to(weight.recip() * penalty.clone(), [&readings.weights, &readings.values], how, None) {
+                Err(SolveError::NotConverged(_) | SolveError::Singular { .. })
+                    if is_extreme && strongest > fit::STRONGEST =>
+                {
+                    return self.run(y, observed, 0.1 * fit::STRONGEST);
+                }
+                outcome => outcome?,
+            };
         let (filter, channels) = (self.shifts.filter(1.0 + penalty), (0..readings.channels).collect());
         Ok(Denoised {
             signal: readings.signal(y, &solution),

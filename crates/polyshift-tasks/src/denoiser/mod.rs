@@ -114,7 +114,7 @@ impl<const D: usize, F: Family<D>> Denoiser<D, F> {
     /// Only chooses. The choice can then serve other readings with the same channels, or the same graphs divided among
     /// the ranks of a cluster.
     pub fn choose<Y: Signal + ?Sized>(&self, y: &Y) -> Result<Chosen<D>, TaskError> {
-        self.choose_within(&Typed(&self.shifts, Y::Value::COMPLEX).space(), y, plain::STRONGEST)
+        self.choose_within(&Typed(&self.shifts, Y::Value::COMPLEX).space().along_timelines(), y, plain::STRONGEST)
     }
 
     /// As [`denoise`](Self::denoise), with what was chosen before.
@@ -123,7 +123,12 @@ impl<const D: usize, F: Family<D>> Denoiser<D, F> {
         chosen: &Chosen<D>,
         y: &Y,
     ) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
-        self.finish(&Typed(&self.shifts, Y::Value::COMPLEX).space(), chosen.clone(), y, Observed::Smoothed)
+        self.finish(
+            &Typed(&self.shifts, Y::Value::COMPLEX).space().along_timelines(),
+            chosen.clone(),
+            y,
+            Observed::Smoothed,
+        )
     }
 
     /// As [`fill`](Self::fill), with what was chosen before.
@@ -132,12 +137,17 @@ impl<const D: usize, F: Family<D>> Denoiser<D, F> {
         chosen: &Chosen<D>,
         y: &Y,
     ) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
-        self.finish(&Typed(&self.shifts, Y::Value::COMPLEX).space(), chosen.clone(), y, Observed::Kept)
+        self.finish(
+            &Typed(&self.shifts, Y::Value::COMPLEX).space().along_timelines(),
+            chosen.clone(),
+            y,
+            Observed::Kept,
+        )
     }
 
     fn run<Y: Signal + ?Sized>(&self, y: &Y, observed: Observed) -> Result<Denoised<Y::Owned, D, F>, TaskError> {
         let typed = Typed(&self.shifts, Y::Value::COMPLEX);
-        let space = &typed.space();
+        let space = &typed.space().along_timelines();
         let chosen = self.choose_within(space, y, plain::STRONGEST)?;
         let is_extreme = chosen.model.groups.iter().any(|group| group.penalty.strength() > fit::STRONGEST);
         match self.finish(space, chosen, y, observed) {
