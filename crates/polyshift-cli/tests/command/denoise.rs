@@ -89,6 +89,17 @@ fn a_component_without_readings_is_named_by_its_label() {
 }
 
 #[test]
+fn a_penalty_beyond_f64_is_refused_with_advice_that_can_be_followed() {
+    let mut y = rough(400);
+    y[100..200].fill(f64::NAN);
+    let folder = Folder::new().with("y.csv", table(&y, 1));
+    let json = folder.fails(&format!("denoise --graph path:400 --gamma 1e30 {FILES}"), 1, &["--gamma"]);
+    let (help, message) = (folder.run("denoise --help").out, json["failure"]["message"].as_str().unwrap());
+    let mut flags = message.split([' ', ',', ';']).filter(|word| word.starts_with("--"));
+    assert!(flags.all(|flag| help.contains(flag)), "{message}");
+}
+
+#[test]
 fn the_plot_uses_points_where_there_are_any() {
     let points = rough(40);
     let folder = Folder::new().with("p.csv", table(&points, 2)).with("y.csv", table(&rough(60), 3));
