@@ -2,8 +2,6 @@
 
 use polyshift_shift::Shift;
 
-use crate::space::Space;
-
 /// One factor of a product.
 pub(crate) struct Network {
     /// The neighbours of each vertex; none for a matrix-free shift.
@@ -23,13 +21,6 @@ pub(crate) enum Regular {
 }
 
 impl Network {
-    /// The axis that stands for time: the longest chain, or else the last.
-    pub(crate) fn time(space: &Space<'_>) -> usize {
-        let networks = space.networks();
-        let chains = (0..networks.len()).filter(|&axis| networks[axis].is_chain);
-        chains.max_by_key(|&axis| networks[axis].links.len()).unwrap_or(space.extents.len() - 1)
-    }
-
     pub(crate) fn new(shift: &Shift) -> Self {
         let size = shift.vertices();
         let Ok(rows) = (0..size).map(|vertex| shift.row(0, vertex)).collect::<Result<Vec<_>, _>>() else {

@@ -155,6 +155,13 @@ impl Space<'_> {
         self.networks.get_or_init(|| self.factors.iter().flatten().map(Network::new).collect())
     }
 
+    /// The axis that stands for time: the longest chain, or else the last.
+    pub(crate) fn time(&self) -> usize {
+        let networks = self.networks();
+        let chains = (0..networks.len()).filter(|&axis| networks[axis].is_chain);
+        chains.max_by_key(|&axis| networks[axis].links.len()).unwrap_or(self.extents.len() - 1)
+    }
+
     /// (W + P)⁻¹b, to a relative residual.
     pub(crate) fn solve(&self, penalty: &Penalty, weights: &[f64], b: &[f64], tolerance: f64) -> Solved {
         self.preconditioned(penalty, weights, |g| self.family.solve(penalty, [weights, b], tolerance, g))
@@ -167,12 +174,13 @@ impl Space<'_> {
         weights: &[f64],
         solve: impl Fn(Option<&Timelines>) -> Result<T, SolveError>,
     ) -> Result<T, SolveError> {
-        let sites = self.vertices() / self.extents[Network::time(self)].0.max(1);
+        let sites = self.vertices() / self.extents[self.time()].0.max(1);
         let pays = sites <= FEW_SITES || penalty.0.iter().any(|term| term.only_shift().is_none());
+        let symmetric = self.factors.as_deref().filter(|_| self.metric.is_none());
         if pays
             && self.chances.get() > 0
             && weights.iter().any(|&weight| weight != weights[0])
-            && let Some(g) = self.timelines.get_or_init(|| Timelines::new(self))
+            && let Some(g) = self.timelines.get_or_init(|| Timelines::new(symmetric?, self.time()))
         {
             match solve(Some(g)) {
                 Ok(solution) => return Ok(solution),

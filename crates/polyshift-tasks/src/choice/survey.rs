@@ -10,7 +10,6 @@ use super::fit::{Fit, STRONGEST};
 use super::spectral::{Rule, Spectral};
 use crate::TaskError;
 use crate::levels::Levels;
-use crate::network::Network;
 use crate::penalty::{Penalty, Term};
 use crate::readings::Readings;
 use crate::space::Space;
@@ -36,7 +35,7 @@ pub(crate) struct Survey {
 
 impl<'a> Setting<'a> {
     pub(crate) fn new(space: &'a Space<'a>, lanes: usize, seed: u64) -> Self {
-        Self { space, analyser: Analyser::new(space, lanes, seed), time: Network::time(space), seed }
+        Self { space, analyser: Analyser::new(space, lanes, seed), time: space.time(), seed }
     }
 
     pub(crate) fn has_only_chains(&self) -> bool {

@@ -23,8 +23,7 @@ use polyshift_precond::{Matrix, NearInverse, PrecondError, Preconditioner};
 use polyshift_shift::Shift;
 
 use self::bands::{Band, Bands, MAX_POWER};
-use crate::network::{Lines, Network};
-use crate::space::Space;
+use crate::network::Lines;
 
 /// Beyond so many sites, their eigenvectors cost more than they save.
 const DENSE_UP_TO: usize = 700;
@@ -53,10 +52,9 @@ struct Modes {
 }
 
 impl Timelines {
-    /// `None` unless the shifts are a product of symmetric ones, with a path among them.
-    pub(crate) fn new(space: &Space<'_>) -> Option<Self> {
-        let factors = space.factors.as_ref().filter(|_| space.metric.is_none())?;
-        let (time, shape) = (Network::time(space), space.shape());
+    /// For a product of real symmetric shifts; `None` unless the one of `time` is a path.
+    pub(crate) fn new(factors: &[Shift], time: usize) -> Option<Self> {
+        let shape = factors.iter().map(Shift::vertices).collect_vec();
         let lines = Lines::along(&shape, time, 1);
         let path = rows(&factors[time])?.into_iter().enumerate().map(|(t, row)| {
             let entry = |d: usize| row.iter().find(|entry| entry.0 + d == t).map_or(0.0, |entry| entry.1);
