@@ -139,15 +139,15 @@ impl<const D: usize, F: Family<D>> Tikhonov<D, F> {
         let penalty = Polynomial::from_terms((0..D).map(|k| (powers(k), penalties[k])));
         let is_extreme = choice.is_some() && penalty.evaluate(typed.norms()) > fit::STRONGEST * weight;
         let how = (observed, self.settings.tolerance);
-        let solution = match typed.fit_to(weight.recip() * penalty.clone(), [&readings.weights, &readings.values], how)
-        {
-            Err(SolveError::NotConverged(_) | SolveError::Singular { .. })
-                if is_extreme && strongest > fit::STRONGEST =>
-            {
-                return self.run(y, observed, 0.1 * fit::STRONGEST);
-            }
-            outcome => outcome?,
-        };
+        let solution =
+            match typed.fit_to(weight.recip() * penalty.clone(), [&readings.weights, &readings.values], how, None) {
+                Err(SolveError::NotConverged(_) | SolveError::Singular { .. })
+                    if is_extreme && strongest > fit::STRONGEST =>
+                {
+                    return self.run(y, observed, 0.1 * fit::STRONGEST);
+                }
+                outcome => outcome?,
+            };
         let (filter, channels) = (self.shifts.filter(1.0 + penalty), (0..readings.channels).collect());
         Ok(Denoised {
             signal: readings.signal(y, &solution),
