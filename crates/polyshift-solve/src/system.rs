@@ -274,16 +274,20 @@ impl<'a> System<'a> {
         Ok((self.worst_ratio(), self.forms.iter().sum()))
     }
 
-    /// x ← x + c·p. A narrower p is summed in its own precision, which saves bytes, until x is next read.
-    pub(crate) fn advance(&mut self, c: f64, p: Vector) -> Result<(), SolveError> {
+    /// x ← x + change. One of a narrower precision is summed in that, which saves bytes, until x is next read.
+    pub(crate) fn advance(&mut self, change: Sum, precision: Precision) -> Result<(), SolveError> {
         self.written(self.x)?;
-        let precision = self.engine.precision(p)?;
         let sum = match self.advance {
             _ if precision == self.precision => self.x,
             Some(sum) => sum,
             None => *self.advance.insert(self.engine.acquire(precision)?),
         };
-        Ok(self.engine.set(sum, sum + c * p)?)
+        Ok(self.engine.set(sum, sum + change)?)
+    }
+
+    /// Forgets what [`advance`](Self::advance) has held back.
+    pub(crate) fn discard_advance(&mut self) -> Result<(), SolveError> {
+        self.advance.take().map_or(Ok(()), |sum| Ok(self.engine.release(sum)?))
     }
 
     /// Adds to x what [`advance`](Self::advance) has held back.

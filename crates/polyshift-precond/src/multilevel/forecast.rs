@@ -20,7 +20,7 @@ const CYCLES_PER_FACTOR: [f64; 2] = [2.4, 8.0];
 /// Iterations of conjugate gradients for each digit, over the root of the condition number.
 const ITERATIONS_PER_DIGIT: f64 = 1.25;
 /// Above the first order, iterations grow with this power of the ratio between the largest weight and the mean.
-const UNEVEN_WEIGHTS: f64 = 0.4;
+const UNEVEN_WEIGHTS: f64 = 0.5;
 
 pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, used: [bool; D]) -> Forecast {
     let entries: f64 = h.footprint.mean_rows().iter().zip(used).filter(|row| row.1).map(|row| row.0).sum();

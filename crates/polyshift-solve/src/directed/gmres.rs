@@ -18,7 +18,7 @@ impl Method for Cycles {
     type State = Vec<(Vector, Option<Vector>)>;
 
     fn start(&self, system: &mut System<'_>) -> Result<Self::State, SolveError> {
-        Ok(vec![(system.vector()?, self.operator.home(system)?)])
+        Ok(vec![(system.vector()?, self.operator.home(system, system.precision)?)])
     }
 
     fn step(&self, basis: &mut Self::State, system: &mut System<'_>) -> Result<(), SolveError> {
@@ -37,7 +37,7 @@ impl Method for Cycles {
         let mut sides = vec![first];
         for j in 0..self.length {
             if basis.len() == j + 1 {
-                basis.push((system.vector()?, self.operator.home(system)?));
+                basis.push((system.vector()?, self.operator.home(system, system.precision)?));
             }
             let (next, mut column) = (basis[j + 1].0, Vec::new());
             let change = self.operator.apply(system, next, basis[j].0, basis[j].1)?;

@@ -13,6 +13,9 @@ use crate::{Plan, Problem, SolveError, Solver};
 /// The values that the basis of GMRES may hold, and the shortest and longest cycles.
 const BASIS: (usize, usize, usize) = (1 << 22, 30, 300);
 
+/// Below this many values the vectors sit in cache, and `f32` gains too little.
+const NARROW_FROM: usize = 1 << 17;
+
 /// Its serialized form is part of the saved plan's format.
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -49,7 +52,13 @@ impl Krylov {
         let operator = Operator { g: g.map(|g| g.prepare(&problem.matrix())).transpose()?, size };
         let values = problem.footprint.vertices().saturating_mul(problem.expected.lanes);
         let plan = match self {
-            Self::Bicgstab => Plan::new(name, bicgstab::Steps(operator)),
+            Self::Bicgstab => {
+                let may_narrow = operator.g.as_ref().is_none_or(|g| g.diagonal().is_some())
+                    && values >= NARROW_FROM
+                    && problem.conditioning().moderate
+                    && problem.footprint.gains_from_single();
+                Plan::new(name, bicgstab::Steps { operator, may_narrow })
+            }
             Self::Gmres => {
                 Plan::new(name, gmres::Cycles { operator, length: (BASIS.0 / values.max(1)).clamp(BASIS.1, BASIS.2) })
             }

@@ -1,5 +1,5 @@
 use polyshift_precond::NearInverse;
-use polyshift_shift::machine::{Sum, Vector};
+use polyshift_shift::machine::{Precision, Sum, Vector};
 
 use crate::{SolveError, System};
 
@@ -12,8 +12,8 @@ pub(super) struct Operator {
 
 impl Operator {
     /// Where G·v is to be kept; nowhere if there is no G.
-    pub(super) fn home(&self, system: &mut System<'_>) -> Result<Option<Vector>, SolveError> {
-        self.g.as_ref().map(|_| system.vector()).transpose()
+    pub(super) fn home(&self, system: &mut System<'_>, precision: Precision) -> Result<Option<Vector>, SolveError> {
+        self.g.as_ref().map(|_| system.vector_in(precision)).transpose()
     }
 
     /// Writes the image of v to `out`, and returns the change of x that has that image under H.

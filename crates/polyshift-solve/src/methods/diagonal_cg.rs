@@ -120,7 +120,8 @@ impl Method for DiagonalSteps {
             system.estimate(0.0);
             return Ok(());
         }
-        system.advance(alpha, p)?;
+        let precision = system.engine.precision(p)?;
+        system.advance(alpha * p, precision)?;
         system.set(r, r - alpha * q)?;
         (state.relative, state.rho) = system.measure_with(g, r)?;
         (state.earlier, state.curvature) = (rho, curvature);

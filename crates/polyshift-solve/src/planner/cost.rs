@@ -40,6 +40,8 @@ pub(super) const WORTH_PREPARING: f64 = 5e5;
 pub(super) const ANALYSIS_SHARE: f64 = 0.25;
 /// The same on a flat graph, where that is most of what the factorization costs. A mask gains less from it.
 pub(super) const FLAT_ANALYSIS_SHARE: f64 = 0.8;
+/// With fewer channels and signals than this, the multilevel preconditioner beats even those factors.
+pub(super) const MANY_COLUMNS: f64 = 8.0;
 /// Nanoseconds to find and prove an interpolant, over the square of its degree. Low degrees are always worth a look.
 const INTERPOLANT_TIME: (f64, f64) = (200.0, 64.0);
 /// Nanoseconds that a factorization may take, if nothing is known of the iteration that it would replace.

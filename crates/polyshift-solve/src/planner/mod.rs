@@ -15,7 +15,9 @@ use polyshift_precond::internal::{Analysis, BuiltIn, Kind, is_flat};
 use polyshift_shift::machine::Precision;
 
 use self::candidates::{Candidate, Way};
-use self::cost::{ANALYSIS_SHARE, FLAT_ANALYSIS_SHARE, Model, NEGLIGIBLE, SQUARED_UP_TO, WORTH_PREPARING};
+use self::cost::{
+    ANALYSIS_SHARE, FLAT_ANALYSIS_SHARE, MANY_COLUMNS, Model, NEGLIGIBLE, SQUARED_UP_TO, WORTH_PREPARING,
+};
 use self::rescue::{Coarsening, Factorizing};
 use crate::methods::{DIRECT, analysed, factorization};
 use crate::{Minres, Plan, Problem, QuasiNewton, SolveError, Solver};
@@ -148,7 +150,11 @@ impl<const D: usize> Solver<D> for Planner {
         // Nanoseconds for all signals.
         let predicted = weighed.first().map_or(NEGLIGIBLE, |best| costs.nanoseconds(best.cost)) * costs.signals;
         let worthwhile = factorization.as_ref().filter(|_| predicted > WORTH_PREPARING);
-        let is_likely = || problem.matrix().weights().is_none() && is_flat(&problem.matrix());
+        let is_likely = || {
+            costs.lanes as f64 * costs.signals >= MANY_COLUMNS
+                && problem.matrix().weights().is_none()
+                && is_flat(&problem.matrix())
+        };
         let share = || if is_likely() { FLAT_ANALYSIS_SHARE } else { ANALYSIS_SHARE };
         let analysis = worthwhile.and_then(|whole| whole.analyse(share() * predicted).ok().flatten());
         let direct = |analysis: &Analysis| {

@@ -326,3 +326,18 @@ fn the_fast_kernels_need_no_symmetry() {
         }
     }
 }
+
+#[test]
+fn large_signals_reach_full_accuracy_through_single_precision() {
+    let ([z], n) = (variables(), 140_000);
+    let scattered = DirectedGraph::from_arcs(n, (0..3 * n).map(|arc| (arc / 3, arc * arc / 7 % n))).unwrap();
+    // A path is far from normal, and sends the method back to double precision.
+    let path = DirectedGraph::from_arcs(n, (1..n).map(|vertex| (vertex - 1, vertex))).unwrap();
+    let expected: Vec<f64> = (0..n).map(|vertex| (vertex as f64).sin() + 1.0).collect();
+    for (graph, damping) in [(&scattered, 0.99), (&path, 0.9)] {
+        let (mut y, degrees) = (expected.clone(), graph.out_degrees());
+        graph.arcs().for_each(|(from, to, weight)| y[to] -= damping * weight * expected[from] / degrees[from]);
+        let h = graph.transition().filter(1.0 - damping * z).tolerance(1e-12);
+        assert_close(&h.inverse(BiCgStab::new()).unwrap().solve(&y).unwrap(), &expected, 1e-9);
+    }
+}
