@@ -25,30 +25,27 @@ pub(crate) struct Buffer<T> {
 
 impl<T: Real> Buffer<T> {
     pub(crate) fn zeros(len: usize) -> Self {
-        Self::within(bytemuck::zeroed_vec(Self::padded(len)), len)
+        Self::within(zeros(Self::padded(len, CACHE_LINE)), len, CACHE_LINE)
     }
 
+    /// For a vector. Scattered reads are a sixth faster from huge pages, so a large one starts on such a page.
     pub(crate) fn try_zeros(len: usize) -> Result<Self, OutOfMemory> {
-        let storage = recoverable(|| bytemuck::try_zeroed_vec(Self::padded(len)));
-        Ok(Self::within(storage.map_err(|()| OutOfMemory::of::<T>(len))?, len))
+        let alignment = if len * size_of::<T>() >= HUGE_PAGE / 2 { HUGE_PAGE } else { CACHE_LINE };
+        let storage = recoverable(|| bytemuck::try_zeroed_vec(Self::padded(len, alignment)));
+        Ok(Self::within(storage.map_err(|()| OutOfMemory::of::<T>(len))?, len, alignment))
     }
 
-    /// The boundary in memory that the values follow. Scattered reads are a sixth faster from huge pages.
-    fn alignment(len: usize) -> usize {
-        if len * size_of::<T>() >= HUGE_PAGE / 2 { HUGE_PAGE } else { CACHE_LINE }
+    fn padded(len: usize, alignment: usize) -> usize {
+        len + 2 * BLOCK + (2 * alignment + if len > STAGGERED_FROM { PAGE } else { 0 }) / size_of::<T>()
     }
 
-    fn padded(len: usize) -> usize {
-        len + 2 * BLOCK + (2 * Self::alignment(len) + if len > STAGGERED_FROM { PAGE } else { 0 }) / size_of::<T>()
-    }
-
-    fn within(mut storage: Vec<T>, len: usize) -> Self {
+    fn within(mut storage: Vec<T>, len: usize, alignment: usize) -> Self {
         // Large allocations share their offset in a page, and the streams of one pass would evict each other.
         static STAGGER: AtomicUsize = AtomicUsize::new(0);
         let lines = if len > STAGGERED_FROM { STAGGER.fetch_add(9, Ordering::Relaxed) } else { 0 };
-        let aligned = storage.as_ptr().addr().wrapping_neg() % Self::alignment(len) / size_of::<T>();
+        let aligned = storage.as_ptr().addr().wrapping_neg() % alignment / size_of::<T>();
         let start = aligned + BLOCK + lines % (PAGE / CACHE_LINE) * CACHE_LINE / size_of::<T>();
-        if Self::alignment(len) == HUGE_PAGE {
+        if alignment == HUGE_PAGE {
             // The last page is huge too if half of it is used.
             ask_for_huge_pages(&mut storage[aligned..start + len + HUGE_PAGE / 2 / size_of::<T>()]);
         }

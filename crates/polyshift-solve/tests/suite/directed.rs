@@ -338,6 +338,9 @@ fn large_signals_reach_full_accuracy_through_single_precision() {
         let (mut y, degrees) = (expected.clone(), graph.out_degrees());
         graph.arcs().for_each(|(from, to, weight)| y[to] -= damping * weight * expected[from] / degrees[from]);
         let h = graph.transition().filter(1.0 - damping * z).tolerance(1e-12);
-        assert_close(&h.inverse(BiCgStab::new()).unwrap().solve(&y).unwrap(), &expected, 1e-9);
+        // ‖H⁻¹‖₁ ≤ 1/(1 − damping), and passing to the 2-norm costs √n.
+        let norm = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>().sqrt();
+        let allowed = 1e-12 * (n as f64).sqrt() / (1.0 - damping) * norm(&y) / norm(&expected);
+        assert_close(&h.inverse(BiCgStab::new()).unwrap().solve(&y).unwrap(), &expected, allowed);
     }
 }
