@@ -18,15 +18,19 @@ const FLAGS: &str = "--allow-run-as-root --oversubscribe --bind-to none --timeou
 /// 150 scattered points, a signal of 4 columns on them, and a signal on two vertices.
 fn folder() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
+    let cell = |row: usize, column: usize, columns: usize| (((row * columns + column) as f64).powi(2) + 0.5).sin();
     let table = |rows: usize, columns: usize| {
-        let cell = |row: usize, column: usize| (((row * columns + column) as f64).powi(2) + 0.5).sin();
-        (0..rows).map(|row| (0..columns).map(|column| cell(row, column)).join(",") + "\n").join("")
+        (0..rows).map(|row| (0..columns).map(|column| cell(row, column, columns)).join(",") + "\n").join("")
     };
     for (name, rows, columns) in [("points.csv", 150, 2), ("y.csv", 150, 4), ("two.csv", 2, 1)] {
         fs::write(folder.path().join(name), table(rows, columns)).unwrap();
     }
-    let gaps =
-        (0..150).map(|row| if row % 7 == 3 { "NaN,1,2,NaN\n".into() } else { format!("{},{row},0,1\n", row % 5) });
+    // Readings that ignored the graph would get so strong a filter that rounding hid the digits which are compared.
+    let reading = |row: usize, column: usize| match (row % 7, column % 3) {
+        (3, 0) => f64::NAN,
+        _ => 3.0 * cell(row, 0, 2) + column as f64 * cell(row, 1, 2) + 0.5 * cell(row, column, 4),
+    };
+    let gaps = (0..150).map(|row| (0..4).map(|column| reading(row, column)).join(",") + "\n");
     fs::write(folder.path().join("gaps.csv"), gaps.collect::<String>()).unwrap();
     folder
 }
