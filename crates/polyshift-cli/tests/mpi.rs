@@ -49,7 +49,9 @@ fn mpirun(folder: &Path, groups: &[(usize, &str)]) -> Output {
         let out = if line.contains("--out") { "" } else { " --out x.csv" };
         command.args(format!("{} --mpi --json --threads 1{out}", with_verb(line)).split(' '));
     }
-    command.output().expect("Open MPI's mpirun is installed")
+    // Open MPI's jobs share a folder under `TMPDIR`, which one that ends may delete under one that starts.
+    let own = tempfile::tempdir().unwrap();
+    command.env("TMPDIR", own.path()).output().expect("Open MPI's mpirun is installed")
 }
 
 /// The one JSON object and the solution of a run that succeeded.

@@ -31,5 +31,5 @@ fn runs() {
     if mpi_launch::is_rank() {
         return main().unwrap();
     }
-    assert!(mpi_launch::mpirun_test(2, "runs").status().unwrap().success());
+    assert!(mpi_launch::mpirun_test(2, 1, "runs").unwrap().status.success());
 }

@@ -54,7 +54,7 @@ fn main() -> Result<()> {
     let mut best = vec![[f64::INFINITY; 9]; counts.len()];
     for _ in 0..JOBS {
         for ((&ranks, folder), best) in counts.iter().zip(&folders).zip(&mut best) {
-            let output = mpi_launch::mpirun(ranks).arg(folder.path()).output()?;
+            let output = mpi_launch::mpirun(ranks, &[folder.path().as_os_str()])?;
             if !output.status.success() {
                 return Err(String::from_utf8_lossy(&output.stderr).into());
             }

@@ -89,7 +89,7 @@ fn ends_the_job(mishap: impl Fn(&Distributed) -> Result) -> Option<String> {
         println!("rank finished");
         return None;
     }
-    let output = launch::mpirun_test(3, &test_name()).output().unwrap();
+    let output = launch::mpirun_test(3, 1, &test_name()).unwrap();
     assert!(![Some(0), Some(TIMED_OUT)].contains(&output.status.code()), "{output:?}");
     assert!(!String::from_utf8_lossy(&output.stdout).contains("rank finished"));
     Some(String::from_utf8_lossy(&output.stderr).into())
@@ -140,7 +140,7 @@ fn a_panic_while_messages_travel_aborts_through_mpi() {
         return mpi::run(job).unwrap();
     }
     // The launcher passes on the code given to MPI_Abort; for a signal it would report 128 and more.
-    let output = launch::mpirun_test(2, &test_name()).output().unwrap();
+    let output = launch::mpirun_test(2, 1, &test_name()).unwrap();
     assert_eq!(output.status.code(), Some(101), "{output:?}");
     assert!(String::from_utf8_lossy(&output.stderr).contains("a fault in the user's shift"));
 }
@@ -159,7 +159,7 @@ fn a_message_too_long_for_mpi_is_refused_before_it_is_allocated() {
 #[cfg(target_os = "linux")]
 fn without_thread_support_no_thread_is_started() {
     if !launch::is_rank() {
-        let output = launch::mpirun_test(2, &test_name()).env("RAYON_NUM_THREADS", "3").output().unwrap();
+        let output = launch::mpirun_test(2, 3, &test_name()).unwrap();
         return assert!(output.status.success(), "{output:?}");
     }
     let (universe, granted) = mpi::rsmpi::initialize_with_threading(mpi::rsmpi::Threading::Single).unwrap();

@@ -25,7 +25,7 @@ fn on_ranks(sizes: &[usize], body: impl Fn(&World) -> Result) {
         return println!("rank finished");
     }
     for &ranks in sizes {
-        let output = launch::mpirun_test(ranks, &test_name()).output().expect("Open MPI's mpirun is installed");
+        let output = launch::mpirun_test(ranks, 1, &test_name()).expect("Open MPI's mpirun is installed");
         assert!(output.status.success(), "{ranks} ranks: {}", String::from_utf8_lossy(&output.stderr));
         assert_eq!(String::from_utf8_lossy(&output.stdout).matches("rank finished").count(), ranks);
     }
