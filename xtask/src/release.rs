@@ -89,7 +89,14 @@ impl<'a> Release<'a> {
         git(&repository, &["add", "--force", "."])?;
         git(&repository, &["-c", "user.name=xtask", "-c", "user.email=", "commit", "--no-gpg-sign", "-qm", "Release"])?;
 
-        Ok(Self { scratch, repository, target: crate::root().join("target/release-check") })
+        // Cargo takes a crate from git or a package for unchanged if it keeps its version, so ours are forgotten.
+        let target = crate::root().join("target/release-check");
+        for entry in fs::read_dir(target.join("debug/.fingerprint")).into_iter().flatten().flatten() {
+            if entry.file_name().to_string_lossy().starts_with("polyshift") {
+                fs::remove_dir_all(entry.path())?;
+            }
+        }
+        Ok(Self { scratch, repository, target })
     }
 
     /// Builds unoptimised whatever the manifest says, so that all builds can share their dependencies.
