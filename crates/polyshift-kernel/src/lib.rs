@@ -17,6 +17,7 @@ mod local;
 mod loops;
 mod machine;
 mod operator;
+mod radius;
 mod stored;
 mod value;
 

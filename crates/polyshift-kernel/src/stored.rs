@@ -8,6 +8,9 @@ use rayon::prelude::*;
 use crate::Components;
 use crate::degree::{Degree, SHRINK};
 use crate::loops::{prefetch, zeros};
+use crate::radius::radius;
+
+const ROWS_PER_TASK: usize = 1 << 15;
 
 /// Which matrix of a graph with weights W and degrees D serves as its shift.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -40,7 +43,9 @@ pub struct Stored {
     diagonal: Arc<Vec<f64>>,
     /// Whether each degree is the length of its row, which spares a walk in scattered order one cache miss a row.
     degrees_are_lengths: bool,
+    longest_row: usize,
     components: Arc<OnceLock<Option<Vec<u32>>>>,
+    radius: Arc<OnceLock<f64>>,
 }
 
 impl Stored {
@@ -76,8 +81,15 @@ impl Stored {
             }
         }
         let matrix = links.unwrap_or_else(|| weights.clone());
-        let is_length = |(ends, degree): (&[usize], &f64)| f64::from((ends[1] - ends[0]) as u32) == *degree;
-        let degrees_are_lengths = degrees.len() == rows && matrix.offsets().windows(2).zip(&*degrees).all(is_length);
+        let survey = |task: usize| {
+            let first = task * ROWS_PER_TASK;
+            let ends = &matrix.offsets()[first..=rows.min(first + ROWS_PER_TASK)];
+            let lengths = || ends.iter().zip(&ends[1..]).map(|(start, end)| (end - start) as u32);
+            let agree = |degrees: &[f64]| lengths().zip(degrees).fold(true, |all, (a, &b)| all & (f64::from(a) == b));
+            (lengths().max().unwrap_or(0), degrees.len() == rows && agree(&degrees[first..]))
+        };
+        let tasks = (0..rows.div_ceil(ROWS_PER_TASK)).into_par_iter().map(survey);
+        let (longest_row, degrees_are_lengths) = tasks.reduce(|| (0, true), |a, b| (a.0.max(b.0), a.1 && b.1));
         Self {
             weights,
             matrix,
@@ -86,7 +98,9 @@ impl Stored {
             inverse_roots,
             diagonal,
             degrees_are_lengths,
+            longest_row: longest_row as usize,
             components: Arc::default(),
+            radius: Arc::default(),
         }
     }
 
@@ -132,6 +146,29 @@ impl Stored {
             prefetch(self.matrix.columns().as_ptr().wrapping_add(span.start));
             prefetch(self.matrix.columns().as_ptr().wrapping_add(span.end));
         }
+    }
+
+    /// The same for a walk that reads the rows' [`entries`](Self::entries).
+    #[inline]
+    pub(crate) fn read_entries_ahead(&self, rows: &[u32], at: usize) {
+        self.read_ahead(rows, at);
+        if let Some((weights, &row)) = self.matrix.values().zip(rows.get(at + 16)) {
+            let span = self.span(row as usize);
+            for at in [span.start, span.start.midpoint(span.end), span.end] {
+                prefetch(weights.as_ptr().wrapping_add(at));
+            }
+        }
+        if let Some(&row) = rows.get(at + 4).filter(|_| self.kind == ShiftKind::Normalized) {
+            for &column in &self.matrix.columns()[self.span(row as usize)] {
+                prefetch(self.inverse_roots.as_ptr().wrapping_add(column as usize));
+            }
+        }
+    }
+
+    /// Whether these rows have the degrees and the diagonal of as many from `others` on.
+    pub(crate) fn has_same_degrees(&self, rows: std::ops::Range<usize>, others: usize) -> bool {
+        let agrees = |table: &[f64]| table.is_empty() || table[rows.clone()] == table[others..][..rows.len()];
+        agrees(&self.degrees) && agrees(&self.diagonal)
     }
 
     /// The part of the diagonal that does not come from a stored entry.
@@ -201,14 +238,18 @@ impl Stored {
         self.components.get_or_init(|| Components::of(&self.matrix)).as_deref()
     }
 
+    /// An estimate of the most hops from a typical vertex to any other. It is found once, from samples.
+    pub fn radius(&self) -> f64 {
+        *self.radius.get_or_init(|| radius(&self.matrix))
+    }
+
     /// The most stored entries in a row.
     pub fn longest_row(&self) -> usize {
-        self.matrix.offsets().windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
+        self.longest_row
     }
 }
 
 fn table(rows: usize, entry: impl Fn(usize) -> f64 + Sync) -> Arc<Vec<f64>> {
-    const ROWS_PER_TASK: usize = 1 << 15;
     let mut table = zeros(rows);
     table.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(|(task, entries)| {
         entries.iter_mut().zip(task * ROWS_PER_TASK..).for_each(|(out, row)| *out = entry(row));

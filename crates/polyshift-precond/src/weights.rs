@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::PrecondError;
@@ -32,12 +33,14 @@ impl Weights {
 
     /// Channels that all agree are stored once, so that they share one set-up.
     fn compact<T: PartialEq>(values: &[T], channels: usize, weight: impl Fn(&T) -> f64) -> Self {
-        let agree = values.chunks(channels).all(|vertex| vertex.iter().all(|value| *value == vertex[0]));
+        let agree =
+            channels == 1 || values.chunks(channels).all(|vertex| vertex.iter().all(|value| *value == vertex[0]));
         let (step, channels) = if agree { (channels, 1) } else { (1, channels) };
         let values: Arc<[f64]> = values.iter().step_by(step).map(weight).collect();
-        let finite = values.iter().filter(|value| value.is_finite());
-        let [least, largest] = finite.fold([f64::MAX, 0.0], |[a, b], &value| [a.min(value), b.max(value)]);
-        Self { pins: values.contains(&f64::INFINITY), values, channels, bounds: [least, largest] }
+        // The bits of numbers without a sign are in the numbers' order, and integers compare in fewer steps.
+        let finite = values.iter().filter(|value| value.is_finite()).map(|value| value.abs().to_bits());
+        let bounds = finite.fold([f64::MAX.to_bits(), 0], |[a, b], bits| [a.min(bits), b.max(bits)]);
+        Self { pins: values.contains(&f64::INFINITY), values, channels, bounds: bounds.map(f64::from_bits) }
     }
 
     /// The weights at each vertex: 1 if all channels share theirs, and otherwise the signal's channels.
@@ -81,6 +84,12 @@ impl Weights {
     pub fn mean(&self, cap: f64) -> f64 {
         let share = (self.values.len() as f64).recip();
         self.values.iter().map(|value| value.min(cap) * share).sum()
+    }
+
+    /// The weight of each real of a signal with `lanes` reals at a vertex.
+    #[doc(hidden)]
+    pub fn at_lanes(&self, lanes: usize) -> Cow<'_, [f64]> {
+        if lanes == self.channels { self.values().into() } else { self.spread(lanes, |_, weight| weight).into() }
     }
 
     /// `entry(vertex, weight)` for each real of a signal with `lanes` reals at a vertex.

@@ -91,6 +91,24 @@ fn the_degree_bounds_beat_gershgorin_on_a_star() {
 }
 
 #[test]
+fn the_rows_that_are_passed_over_do_not_bear_on_a_laplacians_bound() {
+    // The hub has the largest degree, but the other part the larger bound.
+    let clique = (41..70).flat_map(|i| (41..i).map(move |j| (i, j)));
+    let two_parts = Graph::from_edges(70, (1..=40).map(|leaf| (0, leaf)).chain(clique));
+    let grid = Graph::from_edges(600, Graph::grid(20, 30).unwrap().edges().map(|edge| (edge.0, edge.1)));
+    let drawn =
+        (1..=8).flat_map(|seed| [Graph::barabasi_albert(3000, seed, 1), Graph::erdos_renyi(500, 0.01, seed as u64)]);
+    for graph in drawn.chain([two_parts, grid]).map(Result::unwrap) {
+        let degree = |vertex: usize| graph.matrix().row(vertex).count() as f64;
+        let merris =
+            |i: usize| degree(i) + graph.matrix().row(i).map(|edge| degree(edge.0)).sum::<f64>() / degree(i).max(1.0);
+        let (expected, found) =
+            ((0..graph.vertices()).map(merris).fold(0.0, f64::max), bounds(&graph.laplacian()).upper());
+        assert!(expected <= found && found <= expected * (1.0 + 1e-11), "{found} for {expected}");
+    }
+}
+
+#[test]
 fn estimates_are_tighter_labelled_and_repeatable() {
     let graph = Graph::nearest_neighbours(&random_points(400, 2, 1).unwrap(), 2, 6).unwrap();
     for shift in HERMITIAN_KINDS.map(|kind| graph.shift(kind)) {

@@ -246,7 +246,9 @@ impl<'a> System<'a> {
     pub(crate) fn add(&mut self, weights: Option<&Weights>) -> Result<(), SolveError> {
         let Some(weights) = weights else { return Ok(()) };
         check_channels(weights, self.sums.len())?;
-        let mask = Mask { diagonal: self.engine.acquire(self.precision)?, added: !weights.pins() };
+        // Zeros and ones are exact in f32.
+        let precision = if weights.pins() { Precision::Single } else { self.precision };
+        let mask = Mask { diagonal: self.engine.acquire(precision)?, added: !weights.pins() };
         let entries =
             weights.spread(weights.channels(), |_, weight| if mask.added { weight } else { f64::from(weight == 0.0) });
         self.mask = Some(mask);
@@ -308,6 +310,28 @@ impl<'a> System<'a> {
         self.engine.dot(self.y, self.y, Metric::Euclidean, &mut self.squares)?;
         self.misfits.clone_from(&self.squares);
         Ok(f64::from(self.squares.iter().any(|&square| square > 0.0)))
+    }
+
+    /// The precision in which a method starts, if `f32` `pays` for it. A restart means that its recurrence misled the
+    /// driver, so that is never narrow.
+    pub(crate) fn starting_precision(&self, pays: bool) -> Precision {
+        if pays && self.may_narrow && self.reduction.is_none() { Precision::Single } else { self.precision }
+    }
+
+    /// Copies the residual to `r`, and keeps later ones in the precision of that.
+    pub(crate) fn start_residual(&mut self, r: Vector) -> Result<(), SolveError> {
+        self.keep_residual_in(self.precision)?;
+        self.residual().and_then(|residual| self.set(r, residual))?;
+        let precision = self.engine.precision(r)?;
+        self.keep_residual_in(precision)
+    }
+
+    /// Replaces `r` by the true residual, and returns the [`relative_norm`](Self::relative_norm) of their difference.
+    pub(crate) fn replace_residual(&mut self, r: Vector, spare: Vector) -> Result<f64, SolveError> {
+        let residual = self.residual()?;
+        self.set(spare, residual - r)?;
+        let drift = self.relative_norm(spare)?;
+        self.set(r, residual).map(|()| drift)
     }
 
     pub(crate) fn keep_residual_in(&mut self, precision: Precision) -> Result<(), SolveError> {

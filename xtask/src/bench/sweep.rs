@@ -59,7 +59,7 @@ fn race(seed: u64, runs: u16) -> Result<Outcome> {
     let ((description, input), folder) = (draw(seed)?, tempfile::tempdir()?);
     input.write(folder.path())?;
     let seconds = |method: &str, patience| in_child(folder.path(), method, patience).map(|run| run.0.timing.total());
-    let least = |method: &str, first: f64| (1..runs).flat_map(|_| seconds(method, PATIENCE)).fold(first, f64::min);
+    let again = |method: &str, least: f64| seconds(method, PATIENCE).map_or(least, |seconds| seconds.min(least));
     let (mut automatic, chosen, patience) = match in_child(folder.path(), "auto", PATIENCE) {
         // A method whose process takes longer than this cannot be the fastest.
         Ok((answer, elapsed)) => (answer.timing.total(), answer.timing.method, elapsed.mul_f64(1.1)),
@@ -67,9 +67,11 @@ fn race(seed: u64, runs: u16) -> Result<Outcome> {
     };
     let rivals = forced().into_iter().filter_map(|method| Some((seconds(&method, patience).ok()?, method)));
     let mut fastest = rivals.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, String::new()));
-    // A gap that matters is measured again on both sides.
+    // A gap that matters is measured again, in turns, so that a slow spell of the machine does not fall on one side.
     if automatic.is_finite() && automatic > 1.2 * fastest.0 {
-        (automatic, fastest.0) = (least("auto", automatic), least(&fastest.1, fastest.0));
+        for _ in 1..runs {
+            (automatic, fastest.0) = (again("auto", automatic), again(&fastest.1, fastest.0));
+        }
     }
     if automatic <= fastest.0 {
         fastest = (automatic, "auto".into());

@@ -2,12 +2,16 @@
 
 use super::Operators;
 use super::order::inverse;
-use crate::loops::{BLOCK, Chunks, HEIGHT};
+use crate::loops::{BLOCK, Chunks, HEIGHT, WIDTH};
 
 /// The size that chunks aim for: large enough to hide a task's overhead, small enough to balance the threads.
 const CHUNK: usize = 1 << 14;
 /// Below this many values, waking other threads costs more than they save.
 const PARALLEL_FROM: usize = 3 << 14;
+/// The same for the entries of an irregular graph, times their lanes.
+const PARALLEL_ENTRIES: usize = 3 << 16;
+/// Rows of uneven length are shared out in this many chunks, if none is then smaller than the second number.
+const UNEVEN_CHUNKS: (usize, usize) = (32, 1 << 12);
 
 /// A vector is a sequence of lines of `width` values, `stride` apart, with zeros between them. A line holds the lanes
 /// of one vertex, or of every vertex along the inner axis.
@@ -42,9 +46,12 @@ impl Layout {
     }
 
     /// A few values per vertex, padded to whole slices.
-    pub(super) fn sliced(operators: &Operators, lanes: usize) -> Self {
+    pub(super) fn sliced(operators: &Operators, lanes: usize, entries: usize) -> Self {
         let layout = Self::padded(operators, lanes, None);
-        Self { len: layout.len.next_multiple_of(HEIGHT * layout.stride), ..layout }
+        let size = (layout.len / UNEVEN_CHUNKS.0).next_power_of_two().clamp(UNEVEN_CHUNKS.1, CHUNK);
+        let is_shared = layout.chunks.parallel || (entries * lanes >= PARALLEL_ENTRIES && layout.len > 2 * size);
+        let chunks = if is_shared { Chunks { size, parallel: true } } else { layout.chunks };
+        Self { len: layout.len.next_multiple_of(HEIGHT * layout.stride), chunks, ..layout }
     }
 
     /// Lines padded to whole registers. Long ones are cut into equal chunks that each start a block at lane 0.
@@ -118,7 +125,7 @@ impl Layout {
     /// A length after which the lanes repeat within a chunk.
     pub(super) fn period(&self) -> usize {
         let unit = if self.stride > self.chunks.size { 8 * self.lanes } else { self.stride };
-        unit * (256 / unit).max(1)
+        if WIDTH.is_multiple_of(unit) { WIDTH } else { unit * (256 / unit).max(1) }
     }
 }
 

@@ -10,6 +10,8 @@ const NEAR_BYTES: usize = 256 << 10;
 const SAMPLED_ROWS: usize = 1024;
 /// A search is abandoned when one vertex in this many is waiting in its queue.
 const WIDEST_LEVEL: usize = 4;
+/// Rows are sorted within windows of this many, or of a divisor.
+pub(super) const WIDEST_WINDOW: usize = 4096;
 
 /// Whether enough neighbours lie far apart, at `bytes` per vertex, for reordering to pay.
 pub(super) fn is_scattered(shift: &Stored, bytes: usize) -> bool {
@@ -115,8 +117,16 @@ pub(super) fn sort_windows(shift: &Stored, order: &mut [u32], window: usize) {
 
 pub(super) fn inverse(order: &[u32]) -> Vec<u32> {
     let mut place = zeros(order.len());
-    for (at, &vertex) in order.iter().enumerate() {
-        place[vertex as usize] = at as u32;
+    // An order that moves vertices only within their windows is inverted by all threads.
+    const STRETCH: usize = 8 * WIDEST_WINDOW;
+    let stretches = place.par_chunks_mut(STRETCH).zip(order.par_chunks(STRETCH)).enumerate();
+    let is_done = stretches.all(|(index, (place, order)): (_, (&mut [u32], _))| {
+        let first = (index * STRETCH) as u32;
+        let put = |(vertex, at): (&u32, u32)| place.get_mut(vertex.wrapping_sub(first) as usize).map(|out| *out = at);
+        order.iter().zip(first..).try_for_each(put).is_some()
+    });
+    if !is_done {
+        order.iter().zip(0..).for_each(|(&vertex, at)| place[vertex as usize] = at);
     }
     place
 }

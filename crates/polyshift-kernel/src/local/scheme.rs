@@ -10,7 +10,7 @@ use super::Operators;
 use super::blocking::Blocking;
 use super::kernel::Kernel;
 use super::layout::Layout;
-use super::order::{breadth_first, clustered, is_scattered, sort_windows, stays_scattered};
+use super::order::{WIDEST_WINDOW, breadth_first, clustered, is_scattered, sort_windows, stays_scattered};
 use super::transfer::Transfer;
 use crate::ShiftKind;
 use crate::Stored;
@@ -23,7 +23,6 @@ const WIDE_LANES: usize = 16;
 const NARROW_LANES: usize = 4;
 /// Up to this many lanes, a vertex is too little work to pay for a loop of its own.
 const SLICED_LANES: usize = 8;
-const SLICED_WINDOW: usize = 4096;
 const LINES_WINDOW: usize = 256;
 /// A cluster of vertices, with its rim and the other streams of a step, should fit the second-level cache.
 const CLUSTER_BYTES: usize = 128 << 10;
@@ -79,7 +78,11 @@ impl Scheme {
         if metric == Metric::Euclidean && self.similarity.is_empty() {
             return None;
         }
-        self.metric.get_or_init(|| self.self_adjoint_weights(operators)).as_deref()
+        // They are built in the thread pool, so not under the lock.
+        if self.metric.get().is_none() {
+            let _ = self.metric.set(self.self_adjoint_weights(operators));
+        }
+        self.metric.get()?.as_deref()
     }
 
     fn self_adjoint_weights(&self, operators: &Operators) -> Option<Buffer<f64>> {
@@ -90,7 +93,10 @@ impl Scheme {
             return None;
         }
         let mut weights = Buffer::zeros(self.layout.len);
-        weights.iter_mut().zip(&self.similarity).for_each(|(weight, factor): (&mut f64, _)| *weight = factor.powi(-2));
+        self.layout.chunks.for_each(&mut weights, |at, chunk: &mut [f64]| {
+            let factors = self.similarity.get(at..).unwrap_or_default();
+            chunk.iter_mut().zip(factors).for_each(|(weight, factor)| *weight = (factor * factor).recip());
+        });
         if !metrics.is_empty() {
             for vertex in 0..operators.vertices() {
                 let weight =
@@ -119,11 +125,11 @@ fn stencils(operators: &Operators, shifts: &[&Stored], lanes: usize) -> Option<(
 }
 
 fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
-    let mut layout = Layout::sliced(operators, lanes);
+    let mut layout = Layout::sliced(operators, lanes, shift.matrix.columns().len());
     let scattered = reorder && is_scattered(shift, layout.stride * size_of::<f32>());
     let searched = scattered.then(|| breadth_first(shift)).flatten();
     let mut order = searched.unwrap_or_else(|| (0..shift.size() as u32).collect());
-    sort_windows(shift, &mut order, SLICED_WINDOW);
+    sort_windows(shift, &mut order, WIDEST_WINDOW);
     // On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row.
     let (shift, similarity) = if lanes == 1 && shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
         let factor = |&row: &u32| {

@@ -31,10 +31,11 @@ impl Transfer<'_> {
     pub(super) fn load<U: Real, T: Real>(&self, user: &[U], vector: &mut [T]) {
         let layout = self.layout;
         layout.chunks.for_each(vector, |at, chunk| match (self.permutation(), layout.stride) {
-            (Some(axis), 1) => self.load_permuted((1, 1), &axis.order[at..], user, at, chunk),
-            (Some(axis), stride) => {
-                self.load_permuted((layout.lanes, stride), &axis.order[at / stride..], user, at, chunk)
-            }
+            (Some(axis), 1) => self.load_singly(&axis.order, user, at, chunk),
+            (Some(axis), stride) => vectorized(
+                #[inline(always)]
+                || self.load_permuted(&axis.order[at / stride..], user, chunk),
+            ),
             (None, _) => vectorized(
                 #[inline(always)]
                 || self.load_lines(user, at, chunk),
@@ -65,36 +66,40 @@ impl Transfer<'_> {
             .filter(|axis| !axis.order.is_empty() && self.layout.stride <= SHORT_LINE)
     }
 
+    /// With one value at a vertex, the shortest loop keeps the most reads under way.
+    fn load_singly<U: Real, T: Real>(&self, order: &[u32], user: &[U], at: usize, chunk: &mut [T]) {
+        let (live, padding) = chunk.split_at_mut(chunk.len().min(order.len() - at));
+        let scale = self.scales[0];
+        padding.fill(T::default());
+        for (out, &vertex, position) in izip!(live, &order[at..], at..) {
+            *out = T::nearest(user[vertex as usize].widen() * scale * self.factor(position));
+        }
+    }
+
+    fn store_singly<T: Real, U: Real>(&self, place: &[u32], vector: &[T], chunk: &mut [U]) {
+        let scale = self.scales[0];
+        for (out, &position) in chunk.iter_mut().zip(place) {
+            *out = U::nearest(vector[position as usize].widen() / self.factor(position as usize) * scale);
+        }
+    }
+
     #[inline(always)]
-    fn load_permuted<U: Real, T: Real>(
-        &self,
-        (lanes, stride): (usize, usize),
-        order: &[u32],
-        user: &[U],
-        at: usize,
-        chunk: &mut [T],
-    ) {
+    fn load_permuted<U: Real, T: Real>(&self, order: &[u32], user: &[U], chunk: &mut [T]) {
+        let Layout { lanes, stride, .. } = *self.layout;
         chunk.fill(T::default());
         for (index, (out, _)) in chunk.chunks_exact_mut(stride).zip(order).enumerate() {
-            let factor = self.factor(at + index);
             for (out, value, scale) in izip!(out, pick(user, order, index, lanes), self.scales) {
-                *out = T::nearest(value.widen() * scale * factor);
+                *out = T::nearest(value.widen() * scale);
             }
         }
     }
 
     #[inline(always)]
-    fn store_permuted<T: Real, U: Real>(
-        &self,
-        (lanes, stride): (usize, usize),
-        place: &[u32],
-        vector: &[T],
-        chunk: &mut [U],
-    ) {
-        for (index, (out, &line)) in chunk.chunks_exact_mut(lanes).zip(place).enumerate() {
-            let factor = self.factor(line as usize);
+    fn store_permuted<T: Real, U: Real>(&self, place: &[u32], vector: &[T], chunk: &mut [U]) {
+        let Layout { lanes, stride, .. } = *self.layout;
+        for (index, out) in chunk.chunks_exact_mut(lanes).enumerate() {
             for (out, value, scale) in izip!(out, pick(vector, place, index, stride), self.scales) {
-                *out = U::nearest(value.widen() / factor * scale);
+                *out = U::nearest(value.widen() * scale);
             }
         }
     }
@@ -129,13 +134,8 @@ impl Transfer<'_> {
                 || {
                     if let Some(axis) = self.permutation() {
                         match layout.stride {
-                            1 => self.store_permuted((1, 1), &axis.place[at..], vector, chunk),
-                            stride => self.store_permuted(
-                                (layout.lanes, stride),
-                                &axis.place[at / layout.lanes..],
-                                vector,
-                                chunk,
-                            ),
+                            1 => self.store_singly(&axis.place[at..], vector, chunk),
+                            _ => self.store_permuted(&axis.place[at / layout.lanes..], vector, chunk),
                         }
                     } else {
                         let (mut vertex, mut rest) = (at / layout.lanes, &mut *chunk);

@@ -10,7 +10,12 @@ use rayon::prelude::*;
 use super::chunks::around;
 use super::simd::window;
 use super::{BLOCK, Buffer, Real, Table};
-use crate::Stored;
+use crate::{ShiftKind, Stored};
+
+/// Offsets, each with its coefficients.
+type Pattern = Vec<(isize, [f64; BLOCK])>;
+
+const FIRST_BUDGET: usize = 16 * BLOCK;
 
 #[derive(Debug)]
 pub(crate) struct Band {
@@ -28,46 +33,28 @@ impl Band {
         if stored.is_complex() {
             return None;
         }
-        let same = |entry: fn(&Stored, usize) -> f64| {
-            (1..stored.size()).into_par_iter().with_min_len(1 << 16).all(|row| entry(stored, row) == entry(stored, 0))
-        };
-        let constant = same(Stored::diagonal);
-        // Entries then follow from the columns alone.
+        let (mut pattern, mut previous) = (Pattern::new(), Pattern::new());
+        // Most graphs fail on their first rows, before any pass over them all.
+        Cutter { stored, lanes, with_diagonal: true, budget: FIRST_BUDGET }.cut(0, &mut pattern)?;
+        let rows = || (1..stored.size()).into_par_iter().with_min_len(1 << 16);
+        let constant = rows().all(|row| stored.diagonal(row) == stored.diagonal(0));
+        // Entries then follow from a row's own columns and degree.
         let is_plain = stored.matrix.values().is_none()
             && BLOCK.is_multiple_of(lanes)
-            && (stored.degrees.is_empty() || same(|stored, row| stored.degrees[row]));
+            && (stored.kind != ShiftKind::Normalized || rows().all(|row| stored.degrees[row] == stored.degrees[0]));
         let width = stored.size() * lanes;
         let (mut blocks, mut offsets, mut coefficients) = (Vec::<Range<u32>>::new(), Vec::new(), Buffer::zeros(0));
-        let (mut pattern, mut previous) = (Vec::<(isize, [f64; BLOCK])>::new(), Vec::new());
-        // A diagonal costs a full block however few lanes use it. The budget grows with the entries that are covered.
-        let mut budget = 16 * BLOCK;
+        let mut cutter = Cutter { stored, lanes, with_diagonal: !constant, budget: FIRST_BUDGET };
         for start in (0..width).step_by(BLOCK) {
-            if let Some(last) =
-                blocks.last().filter(|_| is_plain && constant && repeats(stored, start / lanes, BLOCK / lanes))
-            {
+            if let Some(last) = blocks.last().filter(|_| is_plain && repeats(stored, start / lanes, BLOCK / lanes)) {
                 blocks.push(last.clone());
                 continue;
             }
-            pattern.clear();
-            for row in start / lanes..(start + BLOCK).min(width).div_ceil(lanes) {
-                let covered = (row * lanes).max(start) - start..((row + 1) * lanes).min(start + BLOCK) - start;
-                let mut hint = 0;
-                for (column, entry) in stored.entries(row).chain((!constant).then(|| (row, stored.diagonal(row)))) {
-                    let offset = (column as isize - row as isize) * lanes as isize;
-                    let at = find(&pattern, hint, offset).unwrap_or(pattern.len());
-                    if at == pattern.len() {
-                        budget = budget.checked_sub(BLOCK).filter(|_| at < 4 * BLOCK)?;
-                        pattern.push((offset, [0.0; BLOCK]));
-                    }
-                    pattern[at].1[covered.clone()].iter_mut().for_each(|coefficient| *coefficient += entry);
-                    budget += 3 * covered.len();
-                    hint = at + 1;
-                }
-                budget = budget.min(256 * BLOCK);
-            }
+            cutter.cut(start, &mut pattern)?;
             if pattern != previous {
                 offsets.extend(pattern.iter().map(|diagonal| diagonal.0));
-                pattern.iter().for_each(|diagonal| coefficients.append(&diagonal.1));
+                let done = (start + BLOCK) as f64 / width as f64;
+                pattern.iter().for_each(|diagonal| coefficients.append(&diagonal.1, done));
                 std::mem::swap(&mut pattern, &mut previous);
             }
             let end = u32::try_from(offsets.len()).ok()?;
@@ -101,14 +88,58 @@ impl Band {
     }
 }
 
+/// Finds the patterns of blocks.
+struct Cutter<'a> {
+    stored: &'a Stored,
+    lanes: usize,
+    with_diagonal: bool,
+    /// A diagonal costs a full block however few lanes use it. The budget grows with the entries that are covered.
+    budget: usize,
+}
+
+impl Cutter<'_> {
+    /// That of the block at `start`; `None` if the budget runs out.
+    fn cut(&mut self, start: usize, pattern: &mut Pattern) -> Option<()> {
+        let Self { stored, lanes, with_diagonal, mut budget } = *self;
+        pattern.clear();
+        for row in start / lanes..(start + BLOCK).div_ceil(lanes).min(stored.size()) {
+            let covered = (row * lanes).max(start) - start..((row + 1) * lanes).min(start + BLOCK) - start;
+            let (span, mut hint) = (stored.span(row), 0);
+            for index in span.start..span.end + usize::from(with_diagonal) {
+                let (column, entry) = match index < span.end {
+                    true => (stored.matrix.columns()[index] as usize, stored.entry(row, index)),
+                    false => (row, stored.diagonal(row)),
+                };
+                let offset = (column as isize - row as isize) * lanes as isize;
+                let at = find(pattern, hint, offset).unwrap_or(pattern.len());
+                if at == pattern.len() {
+                    budget = budget.checked_sub(BLOCK).filter(|_| at < 4 * BLOCK)?;
+                    pattern.push((offset, [0.0; BLOCK]));
+                }
+                match &mut pattern[at].1[covered.clone()] {
+                    [only] => *only += entry,
+                    several => several.iter_mut().for_each(|coefficient| *coefficient += entry),
+                }
+                budget += 3 * covered.len();
+                hint = at + 1;
+            }
+            budget = budget.min(256 * BLOCK);
+        }
+        self.budget = budget;
+        Some(())
+    }
+}
+
 /// Whether `count` rows from `first` are those before them, moved along the diagonal.
 fn repeats(stored: &Stored, first: usize, count: usize) -> bool {
     let Some(offsets) = stored.matrix.offsets().get(first - count..=first + count) else { return false };
     let [before, now] = [0, count].map(|at| &stored.matrix.columns()[offsets[at]..offsets[at + count]]);
     offsets.iter().zip(&offsets[count..]).fold(true, |all, (a, b)| all & (b - a == before.len()))
         && before.iter().zip(now).fold(true, |all, (a, b)| all & (b.wrapping_sub(*a) == count as u32))
+        && stored.has_same_degrees(first - count..first, first)
 }
 
+#[inline(always)]
 fn find(pattern: &[(isize, [f64; BLOCK])], hint: usize, offset: isize) -> Option<usize> {
     match pattern.get(hint) {
         Some(diagonal) if diagonal.0 == offset => Some(hint),

@@ -12,7 +12,8 @@ impl Chunks {
     pub(crate) fn for_each<T: Send>(self, values: &mut [T], task: impl Fn(usize, &mut [T]) + Send + Sync) {
         let task = |(index, chunk)| task(index * self.size, chunk);
         if self.parallel {
-            values.par_chunks_mut(self.size).enumerate().for_each(task);
+            // Chunks with hubs take many times as long as others, so any one may be stolen.
+            values.par_chunks_mut(self.size).with_max_len(1).enumerate().for_each(task);
         } else {
             values.chunks_mut(self.size).enumerate().for_each(task);
         }

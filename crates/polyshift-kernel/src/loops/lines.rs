@@ -66,7 +66,7 @@ impl Link {
         shares.into_par_iter().for_each(|(first, diagonal, (columns, real)): (usize, &mut [f64], _)| {
             let mut slots = columns.iter_mut().zip(real);
             for (diagonal, at) in diagonal.iter_mut().zip(first..) {
-                stored.read_ahead(order, at);
+                stored.read_entries_ahead(order, at);
                 for ((column, entry), slot) in stored.entries(row_at(at)).zip(&mut slots) {
                     (*slot.0, *slot.1) = (place.get(column).copied().unwrap_or(column as u32), entry);
                 }

@@ -25,7 +25,7 @@ pub(crate) use cache::read_ahead;
 pub(crate) use chunks::Chunks;
 pub(crate) use lines::{Lines, Link};
 pub(crate) use pass::Pass;
-pub(crate) use pointwise::{Combination, Dot, Entries, Operand, RUN, magnitudes};
+pub(crate) use pointwise::{Combination, Dot, Entries, Operand, RUN, WIDTH, magnitudes};
 pub(crate) use real::Real;
 pub(crate) use simd::BLOCK;
 pub use simd::vectorized;

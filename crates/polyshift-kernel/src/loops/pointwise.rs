@@ -8,7 +8,7 @@ use super::simd::{add_scaled, window};
 use super::{Real, read_ahead, vectorized};
 
 /// Values that are kept in registers at once.
-const WIDTH: usize = 32;
+pub(crate) const WIDTH: usize = 32;
 /// The most lanes whose running sums are kept at once, in the first-level cache.
 const TILE: usize = 512;
 
@@ -151,11 +151,45 @@ impl Dot<'_> {
     pub(crate) fn run(self, range: Range<usize>, period: usize, channel: impl Fn(usize) -> usize, sums: &mut [f64]) {
         for first in (0..period.min(range.len())).step_by(TILE) {
             let totals = &mut [0.0; TILE][..TILE.min(period - first).min(range.len() - first)];
-            self.add_periods(range.start + first..range.end, period, totals);
+            let done = match (totals.first_chunk_mut().filter(|_| period == WIDTH), self.a, self.b) {
+                (Some(totals), Operand::Single(a), Operand::Single(b)) => self.add_blocks([a, b], &range, totals),
+                (Some(totals), Operand::Double(a), Operand::Double(b)) => self.add_blocks([a, b], &range, totals),
+                _ => 0,
+            };
+            self.add_periods(range.start + first + done..range.end, period, totals);
             match sums {
                 [only] => *only += totals.iter().sum::<f64>(),
                 _ => totals.iter().zip(first..).for_each(|(total, lane)| sums[channel(lane)] += total),
             }
+        }
+    }
+
+    /// For a period of one block, whose sums stay in registers. Returns the number of values that it has covered.
+    fn add_blocks<T: Real>(self, factors: [&[T]; 2], range: &Range<usize>, totals: &mut [f64; WIDTH]) -> usize {
+        let [a, b] = factors.map(|values| values[range.clone()].as_chunks::<WIDTH>().0);
+        *totals = vectorized(
+            #[inline(always)]
+            move || {
+                let mut sum = [0.0; WIDTH];
+                for (index, (a, b)) in a.iter().zip(b).enumerate() {
+                    let mut product = widened(read_ahead(a));
+                    multiply(&mut product, widened(b));
+                    self.weigh(&mut product, range.start + index * WIDTH);
+                    add_scaled(&mut sum, 1.0, &product);
+                }
+                sum
+            },
+        );
+        a.len() * WIDTH
+    }
+
+    #[inline(always)]
+    fn weigh<const N: usize>(self, product: &mut [f64; N], at: usize) {
+        if let Some(weights) = self.weights {
+            multiply(product, weights.read(at));
+        }
+        if let Some(diagonal) = self.diagonal {
+            multiply(product, diagonal.read(at));
         }
     }
 
@@ -180,12 +214,7 @@ impl Dot<'_> {
         for totals in blocks {
             let mut product = self.a.read::<N>(at);
             multiply(&mut product, self.b.read(at));
-            if let Some(weights) = self.weights {
-                multiply(&mut product, weights.read(at));
-            }
-            if let Some(diagonal) = self.diagonal {
-                multiply(&mut product, diagonal.read(at));
-            }
+            self.weigh(&mut product, at);
             add_scaled(totals, 1.0, &product);
             at += N;
         }

@@ -16,10 +16,6 @@ use crate::{ShiftKind, Stored};
 pub(crate) const HEIGHT: usize = 16;
 /// How many values ahead of a slice the source is prefetched: past its own window and the next level of the ordering.
 const LEAD: usize = 8192;
-/// How many rows ahead the places of columns are prefetched: near enough that the columns themselves have arrived.
-const PLACES_AHEAD: usize = 8;
-/// Up to this many places stay in the cache, and prefetching them would only add work.
-const CACHED_PLACES: usize = 1 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Sliced {
@@ -158,7 +154,8 @@ fn spreads_far(stored: &Stored, order: &[u32], place: &[u32]) -> bool {
 /// The least and the greatest of these places and of the `known` ends.
 #[inline(always)]
 fn span_of(places: &[u32], known: [u32; 2]) -> [u32; 2] {
-    places.iter().fold(known, |[least, greatest], &at| [at.min(least), at.max(greatest)])
+    // One fold over the pair would not be vectorized.
+    [places.iter().copied().fold(known[0], u32::min), places.iter().copied().fold(known[1], u32::max)]
 }
 
 impl Panel {
@@ -170,10 +167,10 @@ impl Panel {
         let (mut columns, mut weights) = (Vec::<[u32; HEIGHT]>::new(), Vec::<[f64; HEIGHT]>::new());
         // A panel reads its own rows too, so it never reads nothing.
         let (all_rows, mut read) = (rows, [place[rows[0] as usize]; 2]);
-        let (all_columns, is_large) = (stored.matrix.columns(), place.len() > CACHED_PLACES);
+        let all_columns = stored.matrix.columns();
         for (index, rows) in all_rows.chunks(HEIGHT).enumerate() {
-            let lengths: [usize; HEIGHT] =
-                std::array::from_fn(|lane| rows.get(lane).map_or(0, |&row| stored.span(row as usize).len()));
+            let mut lengths = [0; HEIGHT];
+            lengths.iter_mut().zip(rows).for_each(|(length, &row)| *length = stored.span(row as usize).len());
             let depth = lengths.into_iter().min().unwrap_or(0);
             let ragged = lengths.iter().any(|&length| length > depth);
             let (mut scales, mut diagonals, mut tail_weights) = ([0.0; HEIGHT], [0.0; HEIGHT], Vec::new());
@@ -181,14 +178,12 @@ impl Panel {
             weights.resize(if weighted { depth } else { 0 }, [0.0; HEIGHT]);
             for (lane, &row) in rows.iter().enumerate() {
                 let row = row as usize;
-                stored.read_ahead(all_rows, index * HEIGHT + lane);
-                if let Some(&next) = all_rows.get(index * HEIGHT + lane + PLACES_AHEAD).filter(|_| is_large) {
-                    for &column in &all_columns[stored.span(next as usize)] {
-                        prefetch(place.as_ptr().wrapping_add(column as usize));
-                    }
-                }
+                stored.read_entries_ahead(all_rows, index * HEIGHT + lane);
                 let (own, rest) = all_columns[stored.span(row)].split_at(depth);
-                columns.iter_mut().zip(own).for_each(|(layer, &column)| layer[lane] = place[column as usize]);
+                columns.iter_mut().zip(own).for_each(|(layer, &column)| {
+                    prefetch(place.as_ptr().wrapping_add(column as usize));
+                    layer[lane] = column;
+                });
                 if ragged {
                     tails.push(rest.len() as u32);
                     tails.extend(rest.iter().map(|&column| place[column as usize]));
@@ -207,6 +202,8 @@ impl Panel {
                 tails.resize(tails.len() + HEIGHT - rows.len(), 0);
             }
 
+            // A loop of its own keeps many of these scattered reads under way at once.
+            columns.as_flattened_mut().iter_mut().for_each(|column| *column = place[*column as usize]);
             let [least, greatest] = span_of(columns.as_flattened(), [u32::MAX, 0]);
             read = [read[0].min(least), read[1].max(greatest)];
             let least = least.min(greatest);

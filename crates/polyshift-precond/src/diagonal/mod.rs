@@ -9,7 +9,7 @@ use entries::{Affine, Axis};
 pub use proof::{Host, Proof, prove};
 
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
-use crate::reach::{TREE_ROWS, reach, unevenness};
+use crate::reach::{TREE_ROWS, reach, spread_of_rows, unevenness};
 use crate::{Matrix, NearInverse, PrecondError, Preconditioner, Weights};
 
 /// The eigenvalues of D⁻¹L reach about this far for a Laplacian L, and never beyond 2.
@@ -22,12 +22,12 @@ const ITERATIONS_PER_HOP: f64 = 1.0;
 const UNEVEN_WEIGHTS: f64 = 0.45;
 const NEAR_TREE: f64 = 3.0;
 /// Above the first order the diagonal does less about uneven degrees: iterations grow with this power of the ratio between
-/// the longest row and the mean.
-const HIGHER_ORDER: f64 = 0.45;
+/// the longest row and the mean, on a graph that is nearly a tree and on any other.
+const HIGHER_ORDER: [f64; 2] = [0.45, 0.3];
 /// A mask or a diagonal holds less than its mean would.
-const SCATTERED_WEIGHTS: f64 = 1.5;
+const SCATTERED_WEIGHTS: f64 = 1.15;
 /// However heavy the weights, a gap takes this many times the iterations of a graph of its width.
-const ACROSS_A_GAP: f64 = 1.5;
+const ACROSS_A_GAP: f64 = 1.1;
 /// Vectors that finding and loading the diagonal reads or writes, for a single channel.
 const SET_UP_STREAMS: f64 = 12.0;
 
@@ -75,7 +75,8 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
             h.h().cube().axes().map(|axis| axis.center() * if axis.upper() > 2.0 { evenness.min(1.0) } else { 1.0 })
         };
         let axes = h.h().cube().axes();
-        let top = h.h().evaluate(std::array::from_fn(|k| (TYPICAL_TOP * means[k]).min(axes[k].upper())));
+        let tops: [f64; D] = std::array::from_fn(|k| (TYPICAL_TOP * means[k]).min(axes[k].upper()));
+        let top = h.h().evaluate(tops);
         let weight = h.weights().map_or(0.0, |w| if h.is_whole() { w.mean(top.abs()) } else { w.bounds()[1] / 2.0 });
         let least = h.h().evaluate(axes.map(|axis| axis.lower()));
         // The diagonal helps only an h that rises from its least value, as a penalty does.
@@ -85,17 +86,20 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         }
         let order = h.h().degrees().into_iter().max().unwrap_or(1).min(16) as i32;
         let (uneven, rows) = (unevenness(h).powf(UNEVEN_WEIGHTS), h.footprint.mean_rows().iter().sum::<f64>().max(1.0));
-        let hubs = if order > 1 {
-            (h.footprint.longest_row() as f64 / rows).max(1.0).powf(HIGHER_ORDER) * uneven.sqrt()
-        } else {
-            1.0
-        };
+        let power = HIGHER_ORDER[usize::from(rows >= TREE_ROWS)];
+        let hubs = if order > 1 { spread_of_rows(h).powf(power) * uneven.sqrt() } else { 1.0 };
         let scattered = if h.weights().is_some() { SCATTERED_WEIGHTS * uneven } else { 1.0 };
         let by_range = ITERATIONS_PER_DIGIT * scattered * ((top + weight) / (least.max(0.0) + weight)).sqrt();
-        let (stretch, reach) = (uneven * if rows < TREE_ROWS { NEAR_TREE } else { 1.0 }, reach(h));
+        // A hop of a weak shift takes as long as many of the strongest.
+        let alone = |shift: usize| std::array::from_fn(|k| if k == shift { tops[k] } else { axes[k].lower() });
+        let slopes: [f64; D] = std::array::from_fn(|k| (h.h().evaluate(alone(k)) - least).max(1e-12 * top));
+        let steepest = slopes.into_iter().fold(0.0, f64::max);
+        let lengths = slopes.map(|slope| (steepest / slope).powf(0.5 / f64::from(order)));
+        let (stretch, longest) = (uneven * if rows < TREE_ROWS { NEAR_TREE } else { 1.0 }, reach(h, lengths));
         let crossing = |hops: f64| ITERATIONS_PER_HOP * stretch * hops.max(1.0).powi(order);
-        let by_reach = reach.map_or(f64::INFINITY, crossing);
-        let gap = reach.zip(h.weights()).filter(|_| order == 1).map(|(hops, weights)| widest_gap(hops, weights));
+        let by_reach = longest.map_or(f64::INFINITY, crossing);
+        let gap =
+            reach(h, [1.0; D]).zip(h.weights()).filter(|_| order == 1).map(|(hops, weights)| widest_gap(hops, weights));
         let by_range = by_range.max(gap.map_or(0.0, |hops| ACROSS_A_GAP * crossing(hops)));
         // Without a mask, h(0) and the first eigenvalue above 0 add up, and the iterations go with the root of that.
         let by_both = if h.weights().is_none() {

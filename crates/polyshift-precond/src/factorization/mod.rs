@@ -6,6 +6,7 @@
 mod assemble;
 mod cost;
 mod factors;
+mod outlook;
 mod pattern;
 mod rows;
 mod substitution;
@@ -37,6 +38,8 @@ const ROUNDING: f64 = 1e-10;
 pub struct Factorization<const D: usize> {
     shifts: Shifts<D>,
     h: Recurrence,
+    /// Of h in each shift.
+    degrees: [usize; D],
     weights: Option<Weights>,
     /// The sign of H, if it has one.
     sign: Option<f64>,
@@ -53,7 +56,13 @@ impl<const D: usize> Factorization<D> {
             _ => None,
         };
         let shifts = matrix.shifts().filter(|_| matrix.is_whole())?.clone();
-        Some(Self { shifts, h: h.clone(), weights: matrix.weights().cloned(), sign })
+        Some(Self { shifts, h: h.clone(), degrees: matrix.h().degrees(), weights: matrix.weights().cloned(), sign })
+    }
+
+    /// Whether the shape of the graph lets one hope for an [analysis](Self::analyse) within `budget`, and for factors
+    /// that cost no more than `limit`. It is a guess, which takes far less than assembling H.
+    pub fn is_promising(&self, budget: f64, limit: f64) -> bool {
+        outlook::is_promising(&self.shifts, self.degrees, budget, limit)
     }
 
     /// Assembles H and finds the pattern of its factors; `None` if that would cost more than `budget`.

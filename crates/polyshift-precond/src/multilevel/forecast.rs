@@ -6,12 +6,15 @@ use itertools::Itertools;
 use super::factors::Factors;
 use crate::Matrix;
 use crate::preconditioner::Forecast;
+use crate::reach::{has_expander, spread_of_rows};
 
 /// For each vertex, and for each entry.
 const SET_UP: [f64; 2] = [700.0, 150.0];
 const CYCLE: [f64; 2] = [60.0, 8.0];
-/// What each lane but the first adds to a cycle, when they share their levels.
-const FURTHER_LANE: f64 = 0.6;
+/// How much dearer both are on an expander.
+const EXPANDER: f64 = 1.6;
+/// What each lane adds to a cycle, when several share their levels.
+const SHARING_LANE: f64 = 0.35;
 /// Copying a lane out of the solver's vectors and back.
 const COPIES: f64 = 20.0;
 const CYCLES_PER_DIGIT: f64 = 2.4;
@@ -21,12 +24,15 @@ const CYCLES_PER_FACTOR: [f64; 2] = [2.4, 8.0];
 const ITERATIONS_PER_DIGIT: f64 = 1.25;
 /// Above the first order, iterations grow with this power of the ratio between the largest weight and the mean.
 const UNEVEN_WEIGHTS: f64 = 0.5;
+/// With weights, also with this power of the ratio between the longest row and the mean.
+const UNEVEN_ROWS: f64 = 0.25;
 
 pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, used: [bool; D]) -> Forecast {
     let entries: f64 = h.footprint.mean_rows().iter().zip(used).filter(|row| row.1).map(|row| row.0).sum();
-    let [set_up, cycle] = [SET_UP, CYCLE].map(|[vertex, entry]| vertex + entry * entries);
+    let density = if has_expander(h, used) { EXPANDER } else { 1.0 };
+    let [set_up, cycle] = [SET_UP, CYCLE].map(|[vertex, entry]| density * (vertex + entry * entries));
     let sharing = (h.lanes as f64 / h.weights().map_or(1, |weights| weights.channels()) as f64).max(1.0);
-    let (cycle, digits) = (cycle * (1.0 + FURTHER_LANE * (sharing - 1.0)) / sharing, -h.tolerance.log10());
+    let (cycle, digits) = (cycle * (sharing.recip() + SHARING_LANE).min(1.0), -h.tolerance.log10());
     let set_up = set_up * factors.slopes.iter().dedup().count() as f64 / sharing;
     if factors.condition == 1.0 {
         let iterations = (digits / 4.0).ceil();
@@ -36,6 +42,7 @@ pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, 
     let uneven = h.weights().map_or(1.0, |weights| {
         let largest = if weights.pins() { top } else { weights.bounds()[1].min(top) };
         ((factors.constant + largest) / factors.unit).max(1.0).powf(UNEVEN_WEIGHTS)
+            * spread_of_rows(h).powf(UNEVEN_ROWS)
     });
     let application = order as f64 * (COPIES + cycle * CYCLES_PER_FACTOR[usize::from(order > 2)]);
     Forecast { set_up, application, iterations: ITERATIONS_PER_DIGIT * digits * factors.condition.sqrt() * uneven }

@@ -36,7 +36,7 @@ pub(super) fn forecast<const D: usize>(
     for axis in axes {
         let (len, entries) = (axis.len as f64, axis.shifts.iter().map(|&k| h.footprint.mean_rows()[k]).sum::<f64>());
         // A panel costs the same however few of its lines are used, and a single one keeps one thread busy.
-        let idle = (2.0 * WIDTH as f64 * len / values).clamp(1.0, 6.0);
+        let idle = (2.0 * WIDTH as f64 * len / values).clamp(1.0, 11.0);
         set_up += RECOGNISED_ENTRY * len * entries;
         application += match &axis.way {
             Way::Idle => 0.0,
@@ -74,7 +74,9 @@ fn iterations<const D: usize>(h: &Matrix<'_, D>, axes: &[Axis], symbol: &Symbol<
     // A heavy value stiffens the modes that reach it, by as much as their response there lets it.
     let response = values.iter().map(|value| value.recip()).sum::<f64>() / values.len() as f64;
     let stiffest = if heaviest.is_finite() { 1.0 + heaviest * response } else { 2.0 * typical * response };
-    let softest = (least / (h.range().lower().max(0.0) + lightest)).min(4.0 + 30.0 * least * response).max(1.0);
+    // Weights that are light against h act much as their mean does.
+    let spread = 1.3 + 2.7 * (10.0 * (stiffest - 1.0)).clamp(0.0, 1.0) + 30.0 * least * response;
+    let softest = (least / (h.range().lower().max(0.0) + lightest)).min(spread).max(1.0);
     // No constant stands for the weights where the graph itself is uneven.
     0.35 * unevenness(h) * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
 }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::Discs;
 
 const ROWS_PER_TASK: usize = 1 << 14;
+const SAMPLED_ROWS: usize = 23;
 
 pub(crate) fn degree_bounds(shift: &Stored, longest_row: usize) -> Interval {
     let rows = || (0..shift.size()).into_par_iter().with_min_len(ROWS_PER_TASK);
@@ -42,8 +43,21 @@ fn laplacian_ends(shift: &Stored, longest_row: usize) -> [f64; 6] {
     let Some(heaviest) = (0..degrees.len()).reduce(|a, b| if degrees[b] > degrees[a] { b } else { a }) else {
         return Discs::NO_ROWS;
     };
+    // Without weights, no row passes one that has the largest degree all around, as most rows of a grid do.
+    let is_top = |row: usize| degrees[row] == degrees[heaviest];
+    let is_full = |&row: &usize| is_top(row) && columns[shift.span(row)].iter().all(|&column| is_top(column as usize));
+    let sample = (0..degrees.len()).step_by((degrees.len() / SAMPLED_ROWS) | 1);
+    if let Some(row) = sample.filter(|_| shift.matrix.values().is_none()).find(is_full) {
+        return ends(row);
+    }
     let first = ends(heaviest);
-    let passes = |&row: &usize| (degrees[row] + degrees[heaviest]) * (1.0 + 1e-6) >= first[3].min(first[4]);
+    // Without weights, d neighbours have a mean degree of at most √(Σdⱼ²/d), by Cauchy and Schwarz. Merris's end is the
+    // lesser in every row, so the other may be left short.
+    let squares = if shift.matrix.values().is_none() { degrees.iter().map(|d| d * d).sum() } else { f64::INFINITY };
+    let passes = |&row: &usize| {
+        let reaches = |neighbours: f64| (degrees[row] + neighbours) * (1.0 + 1e-6) >= first[3].min(first[4]);
+        reaches(degrees[heaviest]) && (squares == f64::INFINITY || reaches((squares / degrees[row].max(1.0)).sqrt()))
+    };
     let rows = (0..degrees.len()).into_par_iter().with_min_len(ROWS_PER_TASK);
     rows.filter(passes).map(ends).reduce(|| first, Discs::union)
 }

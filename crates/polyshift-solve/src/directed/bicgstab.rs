@@ -48,9 +48,7 @@ impl Method for Steps {
     type State = State;
 
     fn start(&self, system: &mut System<'_>) -> Result<State, SolveError> {
-        // A restart means that the recurrence misled the driver.
-        let narrow = self.may_narrow && system.may_narrow && system.reduction.is_none();
-        self.begin(system, if narrow { Precision::Single } else { system.precision })
+        self.begin(system, system.starting_precision(self.may_narrow))
     }
 
     fn step(&self, state: &mut State, system: &mut System<'_>) -> Result<(), SolveError> {
@@ -90,10 +88,8 @@ impl State {
         if self.relative > FALL * self.peak {
             return Ok(true);
         }
-        let ([r, .., spare], residual) = (self.vectors, system.residual()?);
-        system.set(spare, residual - r)?;
-        let drift = system.relative_norm(spare)?;
-        system.set(r, residual)?;
+        let [r, .., spare] = self.vectors;
+        let drift = system.replace_residual(r, spare)?;
         self.peak = self.relative;
         Ok(drift <= WORST_DRIFT * self.relative)
     }
@@ -101,12 +97,10 @@ impl State {
 
 impl Steps {
     fn begin(&self, system: &mut System<'_>, precision: Precision) -> Result<State, SolveError> {
-        system.keep_residual_in(system.precision)?;
         let [r, shadow, p, v, t] = [(); 5].map(|()| system.vector_in(precision));
-        let (vectors, residual) = ([r?, shadow?, p?, v?, t?], system.residual()?);
+        let vectors = [r?, shadow?, p?, v?, t?];
         let homes = [self.operator.home(system, precision)?, self.operator.home(system, precision)?];
-        system.set(vectors[0], residual)?;
-        system.keep_residual_in(precision)?;
+        system.start_residual(vectors[0])?;
         let (relative, square) = system.measure(vectors[0])?;
         let (squares, least) = ([square, 0.0], (0, relative));
         Ok(State {

@@ -57,8 +57,8 @@ impl<const D: usize, F: Family<D>> Weighted<D, F> {
         let mut sum = self.filter.apply_to(&values, x.rows(), None)?;
         let channels = self.filter.shifts.survey(&values, None)?.channels();
         crate::system::check_channels(&weights, channels)?;
-        let weights = weights.spread(channels, |_, weight| weight);
-        for (sum, value, weight) in itertools::izip!(&mut sum, &*values, weights) {
+        let weights = weights.at_lanes(channels);
+        for (sum, value, weight) in itertools::izip!(&mut sum, &*values, &*weights) {
             *sum = X::Value::from_complex(sum.to_complex() + weight * value.to_complex());
         }
         self.filter.shifts.survey(&sum, None).map_err(|_| polyshift_shift::ShiftError::Overflow)?;

@@ -72,12 +72,10 @@ impl DiagonalSteps {
     }
 
     fn begin(&self, system: &mut System<'_>, precision: Precision) -> Result<State, SolveError> {
-        system.keep_residual_in(system.precision)?;
         let [g, r, p, q] = [(); 4].map(|()| system.vector_in(precision));
-        let (g, r, residual) = (g?, r?, system.residual()?);
+        let (g, r) = (g?, r?);
         system.engine.load_diagonal(g, &self.g)?;
-        system.set(r, residual)?;
-        system.keep_residual_in(precision)?;
+        system.start_residual(r)?;
         let (relative, rho) = system.measure_with(g, r)?;
         let watch =
             (precision != system.precision).then_some(Watch { peak: relative, fall: self.first_fall, waited: 0 });
@@ -96,9 +94,7 @@ impl Method for DiagonalSteps {
     type State = State;
 
     fn start(&self, system: &mut System<'_>) -> Result<State, SolveError> {
-        // A restart means that the recurrence misled the driver.
-        let narrow = system.may_narrow && system.lanes >= self.narrow_from && system.reduction.is_none();
-        self.begin(system, if narrow { Precision::Single } else { system.precision })
+        self.begin(system, system.starting_precision(system.lanes >= self.narrow_from))
     }
 
     fn step(&self, state: &mut State, system: &mut System<'_>) -> Result<(), SolveError> {
@@ -138,10 +134,7 @@ impl State {
         if self.relative > watch.fall * watch.peak && watch.waited <= LONGEST_WAIT {
             return Ok(true);
         }
-        let residual = system.residual()?;
-        system.set(self.q, residual - self.r)?;
-        let drift = system.relative_norm(self.q)?;
-        system.set(self.r, residual)?;
+        let drift = system.replace_residual(self.r, self.q)?;
         self.rho = system.measure_with(self.g, self.r)?.1;
         let fall = (drift / watch.peak / AIMED_DRIFT).clamp(DEEPEST_FALL, 0.1);
         *watch = Watch { peak: self.relative, fall, waited: 0 };

@@ -23,8 +23,8 @@ pub(super) struct Candidate<const D: usize> {
     pub(super) shift_applications: Option<f64>,
     /// For each signal, with its share of the set-up.
     pub(super) cost: f64,
-    /// What a preconditioner's own work adds to each iteration.
-    pub(super) application: f64,
+    /// The cost of one iteration, for a preconditioner with a forecast.
+    pub(super) iteration: Option<f64>,
     /// Whether it applies so many more shifts than conjugate gradients that it is passed over.
     pub(super) excessive: bool,
 }
@@ -51,7 +51,7 @@ impl<const D: usize> Candidate<D> {
 
     pub(super) fn preconditioned(g: Box<dyn Preconditioner<D>>, cost: f64) -> Self {
         let name = format!("the {} preconditioner", g.name());
-        Self { name, way: Way::Preconditioner(g), shift_applications: None, cost, application: 0.0, excessive: false }
+        Self { name, way: Way::Preconditioner(g), shift_applications: None, cost, iteration: None, excessive: false }
     }
 }
 
@@ -60,7 +60,7 @@ pub(super) fn preconditioners<const D: usize>(problem: &Problem<'_, D>, costs: &
     let matrix = Matrix { lanes: costs.lanes, ..problem.matrix() };
     let weighed = |g: Box<dyn Preconditioner<D>>| {
         g.forecast(&matrix).map(|forecast| Candidate {
-            application: forecast.application,
+            iteration: Some(costs.of_iteration(forecast)),
             ..Candidate::preconditioned(g, costs.of_forecast(forecast))
         })
     };
@@ -91,7 +91,7 @@ pub(super) fn polynomials<const D: usize>(
                 way: Way::Recipe(Recipe::QuasiNewton { g, single }),
                 shift_applications: Some(passes * (applications + h.shift_applications()) as f64),
                 cost: passes * (cost + costs.of_check(h)),
-                application: 0.0,
+                iteration: None,
                 excessive: false,
             });
         };
@@ -148,7 +148,7 @@ pub(super) fn conjugate_gradients<const D: usize>(problem: &Problem<'_, D>, cost
         way: Way::Recipe(Recipe::ConjugateGradients { preconditioner: None }),
         shift_applications: Some(iterations * h.shift_applications() as f64),
         cost: iterations * costs.of_cg_iteration(h) + costs.of_check(h),
-        application: 0.0,
+        iteration: None,
         excessive: false,
     }
 }

@@ -22,6 +22,8 @@ const SAMPLED_ROWS: usize = 32;
 const SINGLE_DISCOUNT: f64 = 0.6;
 /// Conjugate gradients also replaces its residual now and then, in `f64`.
 const SINGLE_CG_DISCOUNT: f64 = 0.7;
+/// Its updates have no indices, and its sums find their vectors in the cache.
+const SINGLE_UPDATE_DISCOUNT: f64 = 0.4;
 /// Below this many values the vectors sit in cache, and `f32` gains too little for its extra passes.
 const NARROW_FROM: usize = 1 << 16;
 /// The share of its bound that conjugate gradients is expected to need when the spectrum is smaller than its cube.
@@ -67,7 +69,8 @@ impl<'a, const D: usize> Model<'a, D> {
             Some(stored) if is_stencil(stored) => COST_PER_ENTRY[0],
             // The other factors of a product act as lanes.
             _ if D > 1 => COST_PER_ENTRY[2],
-            _ => COST_PER_ENTRY[1],
+            // A few lanes are fetched together.
+            _ => (COST_PER_ENTRY[1] / (lanes as f64).sqrt()).max(COST_PER_ENTRY[2]),
         };
         let entries = (0..D).map(|shift| footprint.mean_rows()[shift] * of_entry(shift)).sum::<f64>() / D as f64;
         Self { problem, lanes, signals: signals as f64, values: footprint.vertices().saturating_mul(lanes), entries }
@@ -101,19 +104,30 @@ impl<'a, const D: usize> Model<'a, D> {
         self.of(h, self.problem.expected.precision) + STREAMS_PER_CG_ITERATION + mask
     }
 
-    /// One solve by preconditioned conjugate gradients, with its share of the set-up.
-    pub(super) fn of_forecast(&self, forecast: Forecast) -> f64 {
+    /// One iteration with a preconditioner.
+    pub(super) fn of_iteration(&self, forecast: Forecast) -> f64 {
         let h = self.problem.recurrence.work();
-        let own = if forecast.iterations > 1.0 { self.of_cg_iteration(h) } else { STREAMS_PER_PASS };
-        // The diagonal is fused into an iteration that runs in f32.
-        let own = if forecast.application == 0.0 && self.may_narrow() { SINGLE_CG_DISCOUNT * own } else { own };
-        forecast.set_up / self.signals + forecast.iterations * (forecast.application + own) + self.of_check(h)
+        let (whole, product) = (self.of_cg_iteration(h), self.of(h, self.problem.expected.precision));
+        match forecast {
+            Forecast { iterations: ..=1.0, application, .. } => application + STREAMS_PER_PASS,
+            // The diagonal is fused into an iteration that runs in f32.
+            Forecast { application: 0.0, .. } if self.may_narrow() => {
+                SINGLE_CG_DISCOUNT * product + SINGLE_UPDATE_DISCOUNT * (whole - product)
+            }
+            Forecast { application, .. } => application + whole,
+        }
     }
 
-    /// The nanoseconds of conjugate gradients for each of its rounds, with a G of this cost.
-    pub(super) fn round(&self, application: f64) -> f64 {
+    /// One solve by preconditioned conjugate gradients, with its share of the set-up.
+    pub(super) fn of_forecast(&self, forecast: Forecast) -> f64 {
+        let check = self.of_check(self.problem.recurrence.work());
+        forecast.set_up / self.signals + forecast.iterations * self.of_iteration(forecast) + check
+    }
+
+    /// The nanoseconds for each round of an iteration of this cost, or else of plain conjugate gradients.
+    pub(super) fn round(&self, iteration: Option<f64>) -> f64 {
         let h = self.problem.filter.recurrence.work();
-        self.nanoseconds(self.of_cg_iteration(h) + application) / h.rounds().max(1) as f64
+        self.nanoseconds(iteration.unwrap_or_else(|| self.of_cg_iteration(h))) / h.rounds().max(1) as f64
     }
 
     /// The highest degree of an interpolant that takes less to find than a method of this cost takes to run.

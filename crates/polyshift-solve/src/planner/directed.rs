@@ -74,7 +74,7 @@ pub(super) fn plan<const D: usize>(
         rescues.push(Arc::new(Standby { name: "quasi-Newton", method: plan.method, rounds: Some(rounds) }));
     }
     let factors = factorization(problem).filter(|_| !polynomials_only);
-    let factors = factors.map(|whole| Arc::new(Factorizing::new(whole, costs.round(0.0), None)) as Arc<dyn Rescue>);
+    let factors = factors.map(|whole| Arc::new(Factorizing::new(whole, costs.round(None), None)) as Arc<dyn Rescue>);
     let last = Standby { name: Krylov::Gmres.title(), method: Krylov::Gmres.plan(None, problem)?.method, rounds: None };
     rescues.extend(factors.clone().into_iter().chain([Arc::new(last) as _]).chain(factors));
     explanation +=

@@ -155,8 +155,10 @@ impl<const D: usize> Solver<D> for Planner {
                 && problem.matrix().weights().is_none()
                 && is_flat(&problem.matrix())
         };
-        let share = || if is_likely() { FLAT_ANALYSIS_SHARE } else { ANALYSIS_SHARE };
-        let analysis = worthwhile.and_then(|whole| whole.analyse(share() * predicted).ok().flatten());
+        let analysis = worthwhile.and_then(|whole| {
+            let budget = predicted * if is_likely() { FLAT_ANALYSIS_SHARE } else { ANALYSIS_SHARE };
+            whole.is_promising(budget, predicted).then(|| whole.analyse(budget).ok().flatten())?
+        });
         let direct = |analysis: &Analysis| {
             (analysis.factor_cost() + costs.signals * analysis.solve_cost(costs.lanes)) / predicted
         };
@@ -173,10 +175,10 @@ impl<const D: usize> Solver<D> for Planner {
         }
 
         let plans = weighed.iter().enumerate().map(|(rank, candidate)| Ok((rank, candidate.plan(problem)?)));
-        let mut round = costs.round(0.0);
+        let mut round = costs.round(None);
         let mut plan = match plans.find_or_first(Result::is_ok).transpose().map_err(|error: SolveError| error)? {
             Some((rank, plan)) => {
-                round = costs.round(weighed[rank].application);
+                round = costs.round(weighed[rank].iteration);
                 let coarser = weighed[rank + 1..].iter().find(|candidate| is_multilevel(candidate));
                 let rescue =
                     coarser.and_then(|candidate| Coarsening::new(problem, costs.nanoseconds(candidate.cost) / round));

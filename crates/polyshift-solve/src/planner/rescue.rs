@@ -98,7 +98,8 @@ impl<const D: usize> Rescue for Factorizing<D> {
         let spent = rounds as f64 * self.round;
         let budget = ahead.map_or(4.0 * spent + LAST_RESORT, |ahead| ahead.min(FARTHEST[1]) * spent);
         let found = &mut *self.found.lock().unwrap_or_else(PoisonError::into_inner);
-        if found.analysis.is_none() && found.missed < budget {
+        let is_promising = || ahead.is_none() || self.factorization.is_promising(ANALYSIS_SHARE * budget, budget);
+        if found.analysis.is_none() && found.missed < budget && is_promising() {
             let analysis = self.factorization.analyse(ANALYSIS_SHARE * budget);
             found.missed = if analysis.is_ok() { budget } else { f64::INFINITY };
             found.analysis = analysis.ok().flatten();

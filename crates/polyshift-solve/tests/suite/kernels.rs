@@ -54,6 +54,16 @@ fn stencils() {
 }
 
 #[test]
+fn stencils_whose_blocks_repeat_but_for_a_few_rows() {
+    let grid = Graph::grid(12, 700).unwrap();
+    let looped = Graph::from_edges(6000, (1..6000).map(|i| (i - 1, i)).chain([(3000, 3000), (4100, 4100)])).unwrap();
+    let weighted = grid.edges().map(|(a, b, _)| (a, b, 1.0 + (a * b % 11) as f64));
+    for graph in [Graph::from_weighted_edges(8400, weighted).unwrap(), grid.clone(), looped] {
+        itertools::iproduct!(KINDS, [1, 2, 4]).for_each(|(kind, channels)| check(&graph.shift(kind), channels));
+    }
+}
+
+#[test]
 fn products() {
     let (mesh, other) = (neighbours(1500, 5).normalized_laplacian(), untidy(45, 3).random_walk_laplacian());
     let (path, long) = (Graph::path(59).unwrap().normalized_laplacian(), Graph::cycle(9000).unwrap().laplacian());
@@ -79,12 +89,15 @@ fn complex_shifts() {
 fn the_bits_do_not_depend_on_the_threads() {
     let single = neighbours(140_000, 4).normalized_laplacian();
     let pair = product((neighbours(900, 5).random_walk_laplacian(), Graph::path(59).unwrap().laplacian()));
+    // It has few vertices, and is shared out for its many entries.
+    let hubs = Graph::barabasi_albert(20_000, 6, 1).unwrap().laplacian();
     let results = [1, 2, 5].map(|threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let (h, g) = (single.filter(polynomial("1 + t")), pair.filter(polynomial("1 + t1 + t2")));
             let (y, z) = (noise::<f64>(140_000, 1), noise::<f64>(900 * 59 * 3, 1));
             let cg = (h.inverse(ConjugateGradients::new()).unwrap(), g.inverse(ConjugateGradients::new()).unwrap());
-            [h.solve(&y), g.solve(&z), cg.0.solve(&y), cg.1.solve(&z)].map(|x| x.unwrap().into_signal())
+            let small = hubs.filter(polynomial("1 + t")).solve(&y[..20_000]);
+            [small, h.solve(&y), g.solve(&z), cg.0.solve(&y), cg.1.solve(&z)].map(|x| x.unwrap().into_signal())
         })
     });
     assert!(results.iter().all_equal());

@@ -75,6 +75,20 @@ fn the_choice_follows_the_gaps() {
 }
 
 #[test]
+fn a_far_stronger_axis_is_transformed_and_an_expander_is_not_coarsened() {
+    let hubs = Graph::barabasi_albert(1500, 3, 1).unwrap().laplacian();
+    let frames = polyshift_shift::product((hubs, Graph::cycle(64).unwrap().laplacian()));
+    let observed: Vec<bool> = noise::<f64>(96_000, 2).iter().map(|value| value.abs() < 0.003).collect();
+    let h = frames.filter(polynomial("2 t1 + 1500 t2"));
+    let x = h.masked(&observed).unwrap().denoise(&noise::<f64>(96_000, 1)).unwrap();
+    assert_eq!(x.report().method(), "conjugate gradients with the transform preconditioner");
+
+    let h = Graph::barabasi_albert(30_000, 7, 1).unwrap().laplacian().filter(polynomial("1 + 500t"));
+    let x = h.solve(&noise::<f64>(90_000, 1)).unwrap();
+    assert_eq!(x.report().method(), "conjugate gradients with the diagonal preconditioner");
+}
+
+#[test]
 fn a_bad_diagonal_is_refused_with_its_cause() {
     let (h, y) = (Graph::from_edges(4, [(0, 1), (2, 3)]).unwrap().laplacian().filter(polynomial("t")), [1.0; 4]);
     let refusal = |weights: &[f64]| (&h + diagonal(weights)).solve(&y).unwrap_err();

@@ -27,6 +27,8 @@ pub(super) struct Barrier {
     image: Vec<f64>,
     /// The largest entry of v in each channel.
     heights: Vec<f64>,
+    /// Whether no row of h(S) has a negative sum.
+    is_dominant: bool,
 }
 
 impl Barrier {
@@ -39,19 +41,20 @@ impl Barrier {
         }
         let expected = Expected { tolerance: ROUGH, lanes: 1, precision: Precision::Double };
         let diagonal = Problem::new(&penalty.shifts, &penalty.symbol, None, expected)?.matrix().diagonal();
-        let mut this = Self { diagonal, image: Vec::new(), heights: Vec::new() };
+        let is_dominant = penalty.uses_only(&LAPLACIANS[..2])?;
+        let mut this = Self { diagonal, image: Vec::new(), heights: Vec::new(), is_dominant };
 
         let free = |weight: f64, value: f64| if weight == f64::INFINITY { 0.0 } else { value };
-        let goal: Vec<f64> = izip!(&fit.weights, this.spread(fit)).map(|(&w, own)| free(w, w + own)).collect();
+        let goal: Vec<f64> = izip!(&*fit.weights, this.spread(fit)).map(|(&w, own)| free(w, w + own)).collect();
         // Away from the readings h(S) maps constants to zero, so with gaps v = 1 is not worth a try.
-        let has_gaps = fit.largest(fit.weights.iter().map(|&weight| f64::from(weight == 0.0))).contains(&1.0);
+        let has_gaps = penalty.shifts.largest(f64::from(fit.weights.contains(&0.0))) > 0.0;
         let start = has_gaps.then(|| fit.solve(&goal, first_residual(fit, &goal)).ok()).flatten();
         let ones = || fit.weights.iter().map(|&weight| free(weight, 1.0)).collect();
         let mut v: Vec<f64> = start.map_or_else(ones, |v| v.into_iter().map(f64::abs).collect());
         for attempt in 0.. {
             let mut image = fit.pull(&v)?;
-            this.image = this.rounding(fit, &v, &image);
-            for (image, least, &weight, v) in izip!(&mut image, &mut this.image, &fit.weights, &v) {
+            this.image = this.rounding(fit, v.iter().copied().zip(image.iter().copied())).collect();
+            for (image, least, &weight, v) in izip!(&mut image, &mut this.image, &*fit.weights, &v) {
                 *image = free(weight, weight * v + *image);
                 *least = *image - *least;
             }
@@ -73,9 +76,27 @@ impl Barrier {
         fit: &Fit<'_, D, F>,
         [y, x, residual]: [&[f64]; 3],
     ) -> Result<Vec<f64>, SolveError> {
+        // The largest value may stand for all, which spares a product and is nearly always sharp enough.
+        if self.is_dominant {
+            let largest = fit.largest(x.iter().map(|x| x.abs())).into_iter().fold(0.0, f64::max);
+            let errors = self.errors(fit, [y, residual], (0..x.len()).map(|_| (largest, 0.0)));
+            if errors.iter().all(|&error| error <= fit.tolerance) {
+                return Ok(errors);
+            }
+        }
         let sizes: Vec<f64> = x.iter().map(|x| x.abs()).collect();
         let pull = fit.pull(&sizes)?;
-        let ratios = izip!(&fit.weights, y, residual, self.rounding(fit, &sizes, &pull), &self.image).map(
+        Ok(self.errors(fit, [y, residual], sizes.into_iter().zip(pull)))
+    }
+
+    /// The same from the `sizes` that [`rounding`](Self::rounding) takes.
+    fn errors<const D: usize, F: Family<D>>(
+        &self,
+        fit: &Fit<'_, D, F>,
+        [y, residual]: [&[f64]; 2],
+        sizes: impl Iterator<Item = (f64, f64)>,
+    ) -> Vec<f64> {
+        let ratios = izip!(&*fit.weights, y, residual, self.rounding(fit, sizes), &self.image).map(
             |(&weight, y, r, doubt, &image)| match weight {
                 f64::INFINITY => 0.0,
                 _ => (r.abs() + doubt + 4.0 * f64::EPSILON * weight * y.abs()) / image.max(0.0),
@@ -83,7 +104,7 @@ impl Barrier {
         );
         // Centring rounded each reading, which moves x by no more than that.
         let bound = |(ratio, height): (f64, &f64)| SLACK * ratio * height.max(f64::MIN_POSITIVE) + 2.0 * f64::EPSILON;
-        Ok(fit.largest(ratios).into_iter().zip(&self.heights).map(bound).collect())
+        fit.largest(ratios).into_iter().zip(&self.heights).map(bound).collect()
     }
 
     fn holds<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>) -> bool {
@@ -95,15 +116,19 @@ impl Barrier {
         (0..fit.weights.len()).map(move |at| self.diagonal[if lanes == 1 { at } else { at / lanes }])
     }
 
-    /// A bound on the rounding error in each entry of Hx, from u = |x| and h(S)·u. By the signs of its entries,
-    /// |h(S)|·u is 2·diag(h(S))·u − h(S)·u.
-    fn rounding<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>, u: &[f64], pull: &[f64]) -> Vec<f64> {
+    /// A bound on the rounding error in each entry of Hx, from the entries of some u ≥ |x| and of h(S)·u, or less. By the
+    /// signs of its entries, |h(S)|·u is 2·diag(h(S))·u − h(S)·u.
+    fn rounding<const D: usize, F: Family<D>>(
+        &self,
+        fit: &Fit<'_, D, F>,
+        sizes: impl Iterator<Item = (f64, f64)>,
+    ) -> impl Iterator<Item = f64> {
         let share = (fit.penalty.shifts.footprint().longest_row() + 4 * D + 8) as f64 * f64::EPSILON;
-        let entry = |(&weight, own, u, pull): (&f64, f64, &f64, &f64)| match weight {
+        let entry = move |(&weight, own, (u, pull)): (&f64, f64, (f64, f64))| match weight {
             f64::INFINITY => 0.0,
             _ => share * ((2.0 * own + weight) * u - pull).abs(),
         };
-        izip!(&fit.weights, self.spread(fit), u, pull).map(entry).collect()
+        izip!(&*fit.weights, self.spread(fit), sizes).map(entry)
     }
 }
 
@@ -119,6 +144,9 @@ fn first_residual<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, goal: &[f64
 /// For each channel, a bound on the 2-norm of the error. It is infinite unless the eigenvalues of H keep off zero.
 pub(super) fn by_spectrum<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, x: &[f64], residual: &[f64]) -> Vec<f64> {
     let conditioning = fit.inverse.conditioning;
+    if conditioning.number == f64::INFINITY {
+        return vec![f64::INFINITY; fit.channels];
+    }
     let residuals = fit.norms(residual.iter().map(|r| r / conditioning.size));
     let bound =
         |(r, x): (f64, f64)| SLACK * (conditioning.number * r + (conditioning.rounding + 2.0) * f64::EPSILON * x);

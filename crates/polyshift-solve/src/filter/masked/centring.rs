@@ -1,5 +1,6 @@
 //! Readings brought to within ±1 of zero, so that neither their offset nor their unit bears on a solve.
 
+use itertools::Itertools;
 use polyshift_poly::variables;
 use polyshift_shift::ShiftKind;
 use polyshift_shift::machine::Family;
@@ -31,13 +32,10 @@ impl Centring {
                 .filter(|whole| !is_connected(whole, used))
                 .map_or(1, |whole| this.number(representatives(whole, used)));
             this.ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; count * lanes];
-            for (vertex, (y, weights)) in y.chunks(lanes).zip(fit.weights.chunks(lanes)).enumerate() {
-                let first = this.first(vertex);
-                for (range, (&y, _)) in
-                    this.ranges[first..].iter_mut().zip(y.iter().zip(weights)).filter(|a| *a.1.1 > 0.0)
-                {
-                    *range = [range[0].min(y), range[1].max(y)];
-                }
+            for at in fit.weights.iter().positions(|&weight| weight > 0.0) {
+                let index = this.first(at / lanes) + at % lanes;
+                let range = &mut this.ranges[index];
+                *range = [range[0].min(y[at]), range[1].max(y[at])];
             }
             for range in &mut this.ranges {
                 let whole = [-shifts.largest(-range[0]), shifts.largest(range[1])];

@@ -1,14 +1,15 @@
 //! The equations (M + h(S))x = My on reals, with a plan for solving them roughly.
 
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 
 use itertools::izip;
-use num_complex::Complex64;
 use polyshift_precond::{Multilevel, Transform, Weights};
 use polyshift_shift::machine::{Family, Precision};
 use polyshift_shift::{ShiftError, Value};
 
+use super::reals::{complex, into_reals};
 use crate::driver::Goal;
 use crate::{ConjugateGradients, Filter, Inverse, Planner, Progress, Report, SolveError, Solver};
 
@@ -24,7 +25,7 @@ const BLIND_ITERATIONS: [usize; 2] = [200, 6];
 pub(super) struct Fit<'a, const D: usize, F> {
     pub(super) penalty: &'a Filter<D, F>,
     /// M at each real; infinite where x must equal y.
-    pub(super) weights: Vec<f64>,
+    pub(super) weights: Cow<'a, [f64]>,
     pub(super) channels: usize,
     /// The reals in one value.
     pub(super) parts: usize,
@@ -43,14 +44,17 @@ pub(super) struct Fit<'a, const D: usize, F> {
 impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     pub(super) fn new(
         penalty: &'a Filter<D, F>,
-        diagonal: &Weights,
+        diagonal: &'a Weights,
         solver: Option<&dyn Solver<D>>,
         [channels, parts]: [usize; 2],
         tolerance: f64,
     ) -> Result<Self, SolveError> {
         let (shifts, [least, largest]) = (&penalty.shifts, diagonal.bounds());
-        let weights = diagonal.spread(channels * parts, |_, weight| weight);
-        let mut sums = [weights.iter().map(|weight| weight / largest).sum(), weights.len() as f64];
+        let weights = diagonal.at_lanes(channels * parts);
+        let mut sums = [0.0, weights.len() as f64];
+        if largest > 0.0 {
+            sums[0] = weights.iter().map(|weight| weight / largest).sum();
+        }
         shifts.add_up(&mut sums);
         let top = penalty.symbol.evaluate(shifts.spectrum().cube().axes().map(|axis| axis.magnitude())).abs();
         let strength = if largest > 0.0 && sums[0] > 0.0 { top / largest * sums[1] / sums[0] } else { 0.0 };
@@ -80,7 +84,14 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least, and infinite
     /// if one is NaN.
     pub(super) fn largest(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
-        let largest = self.by_channel(values, |a, b| if b <= a { a } else { b.min(f64::INFINITY) });
+        let largest = self.by_channel(values, |a, b| {
+            if b <= a {
+                return a;
+            }
+            // As a rare branch, it keeps each comparison from waiting for the last.
+            std::hint::cold_path();
+            b.min(f64::INFINITY)
+        });
         largest.into_iter().map(|value| self.penalty.shifts.largest(value)).collect()
     }
 
@@ -111,13 +122,13 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         if self.parts == 1 {
             return self.penalty.apply_to(x, None, rounds);
         }
-        Ok(reals(self.penalty.apply_to(&complex(x), None, rounds)?))
+        Ok(into_reals(self.penalty.apply_to(complex(x), None, rounds)?))
     }
 
     /// M(y − x) − h(S)x, and zero where x is pinned.
     pub(super) fn residual(&self, y: &[f64], x: &[f64]) -> Result<Vec<f64>, SolveError> {
         let mut residual = self.pull(x)?;
-        for (r, &weight, y, x) in izip!(&mut residual, &self.weights, y, x) {
+        for (r, &weight, y, x) in izip!(&mut residual, &*self.weights, y, x) {
             *r = if weight == f64::INFINITY { 0.0 } else { weight * (y - x) - *r };
         }
         Ok(residual)
@@ -125,7 +136,7 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
 
     /// H⁻¹b, to this relative residual or as near as rounding lets it come.
     pub(super) fn solve(&self, b: &[f64], tolerance: f64) -> Result<Vec<f64>, SolveError> {
-        if self.parts == 1 { self.run(b, tolerance) } else { self.run(&complex(b), tolerance).map(reals) }
+        if self.parts == 1 { self.run(b, tolerance) } else { self.run(complex(b), tolerance).map(into_reals) }
     }
 
     fn run<T: Value>(&self, b: &[T], tolerance: f64) -> Result<Vec<T>, SolveError> {
@@ -156,12 +167,4 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         self.report.replace(Some(earlier.map_or(report.clone(), |earlier| earlier.followed_by(&report))));
         Ok(x)
     }
-}
-
-fn complex(reals: &[f64]) -> Vec<Complex64> {
-    reals.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect()
-}
-
-fn reals(values: Vec<Complex64>) -> Vec<f64> {
-    values.into_iter().flat_map(|value| [value.re, value.im]).collect()
 }

@@ -3,14 +3,16 @@
 mod bound;
 mod centring;
 mod fit;
+mod reals;
 mod refinement;
 
-use num_complex::Complex64;
+use itertools::izip;
 use polyshift_precond::{Preconditioner, Weights};
-use polyshift_shift::machine::Family;
+use polyshift_shift::machine::{Family, Format};
 use polyshift_shift::{Shifts, Signal, Value};
 
 use self::fit::Fit;
+use self::reals::{from_reals, into_reals};
 use super::Filter;
 use crate::driver::Goal;
 use crate::{ConjugateGradients, Planner, Preconditioned, Solution, SolveError, Solver};
@@ -93,21 +95,17 @@ impl<const D: usize, F: Family<D>> Masked<'_, D, F> {
     /// The work is done on reals in `f64`, because a strong penalty amplifies rounding error.
     fn fit<T: Value>(&self, weights: &Weights, y: &[T], rows: Option<usize>) -> Result<Solution<Vec<T>>, SolveError> {
         self.check_length(y.len())?;
-        let each = weights.spread((y.len() / weights.values().len().max(1)).max(1) * weights.channels(), |_, w| w);
-        let zero = T::from_complex(Complex64::ZERO);
-        let readings: Vec<T> = y.iter().zip(&each).map(|(&y, &weight)| if weight > 0.0 { y } else { zero }).collect();
+        let each = weights.at_lanes((y.len() / weights.values().len().max(1)).max(1) * weights.channels());
+        let mut readings = Format::try_output::<T>(y.len())?;
+        izip!(&mut readings, y, &*each).for_each(|(out, &y, &w)| *out = if w > 0.0 { y } else { T::zeroed() });
         let format = self.penalty.shifts.survey(&readings, rows)?;
         let tolerance = self.penalty.tolerance_for(format.precision())?;
 
-        let parts = if T::COMPLEX { 2 } else { 1 };
-        let mut reals = Vec::with_capacity(parts * y.len());
-        readings.iter().map(|y| y.to_complex()).for_each(|y| reals.extend_from_slice(&[y.re, y.im][..parts]));
-        let fit = Fit::new(self.penalty, weights, self.solver(), [format.channels(), parts], tolerance)?;
-        let solution = refinement::solve(&fit, reals)?;
-
-        let value = |x: &[f64]| T::from_complex(Complex64::new(x[0], if T::COMPLEX { x[1] } else { 0.0 }));
-        let kept = |((x, &y), &weight): ((&[f64], &T), &f64)| if weight == f64::INFINITY { y } else { value(x) };
-        let mut solution = solution.map(|x| x.chunks(parts).zip(y).zip(&each).map(kept).collect::<Vec<T>>());
+        let fit = Fit::new(self.penalty, weights, self.solver(), [format.channels(), T::PARTS], tolerance)?;
+        let mut solution = refinement::solve(&fit, into_reals(readings))?.map(from_reals::<T>);
+        if weights.pins() {
+            izip!(&mut solution.signal, y, &*each).filter(|value| *value.2 > 0.0).for_each(|(x, &y, _)| *x = y);
+        }
         let result = self.penalty.shifts.survey(&solution, None).map_err(|_| polyshift_shift::ShiftError::Overflow)?;
         let (epsilon, largest) =
             (format.precision().epsilon(), result.magnitudes().iter().copied().fold(0.0, f64::max));

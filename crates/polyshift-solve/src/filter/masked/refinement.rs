@@ -33,7 +33,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     mut y: Vec<f64>,
 ) -> Result<Solution<Vec<f64>>, SolveError> {
     let centring = Centring::new(fit, &mut y)?;
-    let mut x: Vec<f64> = izip!(&y, &fit.weights).map(|(&y, &w)| if w == f64::INFINITY { y } else { 0.0 }).collect();
+    let mut x: Vec<f64> = izip!(&y, &*fit.weights).map(|(&y, &w)| if w == f64::INFINITY { y } else { 0.0 }).collect();
     let mut residual = fit.residual(&y, &x)?;
     let scale = fit.largest(residual.iter().map(|r| r.abs())).into_iter().fold(f64::MIN_POSITIVE, f64::max);
     let (loads, readings) = (fit.norms(residual.iter().map(|r| r / scale)), fit.norms(y.iter().copied()));
@@ -57,13 +57,16 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
             },
         )?;
         izip!(&mut x, &correction).for_each(|(x, change)| *x += change);
-        residual = fit.residual(&y, &x)?;
-        errors.norms = by_spectrum(fit, &x, &residual);
-        if pass == 0 {
-            barrier = Barrier::new(fit)?;
-        } else if !is_short {
+        if pass > 0 && !is_short {
             errors.estimates = fit.largest(correction.iter().map(|change| change.abs()));
         }
+        // Memory that is reused costs far less than fresh pages.
+        drop((correction, residual));
+        if pass == 0 {
+            barrier = Barrier::new(fit)?;
+        }
+        residual = fit.residual(&y, &x)?;
+        errors.norms = by_spectrum(fit, &x, &residual);
         izip!(&mut errors.estimates, &loads).filter(|channel| *channel.1 == 0.0).for_each(|channel| *channel.0 = 0.0);
         if let Some(barrier) = &barrier {
             errors.largest = barrier.largest_errors(fit, [&y, &x, &residual])?;
@@ -115,8 +118,13 @@ impl Errors {
         units: &[f64],
         x: &[f64],
     ) -> (Option<f64>, LargestError) {
-        let scaled = x.iter().zip(units.iter().flat_map(|unit| std::iter::repeat_n(unit, fit.parts)).cycle());
-        let sizes = fit.norms(scaled.map(|(x, unit)| x / unit));
+        let sizes = match units {
+            [unit] => fit.norms(x.iter().map(|x| x * unit.recip())),
+            _ => {
+                let units = units.iter().flat_map(|unit| std::iter::repeat_n(unit, fit.parts)).cycle();
+                fit.norms(x.iter().zip(units).map(|(x, unit)| x / unit))
+            }
+        };
         let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
         let (mut relative, mut bound, mut estimate) = (0.0_f64, 0.0_f64, 0.0_f64);
         let modulus = (fit.parts as f64).sqrt();

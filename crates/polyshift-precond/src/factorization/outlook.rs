@@ -1,0 +1,57 @@
+//! What a factorization will cost at least, guessed from the shape of the graph before H is assembled.
+
+use itertools::Itertools;
+use polyshift_kernel::Stored;
+use polyshift_shift::Shifts;
+use polyshift_shift::machine::Family;
+
+use super::cost;
+use crate::reach::TREE_ROWS;
+
+/// The share of the walks of two hops that end at a vertex of their own, on a mesh. It is larger on other graphs.
+const DISTINCT_WALKS: f64 = 0.3;
+/// A few hubs can make a thin graph look wide, so an analysis that fits its budget this many times is always worth a try.
+const AMPLE: f64 = 10.0;
+
+/// See [`Factorization::is_promising`](super::Factorization::is_promising).
+pub(super) fn is_promising<const D: usize>(shifts: &Shifts<D>, degrees: [usize; D], budget: f64, limit: f64) -> bool {
+    let (size, actions) = (shifts.vertices(), shifts.core().actions().iter().zip(degrees));
+    let used = actions.filter(|shift| shift.1 > 0).filter_map(|(action, degree)| Some((action.stored()?, degree)));
+    let (used, rows) = (used.collect_vec(), shifts.footprint().mean_rows().iter().sum::<f64>());
+    let walks: f64 = used.iter().filter(|shift| shift.1 > 1).map(|shift| two_hop_walks(shift.0)).sum();
+    let entries = size as f64 * (1.0 + rows).max(DISTINCT_WALKS * walks);
+    let is_thin = entries <= 5.0 * size as f64;
+    let analysis = cost::of_step(size, (size as f64 * walks) as usize) + cost::of_analysis(entries, is_thin);
+    if analysis > budget || AMPLE * analysis <= budget || rows < TREE_ROWS {
+        return analysis <= budget;
+    }
+    // The vertices that split the graph end as one dense block. A graph with few cycles is split by fewer.
+    let across: f64 = used.iter().map(|&(stored, degree)| stored.radius() / degree as f64).sum();
+    let separator = (1.0 - 2.0 / rows) * size as f64 / across.max(2.0);
+    cost::of_factors(0.5 * separator.powi(2), separator.powi(3)) <= limit
+}
+
+/// From each vertex on average, where a hop may stay in place.
+fn two_hop_walks(stored: &Stored) -> f64 {
+    (0..stored.size()).map(|row| (stored.span(row).len() as f64 + 1.0).powi(2)).sum::<f64>()
+        / stored.size().max(1) as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use polyshift_graph::Graph;
+    use polyshift_shift::GraphShifts;
+
+    use super::*;
+
+    #[test]
+    fn wide_graphs_and_high_orders_need_more_time() {
+        let [grid, wide, tree] =
+            [Graph::grid(200, 200), Graph::barabasi_albert(40_000, 4, 1), Graph::barabasi_albert(40_000, 1, 1)]
+                .map(|graph| graph.unwrap().laplacian());
+        let within = |shifts, degree, seconds: f64| is_promising(shifts, [degree], 0.25e9 * seconds, 1e9 * seconds);
+        assert!(within(&grid, 1, 0.4) && within(&tree, 1, 0.2) && !within(&grid, 1, 0.01));
+        assert!(!within(&wide, 1, 0.4) && within(&wide, 1, 10.0));
+        assert!(!within(&tree, 2, 0.2) && within(&tree, 2, 2.0));
+    }
+}
