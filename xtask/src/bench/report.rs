@@ -125,10 +125,11 @@ pub(super) fn render(rows: &[Row], growths: &[Growth], bandwidth: f64) -> Result
     let resources = rows.iter().filter(|row| row.case.target.is_some()).map(|Row { case, ours, .. }| {
         let memory = ours.peak_bytes.map_or("–".into(), |peak| format!("{:.1}", peak / ours.signal_bytes));
         let rate = ours.step_bytes / ours.step_seconds;
-        vec![case.name.into(), memory, format!("{:.0} GB/s, {:.0}%", rate / 1e9, 100.0 * rate / bandwidth)]
+        let first = format!("{:.2}×", ours.first_solve / ours.timing.solve);
+        vec![case.name.into(), first, memory, format!("{:.0} GB/s, {:.0}%", rate / 1e9, 100.0 * rate / bandwidth)]
     });
     let title = format!("**Memory.** The measured memory bandwidth is {:.0} GB/s.", bandwidth / 1e9);
-    table(&mut text, &title, " | Peak ÷ signal | Kernel, share of bandwidth", resources)?;
+    table(&mut text, &title, " | First solve ÷ repeated | Peak ÷ signal | Kernel, share of bandwidth", resources)?;
 
     if !growths.is_empty() {
         let per_edge = growths.iter().map(|growth| {

@@ -75,7 +75,7 @@ fn iterations<const D: usize>(h: &Matrix<'_, D>, axes: &[Axis], symbol: &Symbol<
     let response = values.iter().map(|value| value.recip()).sum::<f64>() / values.len() as f64;
     let stiffest = if heaviest.is_finite() { 1.0 + heaviest * response } else { 2.0 * typical * response };
     // Weights that are light against h act much as their mean does.
-    let spread = 1.3 + 2.7 * (10.0 * (stiffest - 1.0)).clamp(0.0, 1.0) + 30.0 * least * response;
+    let spread = 1.3 + 2.7 * (50.0 * (stiffest - 1.0)).clamp(0.0, 1.0) + 30.0 * least * response;
     let softest = (least / (h.range().lower().max(0.0) + lightest)).min(spread).max(1.0);
     // No constant stands for the weights where the graph itself is uneven.
     0.35 * unevenness(h) * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
