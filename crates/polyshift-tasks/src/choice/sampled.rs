@@ -20,7 +20,7 @@ use crate::readings::Readings;
 use crate::space::Space;
 
 /// The probes hold at least this many values in all, since the trace's error falls with the root of their number.
-const PROBE_VALUES: usize = 1 << 14;
+const PROBE_VALUES: usize = 1 << 15;
 const MAX_PROBES: usize = 64;
 /// The residuals of x and of the other solves, as a part of the noise that the smoothing lets through. The trace is
 /// corrected to second order in its residual, and a gradient need not be precise.
