@@ -8,6 +8,7 @@ mod built_in;
 mod diagonal;
 mod error;
 mod factorization;
+mod gauss_seidel;
 mod matrix;
 mod multilevel;
 mod near_inverse;
@@ -19,6 +20,7 @@ mod weights;
 
 pub use diagonal::Diagonal;
 pub use error::PrecondError;
+pub use gauss_seidel::GaussSeidel;
 pub use matrix::Matrix;
 pub use multilevel::Multilevel;
 pub use near_inverse::NearInverse;
@@ -31,7 +33,7 @@ pub use weights::Weights;
 pub mod internal {
     pub use crate::diagonal::{Host, Proof, prove};
     pub use crate::factorization::{Analysis, Factorization, MAX_FACTOR_ENTRIES};
-    pub use crate::near_inverse::{Applier, Request, Signals};
+    pub use crate::near_inverse::{Applier, Request, Signals, Splitting};
     pub use crate::polynomial::product_range;
     pub use crate::preconditioner::{BuiltIn, Forecast, Kind};
     pub use crate::reach::is_flat;

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use polyshift_kernel::{Engine, Format, MachineError, Precision, Sum, Vector};
+use polyshift_kernel::{Engine, Format, MachineError, Precision, Sum, Sweep, Vector};
 use polyshift_poly::Interval;
 use polyshift_shift::Provenance;
 
@@ -16,6 +16,7 @@ pub struct NearInverse {
     start: Arc<Start>,
     fixed: bool,
     diagonal: Option<Arc<Vec<f64>>>,
+    splitting: Option<Splitting>,
     range: Option<Interval>,
     provenance: Provenance,
     iterations: Option<usize>,
@@ -45,6 +46,15 @@ pub struct Request {
     pub sum: Sum,
     /// The factor by which the residual has yet to fall. A G that iterates need go no further.
     pub reduction: f64,
+}
+
+/// H as the sum of a diagonal and the entries of one shift, for [`Sweep`]s.
+#[derive(Clone, Debug)]
+pub struct Splitting {
+    /// The reciprocals of the diagonal of H.
+    pub g: Arc<Vec<f64>>,
+    /// What h multiplies the shift by.
+    pub slope: f64,
 }
 
 impl NearInverse {
@@ -102,6 +112,7 @@ impl NearInverse {
             start: Arc::new(start),
             fixed: false,
             diagonal: None,
+            splitting: None,
             range: None,
             provenance: Provenance::Declared,
             iterations: None,
@@ -157,6 +168,28 @@ impl NearInverse {
             }
         });
         Self { diagonal, ..steps.fixed() }
+    }
+
+    /// A forward sweep and a backward one.
+    pub(crate) fn of_splitting(splitting: Splitting) -> Self {
+        let Splitting { g: entries, slope } = splitting.clone();
+        let steps = Self::from_steps(move |engine, Signals { precision, .. }| {
+            let [g, u, q] = [(); 3].map(|()| engine.acquire(precision));
+            let (g, u, q) = (g?, u?, q?);
+            engine.load_diagonal(g, &entries)?;
+            Ok(Box::new(move |engine, Request { out, scale, r, sum, .. }| {
+                engine.sweep(Sweep::Forward { g, slope, p: r, t: None, u, q })?;
+                engine.sweep(Sweep::Backward { g, slope, p: q, t: u })?;
+                engine.set(out, scale * u + sum)
+            }))
+        });
+        Self { splitting: Some(splitting), ..steps.fixed() }
+    }
+
+    /// What G sweeps over, if it is [`GaussSeidel`](crate::GaussSeidel)'s. The machine must then expect sweeps.
+    #[doc(hidden)]
+    pub fn splitting(&self) -> Option<&Splitting> {
+        self.splitting.as_ref()
     }
 
     /// The entries of G, if it is [`Diagonal`](crate::Diagonal)'s.

@@ -91,6 +91,8 @@ pub struct Forecast {
     pub application: f64,
     /// Iterations to the tolerance.
     pub iterations: f64,
+    /// Whether G is part of an iteration that can run in `f32`.
+    pub is_fused: bool,
 }
 
 /// Where a preconditioner comes from.
@@ -110,6 +112,8 @@ pub enum Kind<'a, const D: usize> {
 pub enum BuiltIn {
     /// [`Diagonal`](crate::Diagonal).
     Diagonal,
+    /// [`GaussSeidel`](crate::GaussSeidel).
+    GaussSeidel,
     /// [`Multilevel`](crate::Multilevel).
     Multilevel,
     /// [`Transform`](crate::Transform).

@@ -152,7 +152,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
 
     /// G·y: the first iterate, without the cost of its residual.
     pub(crate) fn approximate<T: Value>(&self, y: &[T]) -> Result<Vec<T>, SolveError> {
-        let format = self.filter.shifts().survey(y, None)?;
+        let format = self.filter.shifts().survey(y, None)?.sweeping(self.plan.sweeps);
         let mut x = Format::try_output(y.len())?;
         let (equations, method) = (self.equations(), &*self.plan.method);
         self.filter.shifts().run(&format, |machine| {
@@ -180,7 +180,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             (Goal::Steps(steps), _) => with_check(self.certificate.total(steps, Work::rounds)),
         };
         let widens = format.precision() == Precision::Single && !self.conditioning.suits_single(tolerance);
-        let held = format.clone().expecting_rounds(rounds);
+        let held = format.clone().expecting_rounds(rounds).sweeping(self.plan.sweeps);
         let held = if widens { held.widened() } else { held };
         let goal = match (goal, self.certificate.curve.as_ref().and_then(|curve| curve.iterations(tolerance))) {
             (Goal::Tolerance { limit: None }, Some(enough)) => {

@@ -117,6 +117,8 @@ pub struct Plan<const D: usize> {
     pub(crate) weights: Option<Weights>,
     /// A guess at the rounds of a run, where the certificate has no count.
     pub(crate) rounds: Option<usize>,
+    /// Whether the method makes Gauss–Seidel sweeps.
+    pub(crate) sweeps: bool,
     /// Planning that needs distributed shifts themselves, which a [`Problem`] cannot hold.
     pub(crate) finish: Option<Arc<Finish<D>>>,
 }
@@ -139,6 +141,7 @@ impl<const D: usize> Plan<D> {
             explanation: String::new(),
             weights: None,
             rounds: None,
+            sweeps: false,
             finish: None,
         }
     }

@@ -132,6 +132,9 @@ fn preconditioners() -> Result<(), Error> {
         check_preconditioner(g.clone())?;
         tables.push(format!("{}\n{}", g.name(), table(&h, [0], |_| ConjugateGradients::new().with(g.clone()))?));
     }
+    check_preconditioner::<1>(GaussSeidel::new())?;
+    let (h, sweeps) = (mesh.laplacian().filter(1.0 + variables::<1>()[0]), GaussSeidel::new());
+    tables.push(format!("Gauss-Seidel\n{}", table(&h, [0], |_| ConjugateGradients::new().with(sweeps))?));
     insta::assert_snapshot!(tables.join("\n"));
     Ok(())
 }

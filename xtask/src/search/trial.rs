@@ -218,7 +218,7 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
     }
 }
 
-const FORCED: u8 = 16;
+const FORCED: u8 = 17;
 
 fn solver<const D: usize>(choice: u8, degree: usize) -> Box<dyn Solver<D>> {
     let degree = degree / D;
@@ -239,7 +239,8 @@ fn solver<const D: usize>(choice: u8, degree: usize) -> Box<dyn Solver<D>> {
         12 => Box::new(ChebyshevAcceleration::new().with(Diagonal)),
         13 => Box::new(ConjugateGradients::new().with(Transform::new())),
         14 => Box::new(QuasiNewton::with(Transform::new())),
-        15..FORCED => Box::new(ConjugateGradients::new().with(Multilevel::new())),
+        15 => Box::new(ConjugateGradients::new().with(Multilevel::new())),
+        16..FORCED => Box::new(ConjugateGradients::new().with(GaussSeidel::new())),
         _ => Box::new(Planner::new()),
     }
 }

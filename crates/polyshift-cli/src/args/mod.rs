@@ -226,6 +226,8 @@ pub(crate) enum Precondition {
     None,
     /// The diagonal of h(S), for hubs and uneven weights
     Diagonal,
+    /// Sweeps through the vertices, for large networks with hubs
+    GaussSeidel,
     /// Sines and cosines along paths, cycles and circulants, and eigenvectors of small graphs
     Transform,
     /// Ever coarser graphs, for strong smoothing

@@ -107,11 +107,16 @@ fn no_default_degree_is_taken_that_would_barely_converge() {
 fn each_preconditioner_can_be_asked_for() {
     let folder = Folder::new().with("y.csv", "1\n0\n0\n");
     let solve = "solve --graph path:3 --filter 1+t --signal y.csv --out x.csv";
-    for (name, method) in
-        [("diagonal", "chebyshev"), ("diagonal", "auto"), ("transform", "cg"), ("multilevel", "auto"), ("none", "auto")]
-    {
+    for (name, method) in [
+        ("diagonal", "chebyshev"),
+        ("diagonal", "auto"),
+        ("gauss-seidel", "auto"),
+        ("transform", "cg"),
+        ("multilevel", "auto"),
+        ("none", "auto"),
+    ] {
         let json = folder.ok(&format!("{solve} --precondition {name} --method {method}"));
-        assert_eq!(json["algorithm"].as_str().unwrap().contains(name), name != "none");
+        assert_eq!(json["algorithm"].as_str().unwrap().to_lowercase().contains(name), name != "none");
         assert_close(&folder.numbers("x.csv"), &[0.625, 0.25, 0.125], 1e-7);
     }
     folder.fails(&format!("{solve} --precondition diagonal --method cipa"), 2, &["--precondition"]);

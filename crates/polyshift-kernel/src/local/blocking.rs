@@ -118,6 +118,7 @@ mod tests {
     use polyshift_poly::Complex;
 
     use crate::local::fixtures::{normalized, product, single};
+    use crate::local::scheme::Purpose;
     use crate::*;
 
     /// A recurrence that overwrites what it has just read, with updates and changes of precision between its steps.
@@ -145,7 +146,7 @@ mod tests {
         let signal = &(0..shifts.vertices() * channels * T::PARTS).map(|i| (i as f64).cos()).collect_vec();
         let format = Format::survey::<T>(bytemuck::cast_slice(signal), None, shifts.vertices()).unwrap();
         let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let scheme = pool(1).install(|| core.scheme(format.lanes(), true).unwrap());
+        let scheme = pool(1).install(|| core.scheme(format.lanes(), Purpose::ManyRounds).unwrap());
         assert!(scheme.blocking.depth > 2, "{:?} on {shifts:?}", scheme.blocking);
 
         let stepwise = recurrence::<D>(&mut LocalMachine::new(&core, &format).unwrap(), signal).unwrap();
@@ -154,7 +155,7 @@ mod tests {
                 pool(threads).install(|| LocalMachine::run(&core, &format, |machine| recurrence::<D>(machine, signal)));
             assert!(blocked.unwrap().unwrap() == stepwise, "{threads} threads on {shifts:?}");
         }
-        assert!(Arc::ptr_eq(&scheme, &core.scheme(format.lanes(), true).unwrap()));
+        assert!(Arc::ptr_eq(&scheme, &core.scheme(format.lanes(), Purpose::ManyRounds).unwrap()));
     }
 
     #[test]

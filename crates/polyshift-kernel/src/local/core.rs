@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use polyshift_graph::OutOfMemory;
 
 use super::Operators;
-use super::scheme::Scheme;
+use super::scheme::{Purpose, Scheme};
 use super::vectors::Slot;
 
 /// Callers alternate between a few channel counts at most: a signal and its probes, say.
@@ -25,11 +25,11 @@ impl Core {
     }
 
     /// No lock is held while a scheme is built, because building uses the thread pool.
-    pub(super) fn scheme(&self, lanes: usize, reorder: bool) -> Result<Arc<Scheme>, OutOfMemory> {
-        if let Some(known) = lock(&self.schemes).iter().find(|scheme| scheme.key == (lanes, reorder)) {
+    pub(super) fn scheme(&self, lanes: usize, purpose: Purpose) -> Result<Arc<Scheme>, OutOfMemory> {
+        if let Some(known) = lock(&self.schemes).iter().find(|scheme| scheme.key == (lanes, purpose)) {
             return Ok(known.clone());
         }
-        let scheme = Arc::new(Scheme::new(self, lanes, reorder)?);
+        let scheme = Arc::new(Scheme::new(self, lanes, purpose)?);
         let mut schemes = lock(&self.schemes);
         schemes.truncate(KEPT_SCHEMES - 1);
         schemes.insert(0, scheme.clone());

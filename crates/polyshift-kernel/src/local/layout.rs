@@ -117,6 +117,11 @@ impl Layout {
         self.axes.iter().map(along).sum()
     }
 
+    /// Whether the values lie as in the user's array, with padding only at the end.
+    pub(super) fn keeps_order(&self) -> bool {
+        self.inner.is_none() && self.stride == self.lanes && self.axes.iter().all(|axis| axis.order.is_empty())
+    }
+
     /// Whether each line is one stretch of the user's array.
     pub(super) fn lines_are_contiguous(&self) -> bool {
         self.inner.is_none_or(|axis| self.axes[axis].vertex_step == 1)

@@ -6,13 +6,14 @@ use smallvec::SmallVec;
 
 use super::Core;
 use super::kernel::Kernel;
-use super::scheme::Scheme;
+use super::scheme::{Purpose, Scheme};
 use super::sums::{InnerProduct, Shares};
+use super::sweeps;
 use super::task::{Cover, Product, Task};
 use super::transfer::{Transfer, tiled};
 use super::vectors::{Slot, Stretch, either};
 use crate::loops::{Buffer, Operand, Real, plain};
-use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Values, ValuesMut, Vector};
+use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Sweep, Values, ValuesMut, Vector};
 
 /// Reordering a graph costs about as much as it saves in this many rounds.
 const ROUNDS_TO_REORDER: usize = 8;
@@ -46,7 +47,12 @@ impl LocalMachine {
             return Err(MachineError::SignalLength { values: 0, vertices: core.vertices() });
         }
         let core = core.clone();
-        let scheme = core.scheme(format.lanes(), format.expected_rounds() >= ROUNDS_TO_REORDER)?;
+        let purpose = match format.expected_rounds() {
+            _ if format.sweeps() => Purpose::Sweeps,
+            ..ROUNDS_TO_REORDER => Purpose::FewRounds,
+            _ => Purpose::ManyRounds,
+        };
+        let scheme = core.scheme(format.lanes(), purpose)?;
         let mut idle = core.swap_idle(Vec::new());
         idle.retain(|slot| either!(slot, buffer => buffer.len()) == scheme.layout.len);
         let (channels, parts) = (format.channels(), format.lanes() / format.channels());
@@ -369,6 +375,16 @@ impl Machine for LocalMachine {
         }
         let product = Product { coefficient, diagonal, runs: self.runs_of(diagonal).cloned(), x };
         self.submit(Task::combine(rest.out(), rest.terms(), Some(product)))
+    }
+
+    fn sweep(&mut self, sweep: Sweep) -> Result<f64, MachineError> {
+        self.catch_up();
+        let Kernel::Staged(kernel) = &self.scheme.kernel else {
+            return Err(MachineError::Misuse("a sweep needs a machine that expects it, and one real shift"));
+        };
+        let (Sweep::Backward { g, .. } | Sweep::Flat { g, .. } | Sweep::Forward { g, .. }) = sweep;
+        let (runs, weights) = (self.runs_of(g).cloned(), self.scheme.weights(&self.core, Metric::SelfAdjoint));
+        sweeps::run(kernel, sweep, [runs.as_deref().map(Vec::as_slice), weights], &mut self.vectors)
     }
 
     fn quadratic_form(&mut self, diagonal: Vector, x: Vector, sums: &mut [f64]) -> Result<(), MachineError> {

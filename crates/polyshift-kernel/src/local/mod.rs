@@ -11,6 +11,7 @@ mod operators;
 mod order;
 mod scheme;
 mod sums;
+mod sweeps;
 mod task;
 mod transfer;
 mod vectors;

@@ -12,10 +12,9 @@ use super::kernel::Kernel;
 use super::layout::Layout;
 use super::order::{WIDEST_WINDOW, breadth_first, clustered, is_scattered, sort_windows, stays_scattered};
 use super::transfer::Transfer;
-use crate::ShiftKind;
-use crate::Stored;
-use crate::loops::{Band, Buffer, Lines, Link, Sliced, zeros};
+use crate::loops::{Band, Buffer, Lines, Link, Sliced, Staged, zeros};
 use crate::machine::Metric;
+use crate::{Action, ShiftKind, Stored};
 
 /// With this many lanes, the channels of one vertex already fill the registers.
 const WIDE_LANES: usize = 16;
@@ -29,10 +28,19 @@ const CLUSTER_BYTES: usize = 128 << 10;
 const LEAST_CLUSTER: usize = 16;
 const LEAST_LEAD: usize = 1024;
 
+/// What a scheme is made for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Purpose {
+    FewRounds,
+    /// Enough of them to pay for reordering the vertices.
+    ManyRounds,
+    Sweeps,
+}
+
 /// Shifts prepared for signals with a given number of lanes.
 #[derive(Debug)]
 pub(super) struct Scheme {
-    pub(super) key: (usize, bool),
+    pub(super) key: (usize, Purpose),
     pub(super) layout: Layout,
     pub(super) kernel: Kernel,
     pub(super) blocking: Blocking,
@@ -42,9 +50,9 @@ pub(super) struct Scheme {
 }
 
 impl Scheme {
-    pub(super) fn new(operators: &Operators, lanes: usize, reorder: bool) -> Result<Self, OutOfMemory> {
+    pub(super) fn new(operators: &Operators, lanes: usize, purpose: Purpose) -> Result<Self, OutOfMemory> {
         let scheme = |layout, kernel, similarity| Self {
-            key: (lanes, reorder),
+            key: (lanes, purpose),
             blocking: Blocking::new(&layout, &kernel),
             layout,
             kernel,
@@ -52,6 +60,14 @@ impl Scheme {
             metric: OnceLock::new(),
         };
         let shifts: Vec<&Stored> = operators.actions.iter().filter_map(|action| action.stored()).collect();
+        if let (Purpose::Sweeps, [Action::Stored(shift)]) = (purpose, operators.actions())
+            && !shift.is_complex()
+        {
+            check_tables(&shifts, if shift.matrix.values().is_some() { 16 } else { 4 })?;
+            let (layout, kernel, similarity) = staged(operators, shift, lanes);
+            return Ok(scheme(layout, Kernel::Staged(Box::new(kernel)), similarity));
+        }
+        let reorder = purpose != Purpose::FewRounds;
         if !operators.is_tuned() || operators.vertices() == 0 {
             return Ok(scheme(Layout::packed(operators, lanes), Kernel::Plain, Vec::new()));
         }
@@ -130,20 +146,34 @@ fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) ->
     let searched = scattered.then(|| breadth_first(shift)).flatten();
     let mut order = searched.unwrap_or_else(|| (0..shift.size() as u32).collect());
     sort_windows(shift, &mut order, WIDEST_WINDOW);
-    // On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row.
-    let (shift, similarity) = if lanes == 1 && shift.kind == ShiftKind::Normalized && shift.matrix.values().is_none() {
-        let factor = |&row: &u32| {
-            Some(shift.degrees[row as usize]).filter(|&degree| degree > 0.0).map_or(1.0, |degree| degree.sqrt().recip())
-        };
-        let mut similarity = zeros(order.len());
-        similarity.par_iter_mut().zip(&order).with_min_len(1 << 14).for_each(|(out, row)| *out = factor(row));
-        (shift.as_kind(ShiftKind::RandomWalk), similarity)
-    } else {
-        (shift.clone(), Vec::new())
-    };
+    let (shift, similarity) = with_equal_entries(shift, lanes, &order);
     layout.reorder(0, order);
     let kernel = Sliced::new(&shift, &layout.axes[0].order, &layout.axes[0].place, layout.chunks.size, layout.stride);
     (layout, kernel, similarity)
+}
+
+fn staged(operators: &Operators, shift: &Stored, lanes: usize) -> (Layout, Staged, Vec<f64>) {
+    let layout = match lanes {
+        ..=SLICED_LANES => Layout::sliced(operators, lanes, shift.matrix.columns().len()),
+        _ => Layout::padded(operators, lanes, None),
+    };
+    let (shift, similarity) = with_equal_entries(shift, lanes, &[]);
+    let kernel = Staged::new(&shift, layout.chunks, layout.stride);
+    (layout, kernel, similarity)
+}
+
+/// On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row. Where that spares the
+/// weights, this is that shift, with the factors for the vertices in their `order`.
+fn with_equal_entries(shift: &Stored, lanes: usize, order: &[u32]) -> (Stored, Vec<f64>) {
+    if lanes > 1 || shift.kind != ShiftKind::Normalized || shift.matrix.values().is_some() {
+        return (shift.clone(), Vec::new());
+    }
+    let mut similarity = zeros(shift.size());
+    similarity.par_iter_mut().enumerate().with_min_len(1 << 14).for_each(|(at, out)| {
+        let degree = shift.degrees[order.get(at).map_or(at, |&row| row as usize)];
+        *out = if degree > 0.0 { degree.sqrt().recip() } else { 1.0 };
+    });
+    (shift.as_kind(ShiftKind::RandomWalk), similarity)
 }
 
 fn lines(
@@ -200,8 +230,9 @@ mod tests {
     use crate::local::fixtures::{normalized, product};
 
     fn chosen(shifts: &Operators, lanes: usize) -> String {
-        match Scheme::new(shifts, lanes, true).unwrap().kernel {
+        match Scheme::new(shifts, lanes, Purpose::ManyRounds).unwrap().kernel {
             Kernel::Plain => "plain".into(),
+            Kernel::Staged(_) => "staged".into(),
             Kernel::Sliced(_) => "sliced".into(),
             Kernel::Lines(lines) => format!("{} outer, {} stencil", lines.outer.len(), lines.bands.len()),
         }

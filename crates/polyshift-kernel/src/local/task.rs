@@ -101,10 +101,7 @@ impl Task {
     }
 
     fn pass<'a, I: Real>(&self, weights: &'a [f64], source: &'a [I], own: f64, inputs: &'a Stretch<'_>) -> Pass<'a, I> {
-        let values = |vector| match inputs.operand(vector) {
-            Operand::Single(values) => bytemuck::cast_slice(values),
-            Operand::Double(values) => bytemuck::cast_slice(values),
-        };
+        let values = |vector| inputs.operand(vector).values();
         let extra = [0, 1].map(|index| self.others.get(index).map(|term| (I::nearest(term.0), values(term.1))));
         Pass { weights, first: inputs.first, source, own, keep: self.keep.map(I::nearest), extra }
     }
@@ -118,6 +115,7 @@ fn fused<I: Real, O: Real>(kernel: &Kernel, pass: Pass<'_, I>, inputs: &Stretch<
     cover.for_each(inputs, out, |at, chunk| match kernel {
         Kernel::Sliced(kernel) => kernel.run(pass, at, chunk),
         Kernel::Lines(kernel) => kernel.run(pass, at, chunk),
+        Kernel::Staged(kernel) => kernel.run(pass, at, chunk),
         Kernel::Plain => unreachable!("the machine runs plain shifts itself"),
     });
 }

@@ -31,6 +31,10 @@ impl Transfer<'_> {
     pub(super) fn load<U: Real, T: Real>(&self, user: &[U], vector: &mut [T]) {
         let layout = self.layout;
         layout.chunks.for_each(vector, |at, chunk| match (self.permutation(), layout.stride) {
+            _ if layout.keeps_order() => vectorized(
+                #[inline(always)]
+                || self.load_in_order(&user[at..], at, chunk),
+            ),
             (Some(axis), 1) => self.load_singly(&axis.order, user, at, chunk),
             (Some(axis), stride) => vectorized(
                 #[inline(always)]
@@ -64,6 +68,28 @@ impl Transfer<'_> {
             .exactly_one()
             .ok()
             .filter(|axis| !axis.order.is_empty() && self.layout.stride <= SHORT_LINE)
+    }
+
+    #[inline(always)]
+    fn load_in_order<U: Real, T: Real>(&self, user: &[U], at: usize, chunk: &mut [T]) {
+        let (live, padding) = chunk.split_at_mut(chunk.len().min(user.len()));
+        padding.fill(T::default());
+        if self.similarity.is_empty() {
+            return self.scale(user, live);
+        }
+        for (out, value, factor) in izip!(live, user, &self.similarity[at..]) {
+            *out = T::nearest(value.widen() * self.scales[0] * factor);
+        }
+    }
+
+    #[inline(always)]
+    fn store_in_order<T: Real, U: Real>(&self, vector: &[T], at: usize, chunk: &mut [U]) {
+        if self.similarity.is_empty() {
+            return self.scale(vector, chunk);
+        }
+        for (out, value, factor) in izip!(chunk, vector, &self.similarity[at..]) {
+            *out = U::nearest(value.widen() / factor * self.scales[0]);
+        }
     }
 
     /// With one value at a vertex, the shortest loop keeps the most reads under way.
@@ -132,7 +158,9 @@ impl Transfer<'_> {
             vectorized(
                 #[inline(always)]
                 || {
-                    if let Some(axis) = self.permutation() {
+                    if layout.keeps_order() {
+                        self.store_in_order(&vector[at..], at, chunk);
+                    } else if let Some(axis) = self.permutation() {
                         match layout.stride {
                             1 => self.store_singly(&axis.place[at..], vector, chunk),
                             _ => self.store_permuted(&axis.place[at / layout.lanes..], vector, chunk),

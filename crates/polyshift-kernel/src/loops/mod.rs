@@ -16,6 +16,7 @@ pub(crate) mod process;
 mod real;
 mod simd;
 mod sliced;
+mod staged;
 
 pub(crate) use band::Band;
 pub use buffer::zeros;
@@ -30,3 +31,5 @@ pub(crate) use real::Real;
 pub(crate) use simd::BLOCK;
 pub use simd::vectorized;
 pub(crate) use sliced::{HEIGHT, Sliced};
+pub use staged::STAGES;
+pub(crate) use staged::{Relaxation, Staged};

@@ -30,6 +30,14 @@ impl<'a> Operand<'a> {
         }
     }
 
+    /// The values, which must be of this precision.
+    pub(crate) fn values<T: Real>(self) -> &'a [T] {
+        match self {
+            Self::Single(values) => bytemuck::cast_slice(values),
+            Self::Double(values) => bytemuck::cast_slice(values),
+        }
+    }
+
     /// The values from `at` on.
     pub(crate) fn after(self, at: usize) -> Self {
         match self {

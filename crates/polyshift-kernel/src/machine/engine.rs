@@ -1,4 +1,4 @@
-use super::{Machine, Metric, Step, Sum, Vector};
+use super::{Machine, Metric, Step, Sum, Sweep, Vector};
 use crate::{MachineError, Precision, Values, ValuesMut};
 
 /// A machine as solvers see it: it recycles vectors, skips work on those known to be zero, and counts the rest.
@@ -232,6 +232,23 @@ impl<'m> Engine<'m> {
         let sum = self.without_zeros(sum)?;
         self.slot(out)?.zero = false;
         self.machine.multiply(diagonal, (c, x), &Step::new(out, None, &sum.terms))
+    }
+
+    /// See [`Machine::sweep`]. The two sweeps together read each entry once, so the forward one counts as a round.
+    pub fn sweep(&mut self, sweep: Sweep) -> Result<f64, MachineError> {
+        match sweep {
+            Sweep::Backward { p, t, .. } => {
+                self.settle(p)?;
+                self.slot(t)?.zero = false;
+            }
+            Sweep::Flat { p, t, .. } => (self.slot(p)?.zero, self.slot(t)?.zero) = (false, false),
+            Sweep::Forward { p, t, u, q, .. } => {
+                t.into_iter().chain([p]).try_for_each(|vector| self.settle(vector))?;
+                (self.slot(u)?.zero, self.slot(q)?.zero) = (false, false);
+                self.work = self.work + Work { shift_applications: 1, rounds: 1, global_sums: 1 };
+            }
+        }
+        self.machine.sweep(sweep)
     }
 
     /// See [`Machine::divide`].

@@ -11,13 +11,14 @@ pub struct Format {
     complex: bool,
     precision: Precision,
     expected_rounds: usize,
+    sweeps: bool,
 }
 
 impl Format {
     /// The format of signals of `T` with these largest magnitudes, one for each channel.
     pub fn new<T: Reals>(magnitudes: Vec<f64>) -> Self {
         let precision = if matches!(T::reals(&[]), Values::Single(_)) { Precision::Single } else { Precision::Double };
-        Self { magnitudes, complex: T::PARTS == 2, precision, expected_rounds: usize::MAX }
+        Self { magnitudes, complex: T::PARTS == 2, precision, expected_rounds: usize::MAX, sweeps: false }
     }
 
     /// Checks that `values` is a finite signal on `vertices` vertices, with `rows` rows if that is stated, and
@@ -42,6 +43,16 @@ impl Format {
     /// Says how many rounds the run will take, so that a machine prepares only as much as pays.
     pub fn expecting_rounds(self, expected_rounds: usize) -> Self {
         Self { expected_rounds, ..self }
+    }
+
+    /// Says whether the run will make [sweeps](crate::Sweep), which need tables of their own.
+    pub fn sweeping(self, sweeps: bool) -> Self {
+        Self { sweeps, ..self }
+    }
+
+    /// Whether the run will make sweeps.
+    pub fn sweeps(&self) -> bool {
+        self.sweeps
     }
 
     /// Has the signals held in `f64`, whatever their own type.

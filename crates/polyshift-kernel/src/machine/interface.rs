@@ -67,6 +67,13 @@ pub trait Machine {
         self.dot(x, x, Metric::Euclidean, squares)
     }
 
+    /// Carries out one sweep. The machine must have been [told](crate::Format::sweeping) that sweeps would come.
+    ///
+    /// A forward sweep returns ⟨p, g·q⟩ in the self-adjoint metric, summed over the channels, and any other 0.
+    fn sweep(&mut self, _sweep: Sweep) -> Result<f64, MachineError> {
+        Err(MachineError::Unsupported { operation: "make a Gauss–Seidel sweep" })
+    }
+
     /// Carries out `rest`, which has no shift, with x(i)/(Σₖ wₖSₖ(i, i) + c) added at each vertex i. The `divisor` is
     /// the wₖ and then c. This is for machines that cannot be given a diagonal matrix, but know their own rows.
     fn divide(&mut self, _divisor: &[f64], _x: Vector, _rest: &Step<'_>) -> Result<(), MachineError> {
@@ -114,4 +121,19 @@ impl<'a> Step<'a> {
     pub fn terms(&self) -> &'a [(f64, Vector)] {
         self.terms
     }
+}
+
+/// Half of a symmetric Gauss–Seidel iteration for H = g⁻¹ + slope·(L + E + U).
+///
+/// The machine cuts the rows of its only shift into [stages](crate::STAGES). L, E and U are the entries off the diagonal
+/// that reach an earlier stage, the row's own and a later one. All vectors are distinct, and have one precision.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "the formulas say what the fields are")]
+pub enum Sweep {
+    /// t ← g·(p − slope·Ut).
+    Backward { g: Vector, slope: f64, p: Vector, t: Vector },
+    /// t ← the signal that a Laplacian maps to zero, or 0 where g is, and p ← what a backward sweep turns into that t.
+    Flat { g: Vector, slope: f64, p: Vector, t: Vector },
+    /// q ← p + slope·(Lu + Et), or 0 where g is, and u ← t − g·q. No t stands for zero.
+    Forward { g: Vector, slope: f64, p: Vector, t: Option<Vector>, u: Vector, q: Vector },
 }

@@ -10,6 +10,6 @@ mod sum;
 
 pub use engine::{Engine, Idle, Work};
 pub use format::Format;
-pub use interface::{Machine, Metric, Step};
+pub use interface::{Machine, Metric, Step, Sweep};
 pub use recurrence::Recurrence;
 pub use sum::{Sum, Vector};

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::Matrix;
 
-const VERTICES_PER_TASK: usize = 1 << 15;
+pub(super) const VERTICES_PER_TASK: usize = 1 << 15;
 const SAMPLED_ROWS: usize = 256;
 
 impl<const D: usize> Matrix<'_, D> {
@@ -45,13 +45,13 @@ pub(super) fn at_each_vertex<const D: usize>(h: &Matrix<'_, D>, f: impl Fn([f64;
 
 /// h = constant + Σ slopeₖ·tₖ.
 #[derive(Clone, Copy)]
-pub(super) struct Affine<const D: usize> {
+pub(crate) struct Affine<const D: usize> {
     pub(super) constant: f64,
-    pub(super) slopes: [f64; D],
+    pub(crate) slopes: [f64; D],
 }
 
 impl<const D: usize> Affine<D> {
-    pub(super) fn of(h: &Matrix<'_, D>) -> Option<Self> {
+    pub(crate) fn of(h: &Matrix<'_, D>) -> Option<Self> {
         let mut affine = Self { constant: 0.0, slopes: [0.0; D] };
         for (exponents, coefficient) in h.polynomial().filter(|h| h.total_degree() <= 1)?.terms() {
             let shift = exponents.iter().position(|&exponent| exponent == 1);

@@ -5,8 +5,10 @@ mod proof;
 
 use std::sync::Arc;
 
-use entries::{Affine, Axis};
+pub(crate) use entries::Affine;
+use entries::{Axis, VERTICES_PER_TASK};
 pub use proof::{Host, Proof, prove};
+use rayon::prelude::*;
 
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
 use crate::reach::{TREE_ROWS, reach, spread_of_rows, unevenness};
@@ -51,18 +53,8 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         if h.is_whole() && Axis::all(h).iter().all(|axis| axis.stored.is_none()) {
             return Err(PrecondError::not_applicable("diagonal", "a shift whose entries are stored"));
         }
-        // Where h(S) is only semidefinite, an entry may vanish. Any other of the right sign keeps G definite.
-        let range = h.range();
-        let typical = if range.magnitude() > 0.0 { range.magnitude().copysign(range.center()) } else { 1.0 };
-        let mut entries = h.diagonal();
-        let (is_directed, sign) = (h.spectrum.is_directed(), typical.signum());
-        for entry in &mut entries {
-            // A directed H has no sign to keep, and its G need only be invertible.
-            let size = if is_directed { entry.abs() - 1e-14 * typical.abs() } else { *entry * sign };
-            *entry = if size >= f64::MIN_POSITIVE { *entry } else { typical }.recip();
-        }
         let divisor = Affine::of(h).filter(|_| h.weights().is_none()).map(Affine::divisor);
-        Ok(NearInverse::of_diagonal(Arc::new(entries), divisor))
+        Ok(NearInverse::of_diagonal(reciprocals(h), divisor))
     }
 
     fn forecast(&self, h: &Matrix<'_, D>) -> Option<Forecast> {
@@ -108,12 +100,27 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
             by_range.min(by_reach)
         };
         let iterations = -h.tolerance.log10() * (hubs * by_both).min(h.footprint.vertices() as f64);
-        Some(Forecast { set_up: SET_UP_STREAMS / h.lanes as f64, application: 0.0, iterations })
+        Some(Forecast { set_up: SET_UP_STREAMS / h.lanes as f64, application: 0.0, iterations, is_fused: true })
     }
 
     fn kind(&self) -> Kind<'_, D> {
         Kind::BuiltIn(BuiltIn::Diagonal)
     }
+}
+
+/// The entries of D⁻¹.
+pub(crate) fn reciprocals<const D: usize>(h: &Matrix<'_, D>) -> Arc<Vec<f64>> {
+    // Where h(S) is only semidefinite, an entry may vanish. Any other of the right sign keeps G definite.
+    let range = h.range();
+    let typical = if range.magnitude() > 0.0 { range.magnitude().copysign(range.center()) } else { 1.0 };
+    let mut entries = h.diagonal();
+    let (is_directed, sign) = (h.spectrum.is_directed(), typical.signum());
+    entries.par_chunks_mut(VERTICES_PER_TASK).flatten_iter().for_each(|entry| {
+        // A directed H has no sign to keep, and its G need only be invertible.
+        let size = if is_directed { entry.abs() - 1e-14 * typical.abs() } else { *entry * sign };
+        *entry = if size >= f64::MIN_POSITIVE { *entry } else { typical }.recip();
+    });
+    Arc::new(entries)
 }
 
 /// The hops across the widest gap, if the weights lie at random on a graph of this reach.

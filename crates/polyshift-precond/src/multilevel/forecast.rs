@@ -36,7 +36,12 @@ pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, 
     let set_up = set_up * factors.slopes.iter().dedup().count() as f64 / sharing;
     if factors.condition == 1.0 {
         let iterations = (digits / 4.0).ceil();
-        return Forecast { set_up, application: COPIES + cycle * CYCLES_PER_DIGIT * digits / iterations, iterations };
+        return Forecast {
+            set_up,
+            application: COPIES + cycle * CYCLES_PER_DIGIT * digits / iterations,
+            iterations,
+            is_fused: false,
+        };
     }
     let (order, top) = (factors.slopes.len(), h.range().magnitude());
     let uneven = h.weights().map_or(1.0, |weights| {
@@ -45,5 +50,10 @@ pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, 
             * spread_of_rows(h).powf(UNEVEN_ROWS)
     });
     let application = order as f64 * (COPIES + cycle * CYCLES_PER_FACTOR[usize::from(order > 2)]);
-    Forecast { set_up, application, iterations: ITERATIONS_PER_DIGIT * digits * factors.condition.sqrt() * uneven }
+    Forecast {
+        set_up,
+        application,
+        iterations: ITERATIONS_PER_DIGIT * digits * factors.condition.sqrt() * uneven,
+        is_fused: false,
+    }
 }

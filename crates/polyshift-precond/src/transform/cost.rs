@@ -61,7 +61,7 @@ pub(super) fn forecast<const D: usize>(
             }
         };
     }
-    Some(Forecast { set_up: set_up / values, application, iterations: iterations(h, axes, symbol) })
+    Some(Forecast { set_up: set_up / values, application, iterations: iterations(h, axes, symbol), is_fused: false })
 }
 
 /// One without a diagonal. With one, the estimate of conjugate gradients for a guess at the condition of GH.

@@ -51,6 +51,7 @@ impl Krylov {
         let size = problem.conditioning().size.clamp(1e-300, 1e300).log2().ceil().exp2();
         let operator = Operator { g: g.map(|g| g.prepare(&problem.matrix())).transpose()?, size };
         let values = problem.footprint.vertices().saturating_mul(problem.expected.lanes);
+        let sweeps = operator.g.as_ref().is_some_and(|g| g.splitting().is_some());
         let plan = match self {
             Self::Bicgstab => {
                 let may_narrow = operator.g.as_ref().is_none_or(|g| g.diagonal().is_some())
@@ -68,7 +69,7 @@ impl Krylov {
             Some(Kind::BuiltIn(g)) => Some(crate::methods::Recipe::Krylov { method: self, g: Some(g) }),
             Some(_) => None,
         };
-        Ok(Plan { recipe, takes_complex: true, weights: problem.matrix().weights().cloned(), ..plan })
+        Ok(Plan { recipe, sweeps, takes_complex: true, weights: problem.matrix().weights().cloned(), ..plan })
     }
 }
 

@@ -31,7 +31,14 @@ use crate::{Inverse, Planner, Problem, Solution, SolveError, Solver};
 
 const DEFAULT_TOLERANCE: f64 = 1e-8;
 /// For a filter that is applied again and again.
-pub(crate) const MANY_ROUNDS: Option<usize> = Some(usize::MAX);
+pub(crate) const MANY_ROUNDS: Option<Tables> = Some(Tables { rounds: usize::MAX, sweeps: false });
+
+/// What the kernels should prepare for, if more will follow than one application of a filter.
+#[derive(Clone, Copy)]
+pub(crate) struct Tables {
+    pub(crate) rounds: usize,
+    pub(crate) sweeps: bool,
+}
 
 /// H = h(S₁,…,S_D). It comes from [`Filtering::filter`], and combines with `+`, `-`, `*` and `/`.
 #[derive(Clone, Debug)]
@@ -134,12 +141,11 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         Ok(())
     }
 
-    /// `rounds` are those that the kernels should prepare for, if more will follow than this application's.
     pub(crate) fn apply_to<T: Value>(
         &self,
         x: &[T],
         rows: Option<usize>,
-        rounds: Option<usize>,
+        tables: Option<Tables>,
     ) -> Result<Vec<T>, SolveError> {
         if let Err(SolveError::EmptySum) = self.symbol.0 {
             return Err(SolveError::EmptySum);
@@ -155,7 +161,8 @@ impl<const D: usize, F: Family<D>> Filter<D, F> {
         if h.underflows(cube) && format.magnitudes().iter().any(|&magnitude| magnitude > 1.0) {
             return Err(SolveError::Underflow);
         }
-        let format = format.expecting_rounds(rounds.unwrap_or(h.recurrence.work().rounds()));
+        let tables = tables.unwrap_or(Tables { rounds: h.recurrence.work().rounds(), sweeps: false });
+        let format = format.expecting_rounds(tables.rounds).sweeping(tables.sweeps);
         let format = if h.suits_single(cube) { format } else { format.widened() };
         let mut result = Format::try_output(x.len())?;
         self.shifts.run(&format, |machine| {

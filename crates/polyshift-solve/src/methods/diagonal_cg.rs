@@ -1,5 +1,7 @@
 //! Conjugate gradients for a diagonal G, which then needs no vector and no pass of its own.
 //!
+//! Gauss–Seidel [sweeps](super::sweeps) take the same iteration.
+//!
 //! On large signals r, p and q are kept in `f32`, while x stays in `f64`. The recurrence for r drifts from y − Hx by
 //! rounding, so r is replaced by the true residual before the drift matters, and the directions carry on (van der Vorst
 //! and Ye). If the drift is ever too fast for that, the rest of the run is in `f64`.
@@ -9,6 +11,7 @@ use std::sync::Arc;
 use polyshift_shift::machine::{Precision, Vector};
 
 use super::conjugate_gradients::check_signs;
+use super::sweeps::Sweeps;
 use crate::{Method, Problem, SolveError, System};
 
 /// Below this many values the vectors sit in cache, and `f32` gains too little.
@@ -27,6 +30,8 @@ const LONGEST_WAIT: usize = 64;
 
 pub(super) struct DiagonalSteps {
     g: Arc<Vec<f64>>,
+    /// The factor of the shift in h, if there are sweeps.
+    slope: Option<f64>,
     /// The least number of reals at a vertex for which `f32` is used.
     narrow_from: usize,
     first_fall: f64,
@@ -37,6 +42,7 @@ pub(super) struct State {
     r: Vector,
     p: Vector,
     q: Vector,
+    sweeps: Option<Sweeps>,
     /// ‖r‖/‖y‖.
     relative: f64,
     /// ⟨r, Gr⟩, now and one step earlier.
@@ -56,7 +62,7 @@ struct Watch {
 }
 
 impl DiagonalSteps {
-    pub(super) fn new<const D: usize>(g: Arc<Vec<f64>>, problem: &Problem<'_, D>) -> Self {
+    pub(super) fn new<const D: usize>(g: Arc<Vec<f64>>, slope: Option<f64>, problem: &Problem<'_, D>) -> Self {
         // This is near the least eigenvalue of GH, if H has a known one.
         let sample = g.iter().step_by((g.len() / 64) | 1).map(|entry| entry.abs());
         let least = problem.range.least_magnitude() * sample.fold(0.0, f64::max);
@@ -66,6 +72,7 @@ impl DiagonalSteps {
             && problem.modulus.is_none();
         Self {
             g,
+            slope,
             first_fall: (FIRST_FALL.0 / least).clamp(FIRST_FALL.1[0], FIRST_FALL.1[1]),
             narrow_from: if pays { NARROW_FROM.div_ceil(problem.footprint.vertices().max(1)) } else { usize::MAX },
         }
@@ -73,13 +80,15 @@ impl DiagonalSteps {
 
     fn begin(&self, system: &mut System<'_>, precision: Precision) -> Result<State, SolveError> {
         let [g, r, p, q] = [(); 4].map(|()| system.vector_in(precision));
-        let (g, r) = (g?, r?);
+        let (g, mut r, p, mut q) = (g?, r?, p?, q?);
         system.engine.load_diagonal(g, &self.g)?;
         system.start_residual(r)?;
-        let (relative, rho) = system.measure_with(g, r)?;
-        let watch =
-            (precision != system.precision).then_some(Watch { peak: relative, fall: self.first_fall, waited: 0 });
-        Ok(State { g, r, p: p?, q: q?, relative, rho, earlier: 0.0, curvature: 0.0, watch })
+        let sweeps = self.slope.map(|slope| Sweeps::start(system, (g, slope), [&mut r, &mut q])).transpose()?;
+        let mut state =
+            State { g, r, p, q, sweeps, relative: 0.0, rho: 0.0, earlier: 0.0, curvature: 0.0, watch: None };
+        state.relative = state.measure(system)?;
+        let watch = Watch { peak: state.relative, fall: self.first_fall, waited: 0 };
+        Ok(State { watch: (precision != system.precision).then_some(watch), ..state })
     }
 
     /// Starts afresh from x, in its own precision, and takes one step.
@@ -101,11 +110,9 @@ impl Method for DiagonalSteps {
         if !state.correct_drift(system)? {
             return self.widen(state, system);
         }
-        let State { g, r, p, q, rho, .. } = *state;
+        let State { r, p, q, rho, .. } = *state;
         let beta = if state.earlier == 0.0 { 0.0 } else { rho / state.earlier };
-        system.engine.multiply_add(p, g, (1.0, r), beta * p)?;
-        system.apply(q, p)?;
-        let curvature = system.inner(p, q)?;
+        let (direction, curvature) = state.turn(beta, system)?;
         let (alpha, signs) = (rho / curvature, check_signs(curvature, state.curvature));
         if state.watch.is_some() && !(alpha.is_finite() && signs.is_ok()) {
             return self.widen(state, system);
@@ -117,27 +124,50 @@ impl Method for DiagonalSteps {
             return Ok(());
         }
         let precision = system.engine.precision(p)?;
-        system.advance(alpha * p, precision)?;
+        system.advance(alpha * direction, precision)?;
         system.set(r, r - alpha * q)?;
-        (state.relative, state.rho) = system.measure_with(g, r)?;
+        state.relative = state.measure(system)?;
         (state.earlier, state.curvature) = (rho, curvature);
-        system.estimate(state.relative);
+        system.estimate(state.relative * if state.sweeps.is_some() { Sweeps::MARGIN } else { 1.0 });
         Ok(())
     }
 }
 
 impl State {
-    /// Replaces r if that is due. Returns false if it had drifted too far.
+    /// Finds the next p and q. Returns the direction in which x moves, and the curvature along it.
+    fn turn(&self, beta: f64, system: &mut System<'_>) -> Result<(Vector, f64), SolveError> {
+        let Self { g, r, p, q, .. } = *self;
+        if let Some(sweeps) = &self.sweeps {
+            return sweeps.turn(system, r + beta * p, [p, q]);
+        }
+        system.engine.multiply_add(p, g, (1.0, r), beta * p)?;
+        system.apply(q, p)?;
+        Ok((p, system.inner(p, q)?))
+    }
+
+    /// Brings ⟨r, Gr⟩ up to date, and returns ‖r‖/‖y‖.
+    fn measure(&mut self, system: &mut System<'_>) -> Result<f64, SolveError> {
+        let (relative, rho) = system.measure_with(self.g, self.r)?;
+        self.rho = rho + self.sweeps.as_mut().map_or(Ok(0.0), |sweeps| sweeps.weigh_flat(system, self.r))?;
+        Ok(relative)
+    }
+
+    /// Replaces r if that is due, unless the run should end before the drift matters. Returns false if it had drifted too far.
     fn correct_drift(&mut self, system: &mut System<'_>) -> Result<bool, SolveError> {
         let Some(watch) = &mut self.watch else { return Ok(true) };
         (watch.peak, watch.waited) = (watch.peak.max(self.relative), watch.waited + 1);
-        if self.relative > watch.fall * watch.peak && watch.waited <= LONGEST_WAIT {
+        let limit = watch.fall * watch.peak;
+        let ends_first = AIMED_DRIFT * limit <= WORST_DRIFT * system.needed * self.relative;
+        if (self.relative > limit || ends_first) && watch.waited <= LONGEST_WAIT {
             return Ok(true);
         }
-        let drift = system.replace_residual(self.r, self.q)?;
-        self.rho = system.measure_with(self.g, self.r)?.1;
+        let drift = match &self.sweeps {
+            None => system.replace_residual(self.r, self.q)?,
+            Some(sweeps) => sweeps.replace_residual(system, [&mut self.r, &mut self.q])?,
+        };
         let fall = (drift / watch.peak / AIMED_DRIFT).clamp(DEEPEST_FALL, 0.1);
         *watch = Watch { peak: self.relative, fall, waited: 0 };
+        self.measure(system)?;
         Ok(drift <= WORST_DRIFT * self.relative)
     }
 }

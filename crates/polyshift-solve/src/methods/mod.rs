@@ -13,6 +13,7 @@ mod quasi_newton;
 mod roots;
 mod shorter;
 mod smoothing;
+mod sweeps;
 
 use polyshift_approx::Approximator;
 use polyshift_poly::Chebyshev;

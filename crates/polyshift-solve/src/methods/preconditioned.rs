@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use polyshift_precond::internal::{Host, Kind, Proof, prove};
+use polyshift_precond::internal::{Host, Kind, Proof, Splitting, prove};
 use polyshift_precond::{NearInverse, Preconditioner};
 use polyshift_shift::Provenance;
 
@@ -130,6 +130,14 @@ fn prepared<const D: usize>(
     g: NearInverse,
     problem: &Problem<'_, D>,
 ) -> Result<Plan<D>, SolveError> {
+    let fused = |g, slope| Plan {
+        weights: problem.matrix().weights().cloned(),
+        sweeps: Option::is_some(&slope),
+        ..Plan::new(name.clone(), DiagonalSteps::new(g, slope, problem))
+    };
+    if let (Some(Splitting { g, slope }), Iteration::ConjugateGradients) = (g.splitting().cloned(), iteration) {
+        return Ok(fused(g, Some(slope)));
+    }
     let Some(entries) = g.diagonal().cloned() else {
         // GH is self-adjoint in the inner product of H, so the error contracts in that norm. Changing norms costs √κ(H).
         let norms = (problem.range().magnitude() / problem.range.least_magnitude()).sqrt();
@@ -137,8 +145,7 @@ fn prepared<const D: usize>(
         let proof = g.range().filter(|_| problem.is_definite()).map(|range| Proof { range, norms });
         return with_proof(name, iteration, g, proof, problem);
     };
-    let unproven = Plan::new(name.clone(), DiagonalSteps::new(entries.clone(), problem));
-    let unproven = Plan { weights: problem.matrix().weights().cloned(), ..unproven };
+    let unproven = fused(entries.clone(), None);
     if iteration == Iteration::ConjugateGradients {
         return Ok(unproven);
     }
@@ -161,6 +168,7 @@ fn with_proof<const D: usize>(
     // Each iteration applies H once, and so does the check at the end.
     let rounds = g.expected_iterations().map(|iterations| (iterations + 1) * problem.recurrence.work().rounds());
     let basis = if g.diagonal().is_some() { Provenance::Proven } else { g.provenance() };
+    let sweeps = g.splitting().is_some();
     let proof = proof.filter(|proof| spread(proof.range) < 1.0);
     let bounds = proof.map(|Proof { range, .. }| (range.center().recip(), spread(range)));
     let (plan, rate) = match (iteration, bounds) {
@@ -181,7 +189,7 @@ fn with_proof<const D: usize>(
             });
         }
     };
-    let plan = Plan { weights: problem.matrix().weights().cloned(), rounds, basis, ..plan };
+    let plan = Plan { weights: problem.matrix().weights().cloned(), rounds, basis, sweeps, ..plan };
     Ok(plan.at_rate(rate.filter(|rate| rate.contraction < 1.0).zip(proof).map(|(rate, proof)| rate.times(proof.norms))))
 }
 

@@ -110,9 +110,8 @@ impl<'a, const D: usize> Model<'a, D> {
         let (whole, product) = (self.of_cg_iteration(h), self.of(h, self.problem.expected.precision));
         match forecast {
             Forecast { iterations: ..=1.0, application, .. } => application + STREAMS_PER_PASS,
-            // The diagonal is fused into an iteration that runs in f32.
-            Forecast { application: 0.0, .. } if self.may_narrow() => {
-                SINGLE_CG_DISCOUNT * product + SINGLE_UPDATE_DISCOUNT * (whole - product)
+            Forecast { is_fused: true, application, .. } if self.may_narrow() => {
+                SINGLE_CG_DISCOUNT * product + SINGLE_UPDATE_DISCOUNT * (application + whole - product)
             }
             Forecast { application, .. } => application + whole,
         }

@@ -10,6 +10,7 @@ mod diagonal;
 mod directed;
 mod driver;
 mod families;
+mod gauss_seidel;
 mod kernels;
 mod methods;
 mod multilevel;

@@ -14,6 +14,7 @@ fn preconditioners() -> Outcome {
     for inverse in [
         hubs.inverse(cg())?,
         hubs.inverse(cg().with(Diagonal))?,
+        hubs.inverse(cg().with(GaussSeidel::new()))?,
         smooth.inverse(cg())?,
         smooth.inverse(cg().with(Multilevel::new()))?,
         smooth.inverse(cg().with(Transform::new()))?,

@@ -16,6 +16,8 @@ use crate::{Problem, SolveError};
 const ATTEMPTS: usize = 3;
 /// The relative residual that is first asked of v, at least and at most.
 const FIRST_RESIDUAL: [f64; 2] = [0.1 * ROUGH, 5.0 * ROUGH];
+/// The largest entry of a residual, over the root of its mean square, with room to spare: a second pass costs more.
+const PEAK: f64 = 40.0;
 /// Room for the rounding of the few operations that form a bound.
 const SLACK: f64 = 1.0 + 1e-6;
 
@@ -68,6 +70,19 @@ impl Barrier {
         }
         this.heights = fit.largest(v.into_iter());
         Ok(Some(this))
+    }
+
+    /// An estimate of the relative residual, as a share of the tolerance, at which the bound meets the tolerance. The
+    /// `loads` are the norms of each channel's right-hand side.
+    pub(super) fn provable<const D: usize, F: Family<D>>(
+        &self,
+        fit: &Fit<'_, D, F>,
+        loads: impl Iterator<Item = f64>,
+    ) -> f64 {
+        let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
+        let weakest = fit.largest(self.image.iter().map(|&image| if image > 0.0 { image.recip() } else { 0.0 }));
+        let bounds = izip!(loads, weakest, &self.heights).map(|(load, weakest, height)| load * weakest * height);
+        reals.sqrt() / (PEAK * bounds.fold(0.0, f64::max))
     }
 
     /// For each channel, a bound on the error of any real of x. It is infinite if no v was found.

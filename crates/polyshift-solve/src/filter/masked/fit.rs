@@ -11,6 +11,7 @@ use polyshift_shift::{ShiftError, Value};
 
 use super::reals::{complex, into_reals};
 use crate::driver::Goal;
+use crate::filter::Tables;
 use crate::{ConjugateGradients, Filter, Inverse, Planner, Progress, Report, SolveError, Solver};
 
 /// No solve is asked for a residual below this many times ε·‖H‖/mean(M).
@@ -117,12 +118,13 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
 
     /// h(S)·x.
     pub(super) fn pull(&self, x: &[f64]) -> Result<Vec<f64>, SolveError> {
-        // The solves have had the kernels' tables built for so many rounds, and one set of tables is enough.
-        let rounds = Some(self.inverse.expected_rounds(self.tolerance));
+        // The solves have the kernels' tables built, and one set is enough.
+        let tables =
+            Some(Tables { rounds: self.inverse.expected_rounds(self.tolerance), sweeps: self.inverse.plan.sweeps });
         if self.parts == 1 {
-            return self.penalty.apply_to(x, None, rounds);
+            return self.penalty.apply_to(x, None, tables);
         }
-        Ok(into_reals(self.penalty.apply_to(complex(x), None, rounds)?))
+        Ok(into_reals(self.penalty.apply_to(complex(x), None, tables)?))
     }
 
     /// M(y − x) − h(S)x, and zero where x is pinned.
@@ -132,6 +134,20 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
             *r = if weight == f64::INFINITY { 0.0 } else { weight * (y - x) - *r };
         }
         Ok(residual)
+    }
+
+    /// The same for the x that is y where it is pinned, and zero elsewhere.
+    pub(super) fn first_residual(&self, y: &[f64], x: &[f64]) -> Result<Vec<f64>, SolveError> {
+        match self.inverse.plan.weights.as_ref().is_some_and(Weights::pins) {
+            true => self.residual(y, x),
+            false => Ok(izip!(&*self.weights, y).map(|(weight, y)| weight * y).collect()),
+        }
+    }
+
+    /// Adds a solve to the report.
+    pub(super) fn record(&self, report: Report) {
+        let earlier = self.report.take();
+        self.report.replace(Some(earlier.map_or(report.clone(), |earlier| earlier.followed_by(&report))));
     }
 
     /// H⁻¹b, to this relative residual or as near as rounding lets it come.
@@ -162,9 +178,8 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
             },
             Err(error) => return Err(error),
         };
-        let earlier = self.report.take();
-        self.is_lost.set(self.is_lost.get() || (earlier.is_none() && best.min(report.residual) > 0.25));
-        self.report.replace(Some(earlier.map_or(report.clone(), |earlier| earlier.followed_by(&report))));
+        self.is_lost.set(self.is_lost.get() || (self.report.borrow().is_none() && best.min(report.residual) > 0.25));
+        self.record(report);
         Ok(x)
     }
 }

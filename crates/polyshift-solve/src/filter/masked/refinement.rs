@@ -15,6 +15,8 @@ use crate::report::LargestError;
 use crate::{Solution, SolveError, Unconverged};
 
 const MAX_PASSES: usize = 30;
+/// With gaps, the first solve's residual is within these shares of the tolerance.
+const FIRST_SHARE: [f64; 2] = [1e-3, 0.1];
 /// When rounding keeps the corrections from shrinking, they may be this large and still count as an answer.
 const NOISE: f64 = 1e-5;
 
@@ -34,15 +36,20 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
 ) -> Result<Solution<Vec<f64>>, SolveError> {
     let centring = Centring::new(fit, &mut y)?;
     let mut x: Vec<f64> = izip!(&y, &*fit.weights).map(|(&y, &w)| if w == f64::INFINITY { y } else { 0.0 }).collect();
-    let mut residual = fit.residual(&y, &x)?;
+    let mut residual = fit.first_residual(&y, &x)?;
     let scale = fit.largest(residual.iter().map(|r| r.abs())).into_iter().fold(f64::MIN_POSITIVE, f64::max);
     let (loads, readings) = (fit.norms(residual.iter().map(|r| r / scale)), fit.norms(y.iter().copied()));
 
     let unknown = vec![f64::INFINITY; fit.channels];
     let mut errors = Errors { estimates: unknown.clone(), largest: unknown.clone(), norms: unknown };
-    let (mut barrier, mut least, mut setbacks, mut settled) = (None, f64::INFINITY, 0, false);
+    let (mut least, mut setbacks, mut settled) = (f64::INFINITY, 0, false);
+    let barrier = Barrier::new(fit)?;
+    // The report starts with the fit itself.
+    let mut aside = fit.report.take();
+    fit.is_lost.set(false);
+    let provable = barrier.as_ref().map_or(1.0, |barrier| barrier.provable(fit, loads.iter().map(|load| load * scale)));
+    let first = fit.tolerance * if fit.is_even { 1.0 } else { provable.clamp(FIRST_SHARE[0], FIRST_SHARE[1]) };
     for pass in 0..MAX_PASSES {
-        let first = if fit.is_even { fit.tolerance } else { 0.1 * fit.tolerance };
         // A proven bound falls with the residual, so it says how much is left to do.
         let needed = 0.2 * fit.tolerance / worst(&errors.largest);
         let is_short = needed > ROUGH && pass == 1;
@@ -62,9 +69,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
         }
         // Memory that is reused costs far less than fresh pages.
         drop((correction, residual));
-        if pass == 0 {
-            barrier = Barrier::new(fit)?;
-        }
+        aside.take().into_iter().for_each(|report| fit.record(report));
         residual = fit.residual(&y, &x)?;
         errors.norms = by_spectrum(fit, &x, &residual);
         izip!(&mut errors.estimates, &loads).filter(|channel| *channel.1 == 0.0).for_each(|channel| *channel.0 = 0.0);
