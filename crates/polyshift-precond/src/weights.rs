@@ -1,7 +1,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use polyshift_kernel::Format;
+use rayon::prelude::*;
+
 use crate::PrecondError;
+
+const VALUES_PER_TASK: usize = 1 << 15;
+const NO_BOUNDS: [u64; 2] = [f64::MAX.to_bits(), 0];
 
 /// A non-negative diagonal matrix W that is added to h(S).
 ///
@@ -9,7 +15,7 @@ use crate::PrecondError;
 /// fills the gaps between known values. Residuals are zero there, and G·r must be too.
 #[derive(Clone, Debug)]
 pub struct Weights {
-    values: Arc<[f64]>,
+    values: Arc<Vec<f64>>,
     channels: usize,
     bounds: [f64; 2],
     pins: bool,
@@ -32,15 +38,20 @@ impl Weights {
     }
 
     /// Channels that all agree are stored once, so that they share one set-up.
-    fn compact<T: PartialEq>(values: &[T], channels: usize, weight: impl Fn(&T) -> f64) -> Self {
+    fn compact<T: PartialEq + Sync>(values: &[T], channels: usize, weight: impl Fn(&T) -> f64 + Sync) -> Self {
         let agree =
             channels == 1 || values.chunks(channels).all(|vertex| vertex.iter().all(|value| *value == vertex[0]));
         let (step, channels) = if agree { (channels, 1) } else { (1, channels) };
-        let values: Arc<[f64]> = values.iter().step_by(step).map(weight).collect();
-        // The bits of numbers without a sign are in the numbers' order, and integers compare in fewer steps.
-        let finite = values.iter().filter(|value| value.is_finite()).map(|value| value.abs().to_bits());
-        let bounds = finite.fold([f64::MAX.to_bits(), 0], |[a, b], bits| [a.min(bits), b.max(bits)]);
-        Self { pins: values.contains(&f64::INFINITY), values, channels, bounds: bounds.map(f64::from_bits) }
+        let mut weights = Format::output(values.len() / step);
+        let fill = |(weights, values): (&mut [f64], &[T])| {
+            weights.iter_mut().zip(values.iter().step_by(step)).for_each(|(out, value)| *out = weight(value));
+            // The bits of numbers without a sign are in the numbers' order, and integers compare in fewer steps.
+            let finite = weights.iter().filter(|value| value.is_finite()).map(|value| value.abs().to_bits());
+            finite.fold(NO_BOUNDS, |[a, b], bits| [a.min(bits), b.max(bits)])
+        };
+        let tasks = weights.par_chunks_mut(VALUES_PER_TASK).zip(values.par_chunks(VALUES_PER_TASK * step));
+        let bounds = tasks.map(fill).reduce(|| NO_BOUNDS, |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        Self { values: Arc::new(weights), channels, bounds: bounds.map(f64::from_bits), pins: false }
     }
 
     /// The weights at each vertex: 1 if all channels share theirs, and otherwise the signal's channels.
@@ -83,7 +94,8 @@ impl Weights {
     #[doc(hidden)]
     pub fn mean(&self, cap: f64) -> f64 {
         let share = (self.values.len() as f64).recip();
-        self.values.iter().map(|value| value.min(cap) * share).sum()
+        let of_task = |values: &[f64]| values.iter().map(|value| value.min(cap) * share).sum::<f64>();
+        self.values.par_chunks(VALUES_PER_TASK).map(of_task).collect::<Vec<_>>().iter().sum()
     }
 
     /// The weight of each real of a signal with `lanes` reals at a vertex.
@@ -94,16 +106,20 @@ impl Weights {
 
     /// `entry(vertex, weight)` for each real of a signal with `lanes` reals at a vertex.
     #[doc(hidden)]
-    pub fn spread(&self, lanes: usize, entry: impl Fn(usize, f64) -> f64) -> Vec<f64> {
+    pub fn spread(&self, lanes: usize, entry: impl Fn(usize, f64) -> f64 + Sync) -> Vec<f64> {
         let repeats = lanes / self.channels;
-        let mut entries = polyshift_kernel::Format::output(self.values.len() * repeats);
-        if lanes == 1 {
-            entries.iter_mut().zip(self.values.iter()).zip(0..).for_each(|((out, &w), at)| *out = entry(at, w));
-            return entries;
-        }
-        for (at, (lanes, &weight)) in entries.chunks_mut(repeats).zip(self.values.iter()).enumerate() {
-            lanes.fill(entry(if self.channels == 1 { at } else { at / self.channels }, weight));
-        }
+        let mut entries = Format::output(self.values.len() * repeats);
+        let tasks =
+            entries.par_chunks_mut(VALUES_PER_TASK * repeats.max(1)).zip(self.values.par_chunks(VALUES_PER_TASK));
+        tasks.enumerate().for_each(|(task, (entries, weights))| {
+            let weights = weights.iter().zip(task * VALUES_PER_TASK..);
+            if lanes == 1 {
+                return entries.iter_mut().zip(weights).for_each(|(out, (&weight, at))| *out = entry(at, weight));
+            }
+            for (lanes, (&weight, at)) in entries.chunks_mut(repeats).zip(weights) {
+                lanes.fill(entry(if self.channels == 1 { at } else { at / self.channels }, weight));
+            }
+        });
         entries
     }
 }

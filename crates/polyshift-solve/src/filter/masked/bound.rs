@@ -9,6 +9,7 @@ use polyshift_shift::machine::{Family, Precision};
 
 use super::centring::LAPLACIANS;
 use super::fit::{Fit, ROUGH};
+use super::passes::{Span, update};
 use crate::problem::Expected;
 use crate::{Problem, SolveError};
 
@@ -22,9 +23,8 @@ const PEAK: f64 = 40.0;
 const SLACK: f64 = 1.0 + 1e-6;
 
 /// What bounds the error at every vertex, if h has degree 1 in Laplacians.
-pub(super) struct Barrier {
-    /// The diagonal of h(S), for each vertex.
-    diagonal: Vec<f64>,
+pub(super) struct Barrier<'a> {
+    rows: Rows<'a>,
     /// No more than Hv, for each real.
     image: Vec<f64>,
     /// The largest entry of v in each channel.
@@ -33,8 +33,18 @@ pub(super) struct Barrier {
     is_dominant: bool,
 }
 
-impl Barrier {
-    pub(super) fn new<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>) -> Result<Option<Self>, SolveError> {
+/// The diagonal of H.
+struct Rows<'a> {
+    /// That of h(S), for each vertex, and M, for each real.
+    own: Vec<f64>,
+    weights: &'a [f64],
+    lanes: usize,
+    /// The rounding error of a row's sum, over the sum of its terms' magnitudes.
+    share: f64,
+}
+
+impl<'a> Barrier<'a> {
+    pub(super) fn new<const D: usize, F: Family<D>>(fit: &'a Fit<'_, D, F>) -> Result<Option<Self>, SolveError> {
         let penalty = fit.penalty;
         let affine =
             penalty.symbol.polynomial().filter(|h| h.total_degree() <= 1 && h.terms().all(|term| term.1 >= 0.0));
@@ -42,34 +52,47 @@ impl Barrier {
             return Ok(None);
         }
         let expected = Expected { tolerance: ROUGH, lanes: 1, precision: Precision::Double };
-        let diagonal = Problem::new(&penalty.shifts, &penalty.symbol, None, expected)?.matrix().diagonal();
-        let is_dominant = penalty.uses_only(&LAPLACIANS[..2])?;
-        let mut this = Self { diagonal, image: Vec::new(), heights: Vec::new(), is_dominant };
-
-        let free = |weight: f64, value: f64| if weight == f64::INFINITY { 0.0 } else { value };
-        let goal: Vec<f64> = izip!(&*fit.weights, this.spread(fit)).map(|(&w, own)| free(w, w + own)).collect();
+        let rows = Rows {
+            own: Problem::new(&penalty.shifts, &penalty.symbol, None, expected)?.matrix().diagonal(),
+            weights: &fit.weights,
+            lanes: fit.lanes(),
+            share: (penalty.shifts.footprint().longest_row() + 4 * D + 8) as f64 * f64::EPSILON,
+        };
+        let goal = |span: Span| rows.of(span).map(|(own, weight)| free(weight, weight + own));
         // Away from the readings h(S) maps constants to zero, so with gaps v = 1 is not worth a try.
         let has_gaps = penalty.shifts.largest(f64::from(fit.weights.contains(&0.0))) > 0.0;
-        let start = has_gaps.then(|| fit.solve(&goal, first_residual(fit, &goal)).ok()).flatten();
-        let ones = || fit.weights.iter().map(|&weight| free(weight, 1.0)).collect();
-        let mut v: Vec<f64> = start.map_or_else(ones, |v| v.into_iter().map(f64::abs).collect());
-        for attempt in 0.. {
+        let start =
+            has_gaps.then(|| fit.collect(goal)).and_then(|goal| fit.solve(&goal, first_residual(fit, &goal)).ok());
+        let mut v =
+            start.unwrap_or_else(|| fit.collect(|span| rows.weights[span].iter().map(|&weight| free(weight, 1.0))));
+        let mut attempts = 0;
+        let image = loop {
+            update(&mut v, rows.lanes, &|_, v| v.iter_mut().for_each(|v| *v = v.abs()));
             let mut image = fit.pull(&v)?;
-            this.image = this.rounding(fit, v.iter().copied().zip(image.iter().copied())).collect();
-            for (image, least, &weight, v) in izip!(&mut image, &mut this.image, &*fit.weights, &v) {
-                *image = free(weight, weight * v + *image);
-                *least = *image - *least;
+            update(&mut image, rows.lanes, &|span, image| {
+                for (image, (own, weight), &v) in izip!(image, rows.of(span.clone()), &v[span]) {
+                    *image = free(weight, weight * v + *image - rows.rounding((own, weight), (v, *image)));
+                }
+            });
+            let is_nowhere = |fails: fn(f64, f64) -> bool| {
+                let flags = |span: Span| {
+                    izip!(&image[span.clone()], goal(span)).map(|(&image, goal)| f64::from(fails(image, goal)))
+                };
+                fit.largest(flags).iter().all(|&flag| flag == 0.0)
+            };
+            if attempts == ATTEMPTS
+                || is_nowhere(|image, goal| image < 0.25 * goal)
+                || (fit.is_even && is_nowhere(|image, _| image <= 0.0))
+            {
+                break image;
             }
-            let short = fit.largest(izip!(&goal, &this.image).map(|(&goal, &image)| f64::from(image < 0.25 * goal)));
-            if attempt == ATTEMPTS || short.iter().all(|&short| short == 0.0) || (fit.is_even && this.holds(fit)) {
-                break;
-            }
-            izip!(&mut image, &goal).for_each(|(left, goal)| *left = goal - *left);
-            let Ok(change) = fit.solve(&image, 0.1 * ROUGH) else { break };
-            izip!(&mut v, change).for_each(|(v, change)| *v = (*v + change).abs());
-        }
-        this.heights = fit.largest(v.into_iter());
-        Ok(Some(this))
+            let left = fit.collect(|span| izip!(goal(span.clone()), &image[span]).map(|(goal, image)| goal - image));
+            let Ok(change) = fit.solve(&left, 0.1 * ROUGH) else { break image };
+            izip!(&mut v, change).for_each(|(v, change)| *v += change);
+            attempts += 1;
+        };
+        let heights = fit.largest(|span| v[span].iter().copied());
+        Ok(Some(Self { rows, image, heights, is_dominant: penalty.uses_only(&LAPLACIANS[..2])? }))
     }
 
     /// An estimate of the relative residual, as a share of the tolerance, at which the bound meets the tolerance. The
@@ -80,7 +103,8 @@ impl Barrier {
         loads: impl Iterator<Item = f64>,
     ) -> f64 {
         let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
-        let weakest = fit.largest(self.image.iter().map(|&image| if image > 0.0 { image.recip() } else { 0.0 }));
+        let weakest =
+            fit.largest(|span| self.image[span].iter().map(|&image| if image > 0.0 { image.recip() } else { 0.0 }));
         let bounds = izip!(loads, weakest, &self.heights).map(|(load, weakest, height)| load * weakest * height);
         reals.sqrt() / (PEAK * bounds.fold(0.0, f64::max))
     }
@@ -93,66 +117,65 @@ impl Barrier {
     ) -> Result<Vec<f64>, SolveError> {
         // The largest value may stand for all, which spares a product and is nearly always sharp enough.
         if self.is_dominant {
-            let largest = fit.largest(x.iter().map(|x| x.abs())).into_iter().fold(0.0, f64::max);
-            let errors = self.errors(fit, [y, residual], (0..x.len()).map(|_| (largest, 0.0)));
+            let largest = fit.largest(|span| x[span].iter().map(|x| x.abs())).into_iter().fold(0.0, f64::max);
+            let errors = self.errors(fit, [y, residual], |span| span.map(|_| (largest, 0.0)));
             if errors.iter().all(|&error| error <= fit.tolerance) {
                 return Ok(errors);
             }
         }
-        let sizes: Vec<f64> = x.iter().map(|x| x.abs()).collect();
+        let sizes = fit.collect(|span| x[span].iter().map(|x| x.abs()));
         let pull = fit.pull(&sizes)?;
-        Ok(self.errors(fit, [y, residual], sizes.into_iter().zip(pull)))
+        Ok(self
+            .errors(fit, [y, residual], |span| izip!(&sizes[span.clone()], &pull[span]).map(|(&u, &pull)| (u, pull))))
     }
 
-    /// The same from the `sizes` that [`rounding`](Self::rounding) takes.
-    fn errors<const D: usize, F: Family<D>>(
+    /// The same from the `sizes` that [`Rows::rounding`] takes.
+    fn errors<const D: usize, F: Family<D>, I: Iterator<Item = (f64, f64)>>(
         &self,
         fit: &Fit<'_, D, F>,
         [y, residual]: [&[f64]; 2],
-        sizes: impl Iterator<Item = (f64, f64)>,
+        sizes: impl Fn(Span) -> I + Sync,
     ) -> Vec<f64> {
-        let ratios = izip!(&*fit.weights, y, residual, self.rounding(fit, sizes), &self.image).map(
-            |(&weight, y, r, doubt, &image)| match weight {
-                f64::INFINITY => 0.0,
-                _ => (r.abs() + doubt + 4.0 * f64::EPSILON * weight * y.abs()) / image.max(0.0),
-            },
-        );
+        let ratios = |span: Span| {
+            let [y, residual, image] = [y, residual, &self.image].map(|values| &values[span.clone()]);
+            izip!(self.rows.of(span.clone()), y, residual, sizes(span), image).map(|(row, y, r, sizes, image)| {
+                let doubt = self.rows.rounding(row, sizes) + 4.0 * f64::EPSILON * row.1 * y.abs();
+                free(row.1, (r.abs() + doubt) / image.max(0.0))
+            })
+        };
         // Centring rounded each reading, which moves x by no more than that.
         let bound = |(ratio, height): (f64, &f64)| SLACK * ratio * height.max(f64::MIN_POSITIVE) + 2.0 * f64::EPSILON;
         fit.largest(ratios).into_iter().zip(&self.heights).map(bound).collect()
     }
+}
 
-    fn holds<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>) -> bool {
-        fit.largest(self.image.iter().map(|&image| f64::from(image <= 0.0))).iter().all(|&fails| fails == 0.0)
+impl Rows<'_> {
+    /// The diagonals of h(S) and of M at each real.
+    fn of(&self, span: Span) -> impl Iterator<Item = (f64, f64)> {
+        let own = |at: usize| self.own[if self.lanes == 1 { at } else { at / self.lanes }];
+        span.clone().map(own).zip(self.weights[span].iter().copied())
     }
 
-    fn spread<const D: usize, F: Family<D>>(&self, fit: &Fit<'_, D, F>) -> impl Iterator<Item = f64> {
-        let lanes = fit.lanes();
-        (0..fit.weights.len()).map(move |at| self.diagonal[if lanes == 1 { at } else { at / lanes }])
+    /// A bound on the rounding error in an entry of Hx, from those of some u ≥ |x| and of h(S)·u, or less. By the signs
+    /// of its entries, |h(S)|·u is 2·diag(h(S))·u − h(S)·u.
+    #[inline]
+    fn rounding(&self, (own, weight): (f64, f64), (u, pull): (f64, f64)) -> f64 {
+        self.share * ((2.0 * own + weight) * u - pull).abs()
     }
+}
 
-    /// A bound on the rounding error in each entry of Hx, from the entries of some u ≥ |x| and of h(S)·u, or less. By the
-    /// signs of its entries, |h(S)|·u is 2·diag(h(S))·u − h(S)·u.
-    fn rounding<const D: usize, F: Family<D>>(
-        &self,
-        fit: &Fit<'_, D, F>,
-        sizes: impl Iterator<Item = (f64, f64)>,
-    ) -> impl Iterator<Item = f64> {
-        let share = (fit.penalty.shifts.footprint().longest_row() + 4 * D + 8) as f64 * f64::EPSILON;
-        let entry = move |(&weight, own, (u, pull)): (&f64, f64, (f64, f64))| match weight {
-            f64::INFINITY => 0.0,
-            _ => share * ((2.0 * own + weight) * u - pull).abs(),
-        };
-        izip!(&*fit.weights, self.spread(fit), sizes).map(entry)
-    }
+/// The value, or zero where the weight pins x.
+#[inline]
+fn free(weight: f64, value: f64) -> f64 {
+    if weight == f64::INFINITY { 0.0 } else { value }
 }
 
 /// Hv need only be within three quarters of its goal, but at each vertex, and a residual's norm hardly sees the light ones.
 fn first_residual<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, goal: &[f64]) -> f64 {
-    let lightest = fit.largest(goal.iter().map(|&goal| if goal > 0.0 { goal.recip() } else { 0.0 }));
+    let lightest = fit.largest(|span| goal[span].iter().map(|&goal| if goal > 0.0 { goal.recip() } else { 0.0 }));
     let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
-    let evenness =
-        izip!(lightest, fit.norms(goal.iter().copied())).map(|(inverse, norm)| reals.sqrt() / (inverse * norm));
+    let evenness = izip!(lightest, fit.norms(|span| goal[span].iter().copied()))
+        .map(|(inverse, norm)| reals.sqrt() / (inverse * norm));
     (2.0 * FIRST_RESIDUAL[1] * evenness.fold(1.0, f64::min)).clamp(FIRST_RESIDUAL[0], FIRST_RESIDUAL[1])
 }
 
@@ -162,9 +185,9 @@ pub(super) fn by_spectrum<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, x: 
     if conditioning.number == f64::INFINITY {
         return vec![f64::INFINITY; fit.channels];
     }
-    let residuals = fit.norms(residual.iter().map(|r| r / conditioning.size));
+    let residuals = fit.norms(|span| residual[span].iter().map(|r| r / conditioning.size));
     let bound =
         |(r, x): (f64, f64)| SLACK * (conditioning.number * r + (conditioning.rounding + 2.0) * f64::EPSILON * x);
-    let bounds = residuals.into_iter().zip(fit.norms(x.iter().copied())).map(bound);
+    let bounds = residuals.into_iter().zip(fit.norms(|span| x[span].iter().copied())).map(bound);
     bounds.map(|bound| if bound.is_nan() { f64::INFINITY } else { bound }).collect()
 }

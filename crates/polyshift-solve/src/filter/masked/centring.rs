@@ -6,6 +6,7 @@ use polyshift_shift::ShiftKind;
 use polyshift_shift::machine::Family;
 
 use super::fit::Fit;
+use super::passes::update;
 use crate::filter::components::{is_connected, representatives};
 use crate::{Filter, Filtering, SolveError};
 
@@ -42,11 +43,15 @@ impl Centring {
                 *range = if whole[0] <= whole[1] { whole } else { [0.0; 2] };
             }
         }
-        this.each(y, |y, at, range, _| if fit.weights[at] > 0.0 { y - middle(range) } else { 0.0 });
+        let weights = &*fit.weights;
+        this.each(y, |y, at, range, _| if weights[at] > 0.0 { y - middle(range) } else { 0.0 });
         let unit =
             |largest: f64| if largest > 0.0 { largest.max(f64::MIN_POSITIVE).log2().floor().exp2() } else { 1.0 };
-        this.units =
-            fit.largest(y.iter().map(|y| y.abs())).into_iter().map(|largest| unit(largest.min(1e307))).collect();
+        this.units = fit
+            .largest(|span| y[span].iter().map(|y| y.abs()))
+            .into_iter()
+            .map(|largest| unit(largest.min(1e307)))
+            .collect();
         this.each(y, |y, _, _, channel| y / this.units[channel]);
         Ok(this)
     }
@@ -81,18 +86,20 @@ impl Centring {
     }
 
     /// Replaces each real by `change(real, its index, its range, its channel)`.
-    fn each(&self, values: &mut [f64], change: impl Fn(f64, usize, [f64; 2], usize) -> f64) {
-        if self.lanes == 1 && self.components.is_empty() {
-            let range = self.ranges.first().copied().unwrap_or_default();
-            return values.iter_mut().zip(0..).for_each(|(value, at)| *value = change(*value, at, range, 0));
-        }
-        for (vertex, values) in values.chunks_mut(self.lanes).enumerate() {
-            let first = self.first(vertex);
-            for (lane, value) in values.iter_mut().enumerate() {
-                let range = self.ranges.get(first + lane).copied().unwrap_or_default();
-                *value = change(*value, vertex * self.lanes + lane, range, lane >> (self.parts - 1));
+    fn each(&self, values: &mut [f64], change: impl Fn(f64, usize, [f64; 2], usize) -> f64 + Sync) {
+        update(values, self.lanes, &|span, values| {
+            if self.lanes == 1 && self.components.is_empty() {
+                let range = self.ranges.first().copied().unwrap_or_default();
+                return values.iter_mut().zip(span).for_each(|(value, at)| *value = change(*value, at, range, 0));
             }
-        }
+            for (values, vertex) in values.chunks_mut(self.lanes).zip(span.start / self.lanes..) {
+                let first = self.first(vertex);
+                for (lane, value) in values.iter_mut().enumerate() {
+                    let range = self.ranges.get(first + lane).copied().unwrap_or_default();
+                    *value = change(*value, vertex * self.lanes + lane, range, lane >> (self.parts - 1));
+                }
+            }
+        });
     }
 }
 

@@ -9,6 +9,7 @@ use polyshift_precond::{Multilevel, Transform, Weights};
 use polyshift_shift::machine::{Family, Precision};
 use polyshift_shift::{ShiftError, Value};
 
+use super::passes::update;
 use super::reals::{complex, into_reals};
 use crate::driver::Goal;
 use crate::filter::Tables;
@@ -53,7 +54,7 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         let (shifts, [least, largest]) = (&penalty.shifts, diagonal.bounds());
         let weights = diagonal.at_lanes(channels * parts);
         let mut sums = [0.0, weights.len() as f64];
-        if largest > 0.0 {
+        if largest > 0.0 && !diagonal.pins() {
             sums[0] = weights.iter().map(|weight| weight / largest).sum();
         }
         shifts.add_up(&mut sums);
@@ -82,40 +83,6 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         self.channels * self.parts
     }
 
-    /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least, and infinite
-    /// if one is NaN.
-    pub(super) fn largest(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
-        let largest = self.by_channel(values, |a, b| {
-            if b <= a {
-                return a;
-            }
-            // As a rare branch, it keeps each comparison from waiting for the last.
-            std::hint::cold_path();
-            b.min(f64::INFINITY)
-        });
-        largest.into_iter().map(|value| self.penalty.shifts.largest(value)).collect()
-    }
-
-    /// The 2-norm of each channel.
-    pub(super) fn norms(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
-        let mut sums = self.by_channel(values, |sum, value| sum + value * value);
-        self.penalty.shifts.add_up(&mut sums);
-        sums.into_iter().map(f64::sqrt).collect()
-    }
-
-    fn by_channel(&self, values: impl Iterator<Item = f64>, fold: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-        if self.lanes() == 1 {
-            return vec![values.fold(0.0, fold)];
-        }
-        let (mut results, mut lane) = (vec![0.0; self.channels], 0);
-        for value in values {
-            let result = &mut results[lane >> (self.parts - 1)];
-            *result = fold(*result, value);
-            lane = if lane + 1 == self.lanes() { 0 } else { lane + 1 };
-        }
-        results
-    }
-
     /// h(S)·x.
     pub(super) fn pull(&self, x: &[f64]) -> Result<Vec<f64>, SolveError> {
         // The solves have the kernels' tables built, and one set is enough.
@@ -130,17 +97,26 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     /// M(y − x) − h(S)x, and zero where x is pinned.
     pub(super) fn residual(&self, y: &[f64], x: &[f64]) -> Result<Vec<f64>, SolveError> {
         let mut residual = self.pull(x)?;
-        for (r, &weight, y, x) in izip!(&mut residual, &*self.weights, y, x) {
-            *r = if weight == f64::INFINITY { 0.0 } else { weight * (y - x) - *r };
-        }
+        let weights = &*self.weights;
+        update(&mut residual, self.lanes(), &|span, residual| {
+            for (r, &weight, y, x) in izip!(residual, &weights[span.clone()], &y[span.clone()], &x[span]) {
+                *r = if weight == f64::INFINITY { 0.0 } else { weight * (y - x) - *r };
+            }
+        });
         Ok(residual)
     }
 
-    /// The same for the x that is y where it is pinned, and zero elsewhere.
-    pub(super) fn first_residual(&self, y: &[f64], x: &[f64]) -> Result<Vec<f64>, SolveError> {
-        match self.inverse.plan.weights.as_ref().is_some_and(Weights::pins) {
-            true => self.residual(y, x),
-            false => Ok(izip!(&*self.weights, y).map(|(weight, y)| weight * y).collect()),
+    /// Whether x must equal y at the readings. All other weights are then zero.
+    pub(super) fn pins(&self) -> bool {
+        self.inverse.plan.weights.as_ref().is_some_and(Weights::pins)
+    }
+
+    /// The residual of the x that is y where it is pinned, and zero elsewhere.
+    pub(super) fn first_residual(&self, y: &[f64]) -> Result<Vec<f64>, SolveError> {
+        let weights = &*self.weights;
+        match self.pins() {
+            true => self.residual(y, y),
+            false => Ok(self.collect(|span| izip!(&weights[span.clone()], &y[span]).map(|(weight, y)| weight * y))),
         }
     }
 

@@ -3,6 +3,7 @@
 mod bound;
 mod centring;
 mod fit;
+mod passes;
 mod reals;
 mod refinement;
 

@@ -10,6 +10,7 @@ use polyshift_shift::machine::Family;
 use super::bound::{Barrier, by_spectrum};
 use super::centring::Centring;
 use super::fit::{Fit, ROUGH};
+use super::passes::update;
 use crate::error::Cause;
 use crate::report::LargestError;
 use crate::{Solution, SolveError, Unconverged};
@@ -35,25 +36,26 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     mut y: Vec<f64>,
 ) -> Result<Solution<Vec<f64>>, SolveError> {
     let centring = Centring::new(fit, &mut y)?;
-    let mut x: Vec<f64> = izip!(&y, &*fit.weights).map(|(&y, &w)| if w == f64::INFINITY { y } else { 0.0 }).collect();
-    let mut residual = fit.first_residual(&y, &x)?;
-    let scale = fit.largest(residual.iter().map(|r| r.abs())).into_iter().fold(f64::MIN_POSITIVE, f64::max);
-    let (loads, readings) = (fit.norms(residual.iter().map(|r| r / scale)), fit.norms(y.iter().copied()));
-
-    let unknown = vec![f64::INFINITY; fit.channels];
-    let mut errors = Errors { estimates: unknown.clone(), largest: unknown.clone(), norms: unknown };
-    let (mut least, mut setbacks, mut settled) = (f64::INFINITY, 0, false);
     let barrier = Barrier::new(fit)?;
     // The report starts with the fit itself.
     let mut aside = fit.report.take();
     fit.is_lost.set(false);
+    let magnitudes = |values: &[f64]| fit.largest(|span| values[span].iter().map(|value| value.abs()));
+    let norms = |values: &[f64], unit: f64| fit.norms(|span| values[span].iter().map(|value| value / unit));
+    let (mut x, mut residual) = (Vec::new(), fit.first_residual(&y)?);
+    let scale = magnitudes(&residual).into_iter().fold(f64::MIN_POSITIVE, f64::max);
+    let (loads, readings) = (norms(&residual, scale), if fit.is_even { norms(&y, 1.0) } else { Vec::new() });
+
+    let unknown = vec![f64::INFINITY; fit.channels];
+    let mut errors = Errors { estimates: unknown.clone(), largest: unknown.clone(), norms: unknown };
+    let (mut least, mut setbacks, mut settled) = (f64::INFINITY, 0, false);
     let provable = barrier.as_ref().map_or(1.0, |barrier| barrier.provable(fit, loads.iter().map(|load| load * scale)));
     let first = fit.tolerance * if fit.is_even { 1.0 } else { provable.clamp(FIRST_SHARE[0], FIRST_SHARE[1]) };
     for pass in 0..MAX_PASSES {
         // A proven bound falls with the residual, so it says how much is left to do.
         let needed = 0.2 * fit.tolerance / worst(&errors.largest);
         let is_short = needed > ROUGH && pass == 1;
-        let correction = fit.solve(
+        let mut correction = fit.solve(
             &residual,
             if pass == 0 {
                 first.min(ROUGH)
@@ -63,12 +65,15 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
                 ROUGH
             },
         )?;
-        izip!(&mut x, &correction).for_each(|(x, change)| *x += change);
         if pass > 0 && !is_short {
-            errors.estimates = fit.largest(correction.iter().map(|change| change.abs()));
+            errors.estimates = magnitudes(&correction);
+        }
+        let before = if pass > 0 { Some(&x) } else { fit.pins().then_some(&y) };
+        if let Some(before) = before {
+            update(&mut correction, fit.lanes(), &|span, x| izip!(x, &before[span]).for_each(|(x, old)| *x += old));
         }
         // Memory that is reused costs far less than fresh pages.
-        drop((correction, residual));
+        drop((std::mem::replace(&mut x, correction), residual));
         aside.take().into_iter().for_each(|report| fit.record(report));
         residual = fit.residual(&y, &x)?;
         errors.norms = by_spectrum(fit, &x, &residual);
@@ -91,7 +96,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     }
 
     let mut report = fit.report.take().expect("there is at least one pass");
-    let left = fit.norms(residual.iter().map(|r| r / scale));
+    let left = norms(&residual, scale);
     report.end_at(izip!(left, &loads).map(|(r, &load)| if load > 0.0 { r / load } else { 0.0 }).fold(0.0, f64::max));
     let confined = barrier.is_some() && centring.is_centred();
     let at_rounding = report.residual <= fit.tolerance.max(100.0 * fit.floor);
@@ -101,7 +106,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     let is_lost = fit.is_lost.get() && report.residual > 0.25;
     report.converged = !is_lost && (settled || usable || worst(&errors.estimates) <= fit.tolerance);
     if confined {
-        let radii = fit.largest(y.iter().map(|y| y.abs()));
+        let radii = magnitudes(&y);
         izip!(&mut errors.largest, radii).for_each(|(bound, radius)| *bound = bound.min(2.0 * radius));
     }
     centring.restore(&mut x, confined);
@@ -123,13 +128,8 @@ impl Errors {
         units: &[f64],
         x: &[f64],
     ) -> (Option<f64>, LargestError) {
-        let sizes = match units {
-            [unit] => fit.norms(x.iter().map(|x| x * unit.recip())),
-            _ => {
-                let units = units.iter().flat_map(|unit| std::iter::repeat_n(unit, fit.parts)).cycle();
-                fit.norms(x.iter().zip(units).map(|(x, unit)| x / unit))
-            }
-        };
+        let inverses = Vec::from_iter(units.iter().flat_map(|unit| std::iter::repeat_n(unit.recip(), fit.parts)));
+        let sizes = fit.norms(|span| x[span].iter().zip(inverses.iter().cycle()).map(|(x, inverse)| x * inverse));
         let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
         let (mut relative, mut bound, mut estimate) = (0.0_f64, 0.0_f64, 0.0_f64);
         let modulus = (fit.parts as f64).sqrt();
