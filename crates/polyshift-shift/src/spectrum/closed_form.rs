@@ -11,6 +11,8 @@ use crate::ShiftKind;
 
 /// Listing the eigenvalues of a circulant costs one cosine per entry, so only sparse ones are looked for.
 const MAX_RECOGNISED_DEGREE: usize = 64;
+/// The search for the extreme eigenvalues looks at one in this many first.
+const STRETCH: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ClosedForm {
@@ -125,6 +127,17 @@ impl ClosedForm {
         }
     }
 
+    /// A bound on the difference between eigenvalues k and k + 1.
+    fn steepest(&self) -> f64 {
+        match &self.shape {
+            Shape::Cayley { orders, generators } if orders.len() == 1 => {
+                let turns = |g: &[usize]| g[0].min(orders[0].abs_diff(g[0])) as f64 / orders[0] as f64;
+                generators.iter().map(|(g, count)| count * TAU * turns(g)).sum()
+            }
+            _ => f64::INFINITY,
+        }
+    }
+
     fn extremes(&self) -> (f64, f64) {
         let hull = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
         let at = |k: usize| {
@@ -136,7 +149,12 @@ impl ClosedForm {
             Shape::Cayley { orders, .. } => {
                 // On a cycle group, characters k and n − k give the same eigenvalue.
                 let distinct = if orders.len() == 1 { self.len() / 2 + 1 } else { self.len() };
-                (0..distinct).into_par_iter().with_min_len(1 << 13).map(at).reduce(|| at(0), hull)
+                let starts = (0..distinct).into_par_iter().step_by(STRETCH).with_min_len(STRETCH);
+                let (least, greatest) = starts.clone().map(at).reduce(|| at(0), hull);
+                // A stretch that starts far from both cannot reach either.
+                let reach = STRETCH as f64 * self.steepest() + 2.0 * self.rounding();
+                let near = starts.filter(|&k| !(least + reach..greatest - reach).contains(&self.eigenvalue(k)));
+                near.flat_map_iter(|k| k..distinct.min(k + STRETCH)).map(at).reduce(|| (least, greatest), hull)
             }
             Shape::Sum(parts) => parts.iter().map(Self::extremes).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1)),
         }
@@ -162,4 +180,22 @@ fn character(orders: &[usize], g: &[usize], mut k: usize) -> f64 {
         k /= order;
     }
     (TAU * turns).cos()
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use super::*;
+
+    #[test]
+    fn the_search_finds_the_extremes_of_all_eigenvalues() {
+        let steps: [&[usize]; 5] = [&[1], &[1, 2, 5], &[3, 7, 11, 40], &[2, 9001], &[1, 30_010]];
+        let kinds = [ShiftKind::Adjacency, ShiftKind::Combinatorial, ShiftKind::Normalized];
+        for (n, steps, kind) in itertools::iproduct!([30_011, 60_020], steps, kinds) {
+            let form = ClosedForm { shape: Shape::cayley(&[n], steps.iter().map(|&step| vec![step])), kind };
+            let all = (0..=n / 2).map(|k| form.eigenvalue(k)).minmax().into_option();
+            assert_eq!(Some(form.extremes()), all, "{steps:?} of {n}");
+        }
+    }
 }
