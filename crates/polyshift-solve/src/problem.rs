@@ -15,6 +15,8 @@ use crate::{IntoSymbol, SolveError, Symbol};
 /// Stands for the values of an h that overflows somewhere on the cube, though perhaps at no eigenvalue. It leaves room
 /// for the sums that enclose a form.
 const HUGE: f64 = 1e301;
+/// Below this many values the vectors sit in cache, and `f32` gains too little for its extra passes.
+const NARROW_FROM: usize = 1 << 16;
 
 /// What a [`Solver`](crate::Solver) may know before it sees a signal.
 pub struct Problem<'a, const D: usize> {
@@ -184,6 +186,12 @@ impl<'a, const D: usize> Problem<'a, D> {
         let decades = |size: f64| if size > 0.0 { size.log10().abs() } else { 0.0 };
         self.h.cube().axes().iter().map(|axis| decades(axis.magnitude())).sum::<f64>() + decades(self.filter.peak)
             > 285.0
+    }
+
+    /// The least number of reals at a vertex for which steps in `f32` pay.
+    pub(crate) fn narrow_from(&self) -> usize {
+        let pays = self.footprint.gains_from_single() && self.modulus.is_none();
+        if pays { NARROW_FROM.div_ceil(self.footprint.vertices().max(1)) } else { usize::MAX }
     }
 
     pub(crate) fn conditioning(&self) -> Conditioning {

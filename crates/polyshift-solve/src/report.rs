@@ -198,6 +198,10 @@ impl Report {
 
     /// Counts in a run that solved for the residual of this one.
     pub(crate) fn followed_by(mut self, next: &Self) -> Self {
+        // Only the solve that was rescued names the successor.
+        if next.method.starts_with(&self.method) {
+            self.method.clone_from(&next.method);
+        }
         self.iterations += next.iterations;
         self.work = self.work + next.work;
         self.residual *= next.residual;

@@ -249,10 +249,9 @@ impl<'a> System<'a> {
         // Zeros and ones are exact in f32.
         let precision = if weights.pins() { Precision::Single } else { self.precision };
         let mask = Mask { diagonal: self.engine.acquire(precision)?, added: !weights.pins() };
-        let entries =
-            weights.spread(weights.channels(), |_, weight| if mask.added { weight } else { f64::from(weight == 0.0) });
+        let free = weights.pins().then(|| weights.spread(weights.channels(), |_, weight| f64::from(weight == 0.0)));
         self.mask = Some(mask);
-        Ok(self.engine.load_diagonal(mask.diagonal, &entries)?)
+        Ok(self.engine.load_diagonal(mask.diagonal, free.as_deref().unwrap_or(weights.values()))?)
     }
 
     /// out ← scale·G·r + sum. A run has one G, and `out` is not `r`.

@@ -14,6 +14,7 @@ use super::{BLOCK, Real};
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 const STAGGERED_FROM: usize = 1 << 14;
+const STEADY_FROM: usize = 1 << 14;
 const MOST_GROWTH: f64 = 256.0;
 
 /// Values that start on a cache line, with `BLOCK` zeros before and after so that a stencil may read past either end.
@@ -59,7 +60,7 @@ impl<T: Real> Buffer<T> {
         let len = self.len + values.len();
         if self.start + len + BLOCK > self.storage.len() {
             // Once there are many, the rest are likely to come at the same rate.
-            let growth = if len > STAGGERED_FROM { (1.1 / done).max(1.5) } else { 4.0 };
+            let growth = if len > STEADY_FROM { (1.1 / done).max(1.5) } else { 4.0 };
             let mut larger = Self::zeros((growth.min(MOST_GROWTH) * len as f64) as usize);
             larger[..self.len].copy_from_slice(self);
             *self = Self { len: self.len, ..larger };

@@ -14,8 +14,6 @@ use super::conjugate_gradients::check_signs;
 use super::sweeps::Sweeps;
 use crate::{Method, Problem, SolveError, System};
 
-/// Below this many values the vectors sit in cache, and `f32` gains too little.
-const NARROW_FROM: usize = 1 << 16;
 /// `f32` cannot resolve eigenvalues of GH below this.
 const LEAST_EIGENVALUE: f64 = 1e-6;
 /// r is first replaced when it has fallen by this factor over that eigenvalue, within these ends. The drift found then
@@ -66,15 +64,12 @@ impl DiagonalSteps {
         // This is near the least eigenvalue of GH, if H has a known one.
         let sample = g.iter().step_by((g.len() / 64) | 1).map(|entry| entry.abs());
         let least = problem.range.least_magnitude() * sample.fold(0.0, f64::max);
-        let pays = (least == 0.0 || least > LEAST_EIGENVALUE)
-            && problem.conditioning().moderate
-            && problem.footprint.gains_from_single()
-            && problem.modulus.is_none();
+        let pays = (least == 0.0 || least > LEAST_EIGENVALUE) && problem.conditioning().moderate;
         Self {
             g,
             slope,
             first_fall: (FIRST_FALL.0 / least).clamp(FIRST_FALL.1[0], FIRST_FALL.1[1]),
-            narrow_from: if pays { NARROW_FROM.div_ceil(problem.footprint.vertices().max(1)) } else { usize::MAX },
+            narrow_from: if pays { problem.narrow_from() } else { usize::MAX },
         }
     }
 

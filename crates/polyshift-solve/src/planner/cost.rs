@@ -24,8 +24,6 @@ const SINGLE_DISCOUNT: f64 = 0.6;
 const SINGLE_CG_DISCOUNT: f64 = 0.7;
 /// Its updates have no indices, and its sums find their vectors in the cache.
 const SINGLE_UPDATE_DISCOUNT: f64 = 0.4;
-/// Below this many values the vectors sit in cache, and `f32` gains too little for its extra passes.
-const NARROW_FROM: usize = 1 << 16;
 /// The share of its bound that conjugate gradients is expected to need when the spectrum is smaller than its cube.
 const GAIN_FROM_LOOSE_BOUNDS: f64 = 0.7;
 /// Where the time of a shift is not known, as for matrix-free and distributed ones, or `f32` is ruled out, a polynomial in
@@ -79,10 +77,8 @@ impl<'a, const D: usize> Model<'a, D> {
     pub(super) fn may_narrow(&self) -> bool {
         let problem = self.problem;
         problem.expected.precision == Precision::Double
-            && problem.footprint.gains_from_single()
-            && self.values >= NARROW_FROM
+            && self.lanes >= problem.narrow_from()
             && problem.filter.can_narrow(problem.h().cube())
-            && problem.modulus.is_none()
     }
 
     pub(super) fn nanoseconds(&self, cost: f64) -> f64 {

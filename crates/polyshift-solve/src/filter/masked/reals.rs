@@ -16,8 +16,13 @@ pub(super) fn into_reals<T: Value>(values: Vec<T>) -> Vec<f64> {
 
 /// The reverse of [`into_reals`].
 pub(super) fn from_reals<T: Value>(reals: Vec<f64>) -> Vec<T> {
-    let value = |parts: &[f64]| T::from_complex(Complex64::new(parts[0], parts.get(1).copied().unwrap_or(0.0)));
+    let value = |parts: &[f64]| T::from_complex(of_parts(parts));
     recast(is_double::<T>(), reals).unwrap_or_else(|reals| reals.chunks(T::PARTS).map(value).collect())
+}
+
+/// The value with this real part, and this imaginary part if it has one.
+pub(super) fn of_parts(parts: &[f64]) -> Complex64 {
+    Complex64::new(parts[0], parts.get(1).copied().unwrap_or(0.0))
 }
 
 fn is_double<T: Value>() -> bool {

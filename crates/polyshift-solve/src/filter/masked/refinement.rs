@@ -4,13 +4,13 @@
 //! is a cautious estimate of what remains.
 
 use itertools::izip;
-use num_complex::Complex64;
 use polyshift_shift::machine::Family;
 
 use super::bound::{Barrier, by_spectrum};
 use super::centring::Centring;
 use super::fit::{Fit, ROUGH};
 use super::passes::update;
+use super::reals::of_parts;
 use crate::error::Cause;
 use crate::report::LargestError;
 use crate::{Solution, SolveError, Unconverged};
@@ -114,8 +114,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     if report.converged {
         return Ok(Solution { signal: x, report });
     }
-    let value = |x: &[f64]| Complex64::new(x[0], x.get(1).copied().unwrap_or(0.0));
-    let iterate = x.chunks(fit.parts).map(value).collect();
+    let iterate = x.chunks(fit.parts).map(of_parts).collect();
     let cause = Cause::Unsettled { change: if is_lost { 1.0 } else { worst(&errors.estimates) } };
     Err(SolveError::NotConverged(Box::new(Unconverged { cause, tolerance: fit.tolerance, report, iterate })))
 }
