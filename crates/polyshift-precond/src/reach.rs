@@ -1,7 +1,7 @@
 //! The shape of a graph, guessed from samples: how far apart its vertices lie, and how uneven its weights are.
 
 use itertools::izip;
-use polyshift_kernel::Stored;
+use polyshift_kernel::{ShiftKind, Stored};
 
 use crate::Matrix;
 
@@ -49,6 +49,11 @@ pub(crate) fn spread_of_rows<const D: usize>(h: &Matrix<'_, D>) -> f64 {
 /// The arithmetic over the geometric mean of a sample of the weights, for the shift where that is largest: 1 if they are
 /// equal, or not stored whole.
 pub(crate) fn unevenness<const D: usize>(h: &Matrix<'_, D>) -> f64 {
+    unevenness_of(h, |_| true)
+}
+
+/// The same over the shifts of a kind that `counts`.
+pub(crate) fn unevenness_of<const D: usize>(h: &Matrix<'_, D>, counts: fn(ShiftKind) -> bool) -> f64 {
     let of_shift = |stored: &Stored| {
         let (weights, rows) = (stored.matrix.values()?, (0..stored.size()).step_by((stored.size() / SAMPLED_ROWS) | 1));
         let sample = rows.filter_map(|row| Some(weights[stored.span(row)].first()?.abs())).filter(|&w| w > 0.0);
@@ -57,5 +62,5 @@ pub(crate) fn unevenness<const D: usize>(h: &Matrix<'_, D>) -> f64 {
         Some(sum / count / f64::exp(logs / count))
     };
     let actions = h.shifts().filter(|_| h.is_whole()).into_iter().flat_map(|shifts| shifts.core().actions());
-    actions.filter_map(|action| of_shift(action.stored()?)).fold(1.0, f64::max)
+    actions.filter_map(|action| of_shift(action.stored().filter(|stored| counts(stored.kind))?)).fold(1.0, f64::max)
 }

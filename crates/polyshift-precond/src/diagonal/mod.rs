@@ -25,7 +25,7 @@ const UNEVEN_WEIGHTS: f64 = 0.45;
 const NEAR_TREE: f64 = 3.0;
 /// Above the first order the diagonal does less about uneven degrees: iterations grow with this power of the ratio between
 /// the longest row and the mean, on a graph that is nearly a tree and on any other.
-const HIGHER_ORDER: [f64; 2] = [0.45, 0.3];
+const HIGHER_ORDER: [f64; 2] = [0.45, 0.2];
 /// A mask or a diagonal holds less than its mean would.
 const SCATTERED_WEIGHTS: f64 = 1.15;
 /// However heavy the weights, a gap takes this many times the iterations of a graph of its width.

@@ -1,5 +1,7 @@
 //! What a transform is expected to cost, in the time to stream one value through the processor.
 
+use polyshift_kernel::ShiftKind;
+
 use super::axes::{Axis, Way};
 use super::fourier::Fourier;
 use super::panel::WIDTH;
@@ -7,7 +9,7 @@ use super::series::Series;
 use super::symbol::Symbol;
 use crate::Matrix;
 use crate::preconditioner::Forecast;
-use crate::reach::unevenness;
+use crate::reach::unevenness_of;
 
 /// Reading the residual out of the machine, writing the result back, and dividing by h.
 const COPIES: f64 = 14.0;
@@ -23,6 +25,13 @@ const RECOGNISED_ENTRY: f64 = 4.0;
 const STEP: f64 = 2.0;
 const STEP_ENTRY: f64 = 0.5;
 const SAMPLED_FREQUENCIES: usize = 48;
+/// Weights that stiffen a mode by less than this share act much as their mean does.
+const LIGHT: f64 = 0.02;
+/// How far below 1 the eigenvalues of GH reach with light weights and with heavy ones, and what the least value of h adds.
+const SPREAD: [f64; 2] = [1.3, 4.0];
+const SPREAD_OF_LEAST: f64 = 30.0;
+/// Iterations grow with this power of the unevenness of the edges' weights.
+const UNEVEN_EDGES: f64 = 0.7;
 
 /// `None` if some frequency cannot be inverted by a polynomial.
 pub(super) fn forecast<const D: usize>(
@@ -74,9 +83,10 @@ fn iterations<const D: usize>(h: &Matrix<'_, D>, axes: &[Axis], symbol: &Symbol<
     // A heavy value stiffens the modes that reach it, by as much as their response there lets it.
     let response = values.iter().map(|value| value.recip()).sum::<f64>() / values.len() as f64;
     let stiffest = if heaviest.is_finite() { 1.0 + heaviest * response } else { 2.0 * typical * response };
-    // Weights that are light against h act much as their mean does.
-    let spread = 1.3 + 2.7 * (50.0 * (stiffest - 1.0)).clamp(0.0, 1.0) + 30.0 * least * response;
+    let heaviness = ((stiffest - 1.0) / LIGHT).clamp(0.0, 1.0);
+    let spread = SPREAD[0] + (SPREAD[1] - SPREAD[0]) * heaviness + SPREAD_OF_LEAST * least * response;
     let softest = (least / (h.range().lower().max(0.0) + lightest)).min(spread).max(1.0);
-    // No constant stands for the weights where the graph itself is uneven.
-    0.35 * unevenness(h) * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
+    // No constant stands for the weights where the graph itself is uneven, unless its shift divides by the degrees.
+    let uneven = unevenness_of(h, |kind| matches!(kind, ShiftKind::Adjacency | ShiftKind::Combinatorial));
+    0.35 * uneven.powf(UNEVEN_EDGES) * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
 }

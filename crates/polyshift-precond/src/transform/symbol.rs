@@ -5,8 +5,10 @@ use polyshift_poly::{Chebyshev, Interval};
 use super::axes::{Axis, Way};
 use crate::{Matrix, Weights};
 
-/// The eigenvalues that stand for a spectrum which is too large to go through.
-const SAMPLES: usize = 4096;
+/// The fewest and the most eigenvalues that stand for a spectrum which is too large to go through.
+const SAMPLES: [usize; 2] = [256, 4096];
+/// Between those, so many of them are to lie below the one that is looked for.
+const SAMPLES_BELOW: usize = 32;
 
 /// h + σ, where the constant σ stands in for a diagonal.
 pub(super) struct Symbol<const D: usize> {
@@ -24,14 +26,15 @@ impl<const D: usize> Symbol<D> {
         let free = (weights.len() - pinned).max(1) as f64;
         symbol.constant = weights.iter().filter(|weight| weight.is_finite()).map(|weight| weight / free).sum();
         if pinned > 0 {
-            let mut values: Vec<_> = (0..SAMPLES).map(|k| symbol.h.evaluate(symbol.sample(axes, k))).collect();
+            let samples = (weights.len() / pinned).saturating_mul(SAMPLES_BELOW).clamp(SAMPLES[0], SAMPLES[1]);
+            let mut values: Vec<_> = (0..samples).map(|k| symbol.h.evaluate(symbol.sample(axes, k))).collect();
             values.sort_by(f64::total_cmp);
             let share = pinned as f64 / weights.len() as f64;
             // The least few samples may all be the eigenvalue 0.
-            let least = values.partition_point(|&value| value <= 1e-12 * values[SAMPLES - 1]);
-            let place = (share.min(0.25) * SAMPLES as f64).ceil();
+            let least = values.partition_point(|&value| value <= 1e-12 * values[samples - 1]);
+            let place = (share.min(0.25) * samples as f64).ceil();
             symbol.constant +=
-                values[(place as usize).max(least).min(SAMPLES - 1)] * (share * SAMPLES as f64 / place).min(1.0);
+                values[(place as usize).max(least).min(samples - 1)] * (share * samples as f64 / place).min(1.0);
         }
         symbol
     }

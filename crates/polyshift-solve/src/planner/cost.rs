@@ -24,6 +24,8 @@ const SINGLE_DISCOUNT: f64 = 0.6;
 const SINGLE_CG_DISCOUNT: f64 = 0.7;
 /// Its updates have no indices, and its sums find their vectors in the cache.
 const SINGLE_UPDATE_DISCOUNT: f64 = 0.4;
+/// What a fused iteration with a mask takes on a product of graphs, as fitted to the sweep.
+const MASKED_PRODUCT_DISCOUNT: f64 = 0.7;
 /// The share of its bound that conjugate gradients is expected to need when the spectrum is smaller than its cube.
 const GAIN_FROM_LOOSE_BOUNDS: f64 = 0.7;
 /// Where the time of a shift is not known, as for matrix-free and distributed ones, or `f32` is ruled out, a polynomial in
@@ -104,13 +106,15 @@ impl<'a, const D: usize> Model<'a, D> {
     pub(super) fn of_iteration(&self, forecast: Forecast) -> f64 {
         let h = self.problem.recurrence.work();
         let (whole, product) = (self.of_cg_iteration(h), self.of(h, self.problem.expected.precision));
-        match forecast {
+        let is_masked_product = forecast.is_fused && D > 1 && self.problem.matrix().weights().is_some();
+        let cost = match forecast {
             Forecast { iterations: ..=1.0, application, .. } => application + STREAMS_PER_PASS,
             Forecast { is_fused: true, application, .. } if self.may_narrow() => {
                 SINGLE_CG_DISCOUNT * product + SINGLE_UPDATE_DISCOUNT * (application + whole - product)
             }
             Forecast { application, .. } => application + whole,
-        }
+        };
+        if is_masked_product { MASKED_PRODUCT_DISCOUNT * cost } else { cost }
     }
 
     /// One solve by preconditioned conjugate gradients, with its share of the set-up.
