@@ -13,7 +13,7 @@ use crate::{Progress, SolveError, System};
 /// allows it.
 pub const MAX_ITERATIONS: usize = 1_000_000;
 
-/// A rescue is first asked for after this many iterations, and then whenever they have grown by half.
+/// A rescue is first asked for after this many iterations of a method, and then whenever they have grown by half.
 const FIRST_ASKING: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -27,11 +27,34 @@ pub(crate) struct Driver<'a> {
     pub(crate) method: &'a dyn AnyMethod,
     /// Each may take over from the method, or from an earlier one.
     pub(crate) rescues: &'a [Arc<dyn Rescue>],
+    pub(crate) clock: Clock,
     pub(crate) rate: Option<Rate>,
     pub(crate) tolerance: f64,
     pub(crate) goal: Goal,
     pub(crate) vertices: usize,
     pub(crate) values: usize,
+}
+
+/// Counts the work of a run in rounds of its first method, since a successor may do far more between two rounds.
+#[derive(Clone, Copy)]
+pub(crate) struct Clock {
+    pace: f64,
+    /// The machine's rounds when the method began, and the work that they stand for.
+    began: usize,
+    earlier: usize,
+}
+
+impl Clock {
+    pub(crate) fn starting(pace: f64) -> Self {
+        Self { pace, began: 0, earlier: 0 }
+    }
+
+    /// `ahead` is the work to come over that of the current method.
+    fn outlook(self, system: &System<'_>, ahead: Option<f64>) -> Outlook {
+        let own = self.pace * (system.engine.work().rounds() - self.began) as f64;
+        let rounds = self.earlier.saturating_add(own as usize);
+        Outlook { rounds, ahead: ahead.map(|ahead| ahead * (own / rounds as f64).min(1.0)) }
+    }
 }
 
 /// How a run went.
@@ -76,14 +99,16 @@ impl Driver<'_> {
             (_, Some(Cause::Limit), Goal::Tolerance { limit }) => limit.is_none(),
             (_, cause, _) => cause.is_some(),
         };
-        let outlook = Outlook { rounds: system.engine.work().rounds(), ahead: None };
+        let outlook = self.clock.outlook(system, None);
         let last_resort = if failed { self.successor(outlook)? } else { None };
         let Some((at, method)) = last_resort.map_or(ending, |successor| Ok(Some(successor)))? else { return Ok(()) };
 
         system.start_over(!failed && course.residual < 1.0)?;
         (course.residual, course.cause) = (system.true_residual()?, None);
         course.successors.push(self.rescues[at].name());
-        Driver { method: &*method, rescues: &self.rescues[at + 1..], rate: None, ..*self }
+        let clock =
+            Clock { pace: self.rescues[at].pace(), began: system.engine.work().rounds(), earlier: outlook.rounds };
+        Driver { method: &*method, rescues: &self.rescues[at + 1..], clock, rate: None, ..*self }
             .carry_on(system, course, observer)
     }
 
@@ -107,12 +132,13 @@ impl Driver<'_> {
         let Course { iterations: iteration, residual, history, cause, .. } = course;
         history.reserve(limit.min(4096));
 
-        let (mut watch, mut stopped, mut asking) = (Watch::new(first, self.rate), false, *iteration + FIRST_ASKING);
+        let (mut watch, mut stopped, mut asking) = (Watch::new(first, self.rate), false, FIRST_ASKING);
+        let (began, first_entry) = (*iteration, history.len() - 1);
         let mut step = self.method.begin(system)?;
         while *iteration < limit && (fixed || *residual > self.tolerance) && cause.is_none() && !stopped {
-            if *iteration == asking && !fixed && !self.rescues.is_empty() {
+            if *iteration - began == asking && !fixed && !self.rescues.is_empty() {
                 asking += asking / 2;
-                let outlook = Outlook { rounds: system.engine.work().rounds(), ahead: Some(self.ahead(history)) };
+                let outlook = self.clock.outlook(system, Some(self.ahead(&history[first_entry..])));
                 if let Some(successor) = self.successor(outlook)? {
                     return Ok(Some(successor));
                 }

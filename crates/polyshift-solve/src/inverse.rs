@@ -6,12 +6,13 @@ use polyshift_shift::machine::{Family, Format, Idle, Machine, Precision, Vector,
 use polyshift_shift::{Provenance, ShiftError, Shifts, Signal, Value};
 
 use crate::conditioning::Conditioning;
-use crate::driver::{Course, Driver, Goal};
+use crate::driver::{Clock, Course, Driver, Goal};
 use crate::ending::Ending;
 use crate::equations::Equations;
 use crate::filter::Arranged;
 use crate::modulus::Modulus;
 use crate::progress::Observer;
+use crate::report::THEN;
 use crate::{Certificate, Filter, NullSpace, Plan, Problem, Report, Run, Solution, SolveError, System, Unconverged};
 
 /// A filter with a plan for inverting it, to be reused for any number of signals.
@@ -81,7 +82,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let (mut inverse, mut rescues) = (self.clone(), self.plan.rescues.iter().enumerate().rev());
         if let Some((at, method)) = rescues.find_map(|(at, rescue)| Some((at, rescue.prepared()?))) {
             (inverse.plan.method, inverse.plan.rescues) = (method, self.plan.rescues[at + 1..].to_vec());
-            inverse.certificate.rate = None;
+            (inverse.plan.pace, inverse.certificate.rate) = (self.plan.rescues[at].pace(), None);
         }
         inverse
     }
@@ -191,6 +192,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         let driver = Driver {
             method: &*self.plan.method,
             rescues: &self.plan.rescues,
+            clock: Clock::starting(self.plan.pace),
             rate: self.certificate.rate,
             // Rounding x to its own type takes the other half.
             tolerance: if widens { 0.5 * tolerance } else { tolerance },
@@ -220,7 +222,7 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         })??;
 
         let Course { iterations, residual, history, cause, successors } = course;
-        let method = successors.iter().fold(self.plan.name.clone(), |names, next| format!("{names}, then {next}"));
+        let method = successors.iter().fold(self.plan.name.clone(), |names, next| names + THEN + next);
         let (converged, provenance) = (residual <= tolerance, self.conditioning.provenance);
         let largest_error = Default::default();
         let report =

@@ -87,11 +87,17 @@ pub(crate) trait Rescue: Send + Sync {
     fn prepared(&self) -> Option<Arc<dyn AnyMethod>> {
         None
     }
+
+    /// The time that the method takes for each of its rounds, over that of the plan's first method.
+    fn pace(&self) -> f64 {
+        1.0
+    }
 }
 
 /// Where a run stands.
 #[derive(Clone, Copy)]
 pub(crate) struct Outlook {
+    /// The work so far, in rounds of the plan's first method.
     pub(crate) rounds: usize,
     /// An estimate of the work to come, over that so far; `None` if the method has failed.
     pub(crate) ahead: Option<f64>,
@@ -107,6 +113,8 @@ pub struct Plan<const D: usize> {
     /// Where the rate came from, given the spectrum.
     pub(crate) basis: Provenance,
     pub(crate) rescues: Vec<Arc<dyn Rescue>>,
+    /// 1, unless the method is that of a [rescue](Rescue::pace).
+    pub(crate) pace: f64,
     /// Whether the method works on a complex H itself. Any other is given H*H.
     pub(crate) takes_complex: bool,
     /// Why the plan must not be run to a tolerance, if a better reason is known than its rate.
@@ -135,6 +143,7 @@ impl<const D: usize> Plan<D> {
             curve: None,
             basis: Provenance::Proven,
             rescues: Vec::new(),
+            pace: 1.0,
             takes_complex: false,
             refusal: None,
             recipe: None,

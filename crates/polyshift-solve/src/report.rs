@@ -7,6 +7,9 @@ use polyshift_shift::{Provenance, Signal};
 
 use crate::certificate::counted;
 
+/// Comes before the name of a method that took over.
+pub(crate) const THEN: &str = ", then ";
+
 /// The result of a solve, which dereferences to the signal, and the report of how it was reached.
 #[derive(Clone, Debug)]
 pub struct Solution<X> {
@@ -199,8 +202,10 @@ impl Report {
     /// Counts in a run that solved for the residual of this one.
     pub(crate) fn followed_by(mut self, next: &Self) -> Self {
         // Only the solve that was rescued names the successor.
-        if next.method.starts_with(&self.method) {
-            self.method.clone_from(&next.method);
+        for successor in next.method.split(THEN).skip(1) {
+            if !self.method.split(THEN).any(|named| named == successor) {
+                self.method = [&self.method, successor].join(THEN);
+            }
         }
         self.iterations += next.iterations;
         self.work = self.work + next.work;

@@ -180,8 +180,10 @@ impl<const D: usize> Solver<D> for Planner {
             Some((rank, plan)) => {
                 round = costs.round(weighed[rank].iteration);
                 let coarser = weighed[rank + 1..].iter().find(|candidate| is_multilevel(candidate));
-                let rescue =
-                    coarser.and_then(|candidate| Coarsening::new(problem, costs.nanoseconds(candidate.cost) / round));
+                let rescue = coarser.and_then(|candidate| {
+                    let (whole, each) = (costs.nanoseconds(candidate.cost), costs.round(candidate.iteration));
+                    Coarsening::new(problem, whole / round, each / round)
+                });
                 let rescues = rescue.into_iter().map(|rescue| Arc::new(rescue) as _).collect();
                 Plan { explanation: explain(problem, &weighed, Some(rank)), rescues, ..plan }
             }

@@ -32,14 +32,15 @@ pub(super) struct Coarsening<const D: usize> {
     expected: Expected,
     /// Its predicted cost, in rounds of the iteration.
     rounds: f64,
+    pace: f64,
     method: OnceLock<Option<Arc<dyn AnyMethod>>>,
 }
 
 impl<const D: usize> Coarsening<D> {
-    pub(super) fn new(problem: &Problem<'_, D>, rounds: f64) -> Option<Self> {
+    pub(super) fn new(problem: &Problem<'_, D>, rounds: f64, pace: f64) -> Option<Self> {
         let (shifts, symbol, weights) =
             (problem.whole?.clone(), (*problem.symbol).clone(), problem.matrix().weights().cloned());
-        Some(Self { shifts, symbol, weights, expected: problem.expected, rounds, method: OnceLock::new() })
+        Some(Self { shifts, symbol, weights, expected: problem.expected, rounds, pace, method: OnceLock::new() })
     }
 
     fn prepare(&self) -> Result<Arc<dyn AnyMethod>, SolveError> {
@@ -65,6 +66,10 @@ impl<const D: usize> Rescue for Coarsening<D> {
 
     fn prepared(&self) -> Option<Arc<dyn AnyMethod>> {
         self.method.get()?.clone()
+    }
+
+    fn pace(&self) -> f64 {
+        self.pace
     }
 }
 

@@ -78,3 +78,17 @@ fn a_factorization_takes_over_when_minres_is_slow() {
     assert_eq!(x.report().method(), "MINRES, then direct solve");
     assert_close(&x, &direct.solve(&y).unwrap(), 1e-5);
 }
+
+/// Weak edges and long gaps under a squared penalty are slow for the diagonal and for the multilevel cycle alike.
+#[test]
+fn a_factorization_takes_over_from_a_slow_rescue() {
+    let (grid, mut random) = (Graph::grid(80, 80).unwrap(), fastrand::Rng::with_seed(4));
+    let edges = grid.edges().map(|(from, to, _)| (from, to, 1e-3_f64.powf(random.f64())));
+    let h = Graph::from_weighted_edges(6400, edges).unwrap().laplacian().filter(polynomial("t^2"));
+    let weights = Vec::from_iter((0..6400).map(|_| f64::from(random.f64() < 0.02)));
+    let y = Vec::from_iter(noise::<f64>(6400, 1).iter().zip(&weights).map(|(y, weight)| y * weight));
+
+    let x = h.trusting(&weights).unwrap().denoise(&y).unwrap();
+    assert!(x.report().method().ends_with("then the multilevel preconditioner, then direct solve"), "{}", x.report());
+    assert_close(&x, &(&h + diagonal(&weights)).inverse(Direct::new()).unwrap().solve(&y).unwrap(), 1e-6);
+}
