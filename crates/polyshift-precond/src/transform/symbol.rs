@@ -26,7 +26,7 @@ impl<const D: usize> Symbol<D> {
         let free = (weights.len() - pinned).max(1) as f64;
         symbol.constant = weights.iter().filter(|weight| weight.is_finite()).map(|weight| weight / free).sum();
         if pinned > 0 {
-            let samples = (weights.len() / pinned).saturating_mul(SAMPLES_BELOW).clamp(SAMPLES[0], SAMPLES[1]);
+            let samples = weights.len().div_ceil(pinned).saturating_mul(SAMPLES_BELOW).clamp(SAMPLES[0], SAMPLES[1]);
             let mut values: Vec<_> = (0..samples).map(|k| symbol.h.evaluate(symbol.sample(axes, k))).collect();
             values.sort_by(f64::total_cmp);
             let share = pinned as f64 / weights.len() as f64;

@@ -6,10 +6,10 @@ use std::ops::ControlFlow;
 
 use itertools::izip;
 use polyshift_precond::{Multilevel, Transform, Weights};
-use polyshift_shift::machine::{Family, Precision};
+use polyshift_shift::machine::{Family, Format, Precision};
 use polyshift_shift::{ShiftError, Value};
 
-use super::passes::update;
+use super::passes::{Span, by_channel, gather, update};
 use super::reals::{complex, into_reals};
 use crate::driver::Goal;
 use crate::filter::Tables;
@@ -157,5 +157,45 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         self.is_lost.set(self.is_lost.get() || (self.report.borrow().is_none() && best.min(report.residual) > 0.25));
         self.record(report);
         Ok(x)
+    }
+}
+
+impl<const D: usize, F: Family<D>> Fit<'_, D, F> {
+    /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least, and infinite
+    /// if one is NaN.
+    pub(super) fn largest<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
+        let larger = |a: f64, b: f64| {
+            if b <= a {
+                return a;
+            }
+            // As a rare branch, it keeps each comparison from waiting for the last.
+            std::hint::cold_path();
+            b.min(f64::INFINITY)
+        };
+        let shape = [self.channels, self.parts];
+        let largest = gather(self.weights.len(), shape, &|span| by_channel(values(span), shape, larger), f64::max);
+        largest.into_iter().map(|value| self.penalty.shifts.largest(value)).collect()
+    }
+
+    /// The sum of each channel, over all ranks.
+    pub(super) fn sums<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
+        let (shape, add) = ([self.channels, self.parts], |a, b| a + b);
+        let mut sums = gather(self.weights.len(), shape, &|span| by_channel(values(span), shape, add), add);
+        self.penalty.shifts.add_up(&mut sums);
+        sums
+    }
+
+    /// The 2-norm of each channel.
+    pub(super) fn norms<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
+        self.sums(|span| values(span).map(|value| value * value)).into_iter().map(f64::sqrt).collect()
+    }
+
+    /// These values, one for each real.
+    pub(super) fn collect<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
+        let mut all = Format::output(self.weights.len());
+        update(&mut all, self.lanes(), &|span, out| {
+            out.iter_mut().zip(values(span)).for_each(|(out, value)| *out = value)
+        });
+        all
     }
 }

@@ -2,55 +2,12 @@
 
 use std::ops::Range;
 
-use polyshift_shift::machine::{Family, Format};
 use rayon::prelude::*;
-
-use super::fit::Fit;
 
 const SPAN: usize = 1 << 15;
 
 /// The positions of the reals of some vertices.
 pub(super) type Span = Range<usize>;
-
-impl<const D: usize, F: Family<D>> Fit<'_, D, F> {
-    /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least, and infinite
-    /// if one is NaN.
-    pub(super) fn largest<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        let larger = |a: f64, b: f64| {
-            if b <= a {
-                return a;
-            }
-            // As a rare branch, it keeps each comparison from waiting for the last.
-            std::hint::cold_path();
-            b.min(f64::INFINITY)
-        };
-        let shape = [self.channels, self.parts];
-        let largest = gather(self.weights.len(), shape, &|span| by_channel(values(span), shape, larger), f64::max);
-        largest.into_iter().map(|value| self.penalty.shifts.largest(value)).collect()
-    }
-
-    /// The sum of each channel, over all ranks.
-    pub(super) fn sums<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        let (shape, add) = ([self.channels, self.parts], |a, b| a + b);
-        let mut sums = gather(self.weights.len(), shape, &|span| by_channel(values(span), shape, add), add);
-        self.penalty.shifts.add_up(&mut sums);
-        sums
-    }
-
-    /// The 2-norm of each channel.
-    pub(super) fn norms<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        self.sums(|span| values(span).map(|value| value * value)).into_iter().map(f64::sqrt).collect()
-    }
-
-    /// These values, one for each real.
-    pub(super) fn collect<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        let mut all = Format::output(self.weights.len());
-        update(&mut all, self.lanes(), &|span, out| {
-            out.iter_mut().zip(values(span)).for_each(|(out, value)| *out = value)
-        });
-        all
-    }
-}
 
 /// Calls `change` with each span and its part of the `values`.
 pub(super) fn update(values: &mut [f64], lanes: usize, change: &(dyn Fn(Span, &mut [f64]) + Sync)) {
@@ -61,7 +18,8 @@ pub(super) fn update(values: &mut [f64], lanes: usize, change: &(dyn Fn(Span, &m
         .for_each(|(index, part)| change(index * size..index * size + part.len(), part));
 }
 
-fn gather(
+/// Joins what each span gives for each channel, in the order of the spans.
+pub(super) fn gather(
     reals: usize,
     [channels, parts]: [usize; 2],
     of_span: &(dyn Fn(Span) -> Vec<f64> + Sync),
@@ -74,7 +32,7 @@ fn gather(
     spans.collect::<Vec<_>>().into_iter().fold(vec![0.0; channels], joined)
 }
 
-fn by_channel(
+pub(super) fn by_channel(
     values: impl Iterator<Item = f64>,
     [channels, parts]: [usize; 2],
     fold: impl Fn(f64, f64) -> f64,
