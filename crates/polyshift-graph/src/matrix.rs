@@ -12,8 +12,6 @@ use crate::assemble::{Mirror, Rows, assemble, collect};
 use crate::limits::{check_entries, check_vertices};
 use crate::memory::collected;
 
-const ROWS_PER_TASK: usize = 1 << 14;
-
 /// A square real or complex matrix in compressed sparse rows. Cloning shares the storage.
 ///
 /// The columns of each row are sorted and distinct, and every stored value is finite and not zero,
@@ -32,8 +30,8 @@ struct Storage {
 
 impl Storage {
     fn new(offsets: Vec<usize>, columns: Vec<u32>, values: Option<Vec<f64>>, imaginary: Option<Vec<f64>>) -> Arc<Self> {
-        let rows = offsets.par_windows(2).enumerate().with_min_len(ROWS_PER_TASK);
-        let has_diagonal = rows.any(|(row, ends)| columns[ends[0]..ends[1]].contains(&(row as u32)));
+        let mut rows = offsets.windows(2).zip(0..);
+        let has_diagonal = rows.any(|(ends, row)| columns[ends[0]..ends[1]].contains(&row));
         Arc::new(Self { offsets, columns, values, imaginary, has_diagonal })
     }
 }
