@@ -219,6 +219,26 @@ fn powers_keep_their_meaning_and_underflow_is_an_error() {
 }
 
 #[test]
+fn small_readings_survive_the_powers_of_a_wide_shift() {
+    let ([t], weight, small) = (variables(), 1e66, 1e-200);
+    let star = |weight: f64| Graph::from_weighted_edges(4, [1, 2, 3].map(|leaf| (0, leaf, weight))).unwrap();
+    let multiplied_out = |t: Polynomial<1>| Polynomial::from_terms((0.6 + (0.3 + 0.15 * t).pow(4)).terms());
+    let plain = star(1.0).shift(ShiftKind::Adjacency).filter(multiplied_out(1.0 * t));
+    let wide = star(weight).shift(ShiftKind::Adjacency).filter(multiplied_out(t / weight));
+    let y = signal(4);
+    let run = |program: Program| {
+        let readings = Vec::from_iter(y.iter().map(|y| y * small));
+        let outcome = Simulator::new().run(&program, wide.shifts(), &readings).unwrap();
+        Vec::from_iter(outcome.signal().iter().map(|x| x / small))
+    };
+    assert!(distance(&run(wide.to_program().unwrap()), &plain.apply(&y).unwrap()) < 1e-14);
+    for inverse in [wide.inverse(Arma::new()), wide.inverse(cipa()), wide.inverse(ChebyshevAcceleration::new())] {
+        let x = run(inverse.unwrap().to_program().unwrap());
+        assert!(distance(&plain.apply(&x).unwrap(), &y) <= 1e-8);
+    }
+}
+
+#[test]
 fn a_declared_rate_is_no_guarantee_and_is_tried_before_agents_get_it() {
     /// Gradient descent, which contracts by ½ here.
     struct Declaring(f64);

@@ -1,5 +1,7 @@
 //! Polynomials of the shifts, by Horner's and Clenshaw's recurrences nested one variable inside another.
 
+use std::iter::repeat_n;
+
 use polyshift_poly::{Chebyshev, Interval};
 use smallvec::{SmallVec, smallvec};
 
@@ -13,9 +15,9 @@ type Weights = SmallVec<[f64; 8]>;
 #[derive(Clone, Debug)]
 pub(super) struct Nested {
     root: Node,
-    shifts: usize,
-    /// The cube of a Chebyshev form; `None` for monomials.
-    cube: Option<Vec<Interval>>,
+    is_chebyshev: bool,
+    /// The gain and offset that take each t to the variable of the basis.
+    variables: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -38,9 +40,25 @@ pub(super) fn nonzero_terms<const D: usize>(form: &Chebyshev<D>) -> impl Iterato
 }
 
 impl Nested {
-    pub(super) fn new<const D: usize>(mut terms: Vec<([usize; D], f64)>, cube: Option<Vec<Interval>>) -> Self {
+    pub(super) fn of_form<const D: usize>(form: &Chebyshev<D>) -> Self {
+        Self::new(nonzero_terms(form).collect(), true, form.cube().axes().map(unit_variable))
+    }
+
+    /// Monomials, taken in each t over its unit, which is a power of two, unless a coefficient would overflow.
+    pub(super) fn of_powers<const D: usize>(terms: Vec<([usize; D], f64)>, units: [f64; D]) -> Self {
+        let in_units = |&(powers, coefficient): &([usize; D], f64)| {
+            let factors = (0..D).filter(|&k| units[k] != 1.0).flat_map(|k| repeat_n(units[k], powers[k]));
+            Some((powers, factors.fold(coefficient, |c, unit| c * unit))).filter(|term| term.1.is_finite())
+        };
+        match terms.iter().map(in_units).collect() {
+            Some(scaled) => Self::new(scaled, false, units.map(|unit| (unit.recip(), 0.0))),
+            None => Self::new(terms, false, [(1.0, 0.0); D]),
+        }
+    }
+
+    fn new<const D: usize>(mut terms: Vec<([usize; D], f64)>, is_chebyshev: bool, variables: [(f64, f64); D]) -> Self {
         terms.sort_by_key(|term| term.0);
-        let mut recurrence = Self { root: Node::Constant(0.0), shifts: D, cube };
+        let mut recurrence = Self { root: Node::Constant(0.0), is_chebyshev, variables: variables.into() };
         recurrence.root = recurrence.node(&terms, 0);
         recurrence
     }
@@ -52,7 +70,7 @@ impl Nested {
             let (mut constant, mut weights): (f64, Weights) = (0.0, smallvec![0.0; D]);
             for (index, coefficient) in terms {
                 let variable = (axis..D).find(|&k| index[k] == 1);
-                let (gain, offset) = variable.map_or((0.0, 1.0), |k| self.variable(k));
+                let (gain, offset) = variable.map_or((0.0, 1.0), |k| self.variables[k]);
                 constant += coefficient * offset;
                 variable.into_iter().for_each(|k| weights[k] = coefficient * gain);
             }
@@ -64,11 +82,6 @@ impl Nested {
             parts.push(self.node(group, axis + 1));
         }
         if parts.len() == 1 { parts.remove(0) } else { Node::Series { axis, parts } }
-    }
-
-    /// The gain and offset that take t to the variable of the basis.
-    fn variable(&self, axis: usize) -> (f64, f64) {
-        self.cube.as_ref().map_or((1.0, 0.0), |cube| unit_variable(cube[axis]))
     }
 
     /// out ← scale·p(S)·x + sum. `out` may be any of the inputs.
@@ -119,9 +132,9 @@ impl Application<'_> {
     ) -> Result<(), MachineError> {
         let precision = engine.precision(self.x)?;
         let homes = [engine.acquire(precision)?, engine.acquire(precision)?];
-        let clenshaw = self.recurrence.cube.is_some();
-        let (gain, offset) = self.recurrence.variable(axis);
-        let mut weights: Weights = smallvec![0.0; self.recurrence.shifts];
+        let clenshaw = self.recurrence.is_chebyshev;
+        let (gain, offset) = self.recurrence.variables[axis];
+        let mut weights: Weights = smallvec![0.0; self.recurrence.variables.len()];
 
         let top = parts.len() - 1;
         // A multiple of x is carried as its factor, which saves a pass.

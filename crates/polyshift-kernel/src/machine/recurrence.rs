@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use polyshift_poly::{Chebyshev, Circuit, Polynomial, Stage};
 use smallvec::{SmallVec, smallvec};
 
-use super::nested::{Nested, nonzero_terms};
+use super::nested::Nested;
 use super::{Engine, Idle, Sum, Vector, Work};
 use crate::{MachineError, Precision};
 
@@ -30,27 +30,27 @@ struct Piece {
 impl<const D: usize> From<&Polynomial<D>> for Recurrence {
     fn from(polynomial: &Polynomial<D>) -> Self {
         let unusable = Self { pieces: Arc::default(), stages: Arc::default(), registers: 0 };
-        Circuit::new(polynomial).map_or(unusable, |circuit| Self::of_circuit(&circuit))
+        Circuit::new(polynomial).map_or(unusable, |circuit| Self::of_circuit(&circuit, [1.0; D]))
     }
 }
 
 impl<const D: usize> From<&Chebyshev<D>> for Recurrence {
     fn from(form: &Chebyshev<D>) -> Self {
-        let re = Nested::new(nonzero_terms(form).collect(), Some(form.cube().axes().to_vec()));
+        let re = Nested::of_form(form);
         let whole = Stage { piece: 0, source: 0, addend: None };
         Self { pieces: [Piece { re, im: None }].into(), stages: [(0, whole)].into(), registers: 1 }
     }
 }
 
 impl Recurrence {
-    /// Gives each value of the circuit a register until its last use.
+    /// Gives each value of the circuit a register until its last use. The `units` are its [own](Circuit::units), or ones.
     #[doc(hidden)]
-    pub fn of_circuit<const D: usize>(circuit: &Circuit<D>) -> Self {
+    pub fn of_circuit<const D: usize>(circuit: &Circuit<D>, units: [f64; D]) -> Self {
         let piece = |terms: &[([usize; D], Complex64)]| {
             let part = |of: fn(&Complex64) -> f64| {
-                Nested::new(
+                Nested::of_powers(
                     terms.iter().map(|(powers, c)| (*powers, of(c))).filter(|term| term.1 != 0.0).collect(),
-                    None,
+                    units,
                 )
             };
             Piece { re: part(|c| c.re), im: terms.iter().any(|term| term.1.im != 0.0).then(|| part(|c| c.im)) }

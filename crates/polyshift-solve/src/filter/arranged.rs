@@ -44,7 +44,7 @@ impl Arranged {
             ends => ends,
         };
         Ok(Self {
-            recurrence: Recurrence::of_circuit(&circuit),
+            recurrence: Recurrence::of_circuit(&circuit, circuit.units(cube)),
             powers: axes
                 .iter()
                 .zip(h.degrees())
@@ -122,10 +122,10 @@ impl Arranged {
 
     fn check_against(&self, tolerance: f64, size: f64) -> Result<(), SolveError> {
         let error = 0.5 * f64::EPSILON * self.typical / size;
-        if self.inner_peak.is_some() && error > tolerance {
-            Err(SolveError::Cancellation { error, tolerance })
-        } else {
-            Ok(())
+        match self.inner_peak.is_some() && error > tolerance {
+            true if self.typical.is_finite() => Err(SolveError::Cancellation { error, tolerance }),
+            true => Err(SolveError::Range),
+            false => Ok(()),
         }
     }
 }

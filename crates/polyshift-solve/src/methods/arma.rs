@@ -1,3 +1,4 @@
+use polyshift_poly::Circuit;
 use polyshift_shift::machine::{Sum, Vector};
 
 use super::roots::{least_modulus_on_circle, root_free_radius};
@@ -52,7 +53,10 @@ pub(super) fn plan<const D: usize>(name: String, problem: &Problem<'_, D>) -> Re
     let reach = problem.h().cube().axes()[axis].magnitude();
     let product = reach / root_free_radius(&coefficients);
     let rate = taylor_rate(&coefficients, reach, product, problem.range().magnitude());
-    let weights = (0..D).map(|k| f64::from(k == axis)).collect();
+    // In the shift's own unit every delay is about as large as y, and none underflows.
+    let unit = Circuit::new(h)?.units(problem.h().cube())[axis];
+    let weights = (0..D).map(|k| f64::from(k == axis) / unit).collect();
+    let coefficients = coefficients.iter().enumerate().map(|(j, &c)| (0..j).fold(c, |c, _| c * unit)).collect();
     let plan = Plan::new(name, Steps { coefficients, weights });
     Ok(match rate {
         Some(rate) => plan.at_rate(Some(rate)),
