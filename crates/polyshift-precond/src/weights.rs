@@ -18,7 +18,7 @@ pub struct Weights {
     values: Arc<Vec<f64>>,
     channels: usize,
     bounds: [f64; 2],
-    pins: bool,
+    pins: Option<Arc<Vec<f64>>>,
 }
 
 impl Weights {
@@ -51,7 +51,7 @@ impl Weights {
         };
         let tasks = weights.par_chunks_mut(VALUES_PER_TASK).zip(values.par_chunks(VALUES_PER_TASK * step));
         let bounds = tasks.map(fill).reduce(|| NO_BOUNDS, |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        Self { values: Arc::new(weights), channels, bounds: bounds.map(f64::from_bits), pins: false }
+        Self { values: Arc::new(weights), channels, bounds: bounds.map(f64::from_bits), pins: None }
     }
 
     /// The weights at each vertex: 1 if all channels share theirs, and otherwise the signal's channels.
@@ -79,15 +79,23 @@ impl Weights {
     /// Infinite where these weights are positive.
     #[doc(hidden)]
     pub fn pinned(&self) -> Self {
-        let pins = Self::compact(&self.values, self.channels, |&w| if w > 0.0 { f64::INFINITY } else { 0.0 });
+        let marked = |mark: f64| Self::compact(&self.values, self.channels, |&w| if w > 0.0 { mark } else { 0.0 });
+        let are_flags = |values: &[f64]| values.iter().fold(true, |all, &w| all & ((w == 0.0) | (w == 1.0)));
+        let is_mask = self.values.par_chunks(VALUES_PER_TASK).all(are_flags);
         // A rank of a cluster that holds none must still take the same steps as the others.
-        Self { pins: true, ..pins }
+        Self { pins: Some(if is_mask { self.values.clone() } else { marked(1.0).values }), ..marked(f64::INFINITY) }
     }
 
     /// Whether some values are pinned. All other weights are then zero.
     #[doc(hidden)]
     pub fn pins(&self) -> bool {
-        self.pins
+        self.pins.is_some()
+    }
+
+    /// If so, 1 at those values and 0 elsewhere.
+    #[doc(hidden)]
+    pub fn pin_marks(&self) -> Option<&[f64]> {
+        self.pins.as_deref().map(Vec::as_slice)
     }
 
     /// The mean of this process's weights, each counted as `cap` at most.

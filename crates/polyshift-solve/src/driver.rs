@@ -18,7 +18,11 @@ const FIRST_ASKING: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Goal {
-    Tolerance { limit: Option<usize> },
+    Tolerance {
+        limit: Option<usize>,
+    },
+    /// The tolerance, by the method's own estimate if it has one. It is for callers that check the result themselves.
+    Estimate,
     Steps(usize),
 }
 
@@ -134,6 +138,7 @@ impl Driver<'_> {
 
         let (mut watch, mut stopped, mut asking) = (Watch::new(first, self.rate), false, FIRST_ASKING);
         let (began, first_entry) = (*iteration, history.len() - 1);
+        let checked_below = if let Goal::Estimate = self.goal { 0.0 } else { self.tolerance };
         let mut step = self.method.begin(system)?;
         while *iteration < limit && (fixed || *residual > self.tolerance) && cause.is_none() && !stopped {
             if *iteration - began == asking && !fixed && !self.rescues.is_empty() {
@@ -151,7 +156,7 @@ impl Driver<'_> {
             if *iteration < unwatched && estimate.is_none() {
                 continue;
             }
-            let trusted = estimate.filter(|&estimate| estimate > self.tolerance || fixed);
+            let trusted = estimate.filter(|&estimate| estimate > checked_below || fixed);
             *residual = trusted.map_or_else(|| system.true_residual(), Ok)?;
             if let Some(observe) = &mut observer {
                 let mut progress = Progress { iteration: *iteration, residual: *residual, values: self.values, system };
@@ -193,6 +198,7 @@ impl Driver<'_> {
         let limit = match self.goal {
             Goal::Steps(steps) => return (steps, if observed { 0 } else { steps }),
             Goal::Tolerance { limit } => limit,
+            Goal::Estimate => None,
         };
         let usual = certified.map_or(self.vertices.saturating_mul(50).saturating_add(10_000), |m| {
             m.saturating_mul(3).saturating_add(20)

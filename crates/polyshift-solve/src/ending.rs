@@ -4,7 +4,7 @@ use polyshift_shift::machine::{Format, Precision};
 use polyshift_shift::{ShiftError, Shifts, Value};
 
 use crate::conditioning::Conditioning;
-use crate::driver::Course;
+use crate::driver::{Course, Goal};
 use crate::equations::Equations;
 use crate::error::Cause;
 use crate::{SolveError, System, exact};
@@ -17,8 +17,7 @@ pub(crate) struct Ending<'a, const D: usize> {
     /// That of the signal, before any widening.
     pub(crate) format: &'a Format,
     pub(crate) tolerance: f64,
-    /// Whether the run has claimed to meet the tolerance, and would fail without.
-    pub(crate) binding: bool,
+    pub(crate) goal: Goal,
     pub(crate) equations: Equations<'a>,
     /// The shifts, if their rows are at hand.
     pub(crate) whole: Option<&'a Shifts<D>>,
@@ -39,7 +38,11 @@ impl<const D: usize> Ending<'_, D> {
             }
             stored => stored?,
         }
-        let claimed = self.binding && course.cause.is_none() && course.residual <= self.tolerance;
+        if let Goal::Estimate = self.goal {
+            return Ok(None);
+        }
+        let claimed =
+            matches!(self.goal, Goal::Tolerance { .. }) && course.cause.is_none() && course.residual <= self.tolerance;
         let underflows = self.may_underflow();
         if underflows || self.format.precision() != system.precision {
             system.engine.load(system.x(), T::reals(x))?;

@@ -176,9 +176,9 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
     ) -> Result<Solution<Vec<T>>, SolveError> {
         let (shifts, tolerance) = (self.filter.shifts(), self.filter.tolerance_for(format.precision())?);
         let rounds = match (goal, &self.plan.refusal) {
-            (Goal::Tolerance { .. }, Some(refusal)) => return Err(refusal.clone()),
-            (Goal::Tolerance { .. }, None) => self.expected_rounds(tolerance),
             (Goal::Steps(steps), _) => with_check(self.certificate.total(steps, Work::rounds)),
+            (_, Some(refusal)) => return Err(refusal.clone()),
+            (_, None) => self.expected_rounds(tolerance),
         };
         let widens = format.precision() == Precision::Single && !self.conditioning.suits_single(tolerance);
         let held = format.clone().expecting_rounds(rounds).sweeping(self.plan.sweeps);
@@ -200,15 +200,8 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
             vertices: shifts.footprint().vertices(),
             values: y.len(),
         };
-        let (equations, binding) = (self.equations(), matches!(goal, Goal::Tolerance { .. }));
-        let ending = Ending {
-            conditioning: self.conditioning,
-            format: &format,
-            tolerance,
-            binding,
-            whole: shifts.whole(),
-            equations,
-        };
+        let (equations, conditioning) = (self.equations(), self.conditioning);
+        let ending = Ending { conditioning, format: &format, tolerance, goal, whole: shifts.whole(), equations };
 
         let mut x = Format::try_output(y.len())?;
         let (course, error_bound, work) = shifts.run(&held, |machine| {

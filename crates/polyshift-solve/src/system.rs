@@ -55,7 +55,7 @@ struct Normal<'a> {
 #[derive(Clone, Copy)]
 struct Mask {
     diagonal: Vector,
-    /// H is M + h(S) if set, and otherwise M·h(S) on the vectors that M keeps.
+    /// H is M + h(S) if set, and otherwise (I − M)·h(S) on the vectors that are zero where M is 1.
     added: bool,
 }
 
@@ -249,9 +249,8 @@ impl<'a> System<'a> {
         // Zeros and ones are exact in f32.
         let precision = if weights.pins() { Precision::Single } else { self.precision };
         let mask = Mask { diagonal: self.engine.acquire(precision)?, added: !weights.pins() };
-        let free = weights.pins().then(|| weights.spread(weights.channels(), |_, weight| f64::from(weight == 0.0)));
         self.mask = Some(mask);
-        Ok(self.engine.load_diagonal(mask.diagonal, free.as_deref().unwrap_or(weights.values()))?)
+        Ok(self.engine.load_diagonal(mask.diagonal, weights.pin_marks().unwrap_or(weights.values()))?)
     }
 
     /// out ← scale·G·r + sum. A run has one G, and `out` is not `r`.
@@ -359,14 +358,13 @@ impl<'a> System<'a> {
 
     pub(crate) fn apply_onto(&mut self, out: Vector, scale: f64, v: Vector, sum: Sum) -> Result<(), SolveError> {
         let Some(mask) = self.mask else { return Ok(self.engine.filter(out, scale, self.h, v, sum)?) };
-        let part = self.engine.precision(v).and_then(|precision| self.engine.acquire(precision))?;
-        if mask.added {
-            self.engine.multiply(part, mask.diagonal, v)?;
-            self.engine.filter(out, scale, self.h, v, sum + scale * part)?;
-        } else {
-            self.engine.filter(part, scale, self.h, v, Sum::zero())?;
-            self.engine.multiply_add(out, mask.diagonal, (1.0, part), sum)?;
+        if !mask.added {
+            self.engine.filter(out, scale, self.h, v, sum)?;
+            return Ok(self.engine.multiply_add(out, mask.diagonal, (-1.0, out), out.into())?);
         }
+        let part = self.engine.precision(v).and_then(|precision| self.engine.acquire(precision))?;
+        self.engine.multiply(part, mask.diagonal, v)?;
+        self.engine.filter(out, scale, self.h, v, sum + scale * part)?;
         Ok(self.engine.release(part)?)
     }
 }

@@ -20,6 +20,8 @@ const LEAST_EIGENVALUE: f64 = 1e-6;
 /// sets the next one.
 const FIRST_FALL: (f64, [f64; 2]) = (1e-5, [1e-4, 1e-2]);
 const DEEPEST_FALL: f64 = 1e-5;
+/// A fast fall shows that no small eigenvalue plays a part. After k steps, r may then have fallen by k² times this.
+const FAST_FALL: f64 = 1e-6;
 /// The drift that a replacement should find, and the most that it may, as shares of r.
 const AIMED_DRIFT: f64 = 0.01;
 const WORST_DRIFT: f64 = 0.2;
@@ -55,7 +57,8 @@ pub(super) struct State {
 struct Watch {
     /// The largest relative residual since the last replacement, which the drift is proportional to.
     peak: f64,
-    fall: f64,
+    /// The factor by which it may fall after a few steps, and after many.
+    falls: [f64; 2],
     waited: usize,
 }
 
@@ -82,7 +85,9 @@ impl DiagonalSteps {
         let mut state =
             State { g, r, p, q, sweeps, relative: 0.0, rho: 0.0, earlier: 0.0, curvature: 0.0, watch: None };
         state.relative = state.measure(system)?;
-        let watch = Watch { peak: state.relative, fall: self.first_fall, waited: 0 };
+        let leap = state.sweeps.as_ref().map_or(0.0, |sweeps| sweeps.leap() / state.rho.abs().sqrt());
+        let falls = [(DEEPEST_FALL * leap.max(1.0)).min(self.first_fall), self.first_fall];
+        let watch = Watch { peak: state.relative, falls, waited: 0 };
         Ok(State { watch: (precision != system.precision).then_some(watch), ..state })
     }
 
@@ -151,7 +156,7 @@ impl State {
     fn correct_drift(&mut self, system: &mut System<'_>) -> Result<bool, SolveError> {
         let Some(watch) = &mut self.watch else { return Ok(true) };
         (watch.peak, watch.waited) = (watch.peak.max(self.relative), watch.waited + 1);
-        let limit = watch.fall * watch.peak;
+        let limit = (FAST_FALL * watch.waited.pow(2) as f64).clamp(watch.falls[0], watch.falls[1]) * watch.peak;
         let ends_first = AIMED_DRIFT * limit <= WORST_DRIFT * system.needed * self.relative;
         if (self.relative > limit || ends_first) && watch.waited <= LONGEST_WAIT {
             return Ok(true);
@@ -161,7 +166,7 @@ impl State {
             Some(sweeps) => sweeps.replace_residual(system, [&mut self.r, &mut self.q])?,
         };
         let fall = (drift / watch.peak / AIMED_DRIFT).clamp(DEEPEST_FALL, 0.1);
-        *watch = Watch { peak: self.relative, fall, waited: 0 };
+        *watch = Watch { peak: self.relative, falls: [fall; 2], waited: 0 };
         self.measure(system)?;
         Ok(drift <= WORST_DRIFT * self.relative)
     }

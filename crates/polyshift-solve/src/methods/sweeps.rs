@@ -32,6 +32,7 @@ struct Flat {
     p: Vector,
     scaled: Vector,
     curvature: f64,
+    leap: f64,
     /// How much of it the next p takes.
     share: f64,
 }
@@ -62,9 +63,14 @@ impl Sweeps {
         if curvature / size > ROUNDINGS * precision.epsilon() && curvature.is_finite() && step.is_finite() {
             system.advance(step * t, precision)?;
             system.set(*r, *r - step * *q)?;
-            this.flat = Some(Flat { p, scaled, curvature, share: 0.0 });
+            this.flat = Some(Flat { p, scaled, curvature, leap: step.abs() * size.abs().sqrt(), share: 0.0 });
         }
         Ok(this)
+    }
+
+    /// How far x moved at the start, in the norm of G. Its rounding error is in r from then on.
+    pub(super) fn leap(&self) -> f64 {
+        self.flat.as_ref().map_or(0.0, |flat| flat.leap)
     }
 
     /// What the flat signal adds to ⟨r, Gr⟩.

@@ -8,7 +8,7 @@ use itertools::izip;
 use polyshift_shift::machine::{Family, Precision};
 
 use super::centring::LAPLACIANS;
-use super::fit::{Fit, ROUGH};
+use super::fit::{Check, Fit, ROUGH};
 use super::passes::{Span, update};
 use crate::problem::Expected;
 use crate::{Problem, SolveError};
@@ -55,16 +55,16 @@ impl<'a> Barrier<'a> {
         let rows = Rows {
             own: Problem::new(&penalty.shifts, &penalty.symbol, None, expected)?.matrix().diagonal(),
             weights: &fit.weights,
-            lanes: fit.lanes(),
+            lanes: fit.passes.lanes(),
             share: (penalty.shifts.footprint().longest_row() + 4 * D + 8) as f64 * f64::EPSILON,
         };
         let goal = |span: Span| rows.of(span).map(|(own, weight)| free(weight, weight + own));
         // Away from the readings h(S) maps constants to zero, so with gaps v = 1 is not worth a try.
         let has_gaps = penalty.shifts.largest(f64::from(fit.weights.contains(&0.0))) > 0.0;
-        let start =
-            has_gaps.then(|| fit.collect(goal)).and_then(|goal| fit.solve(&goal, first_residual(fit, &goal)).ok());
-        let mut v =
-            start.unwrap_or_else(|| fit.collect(|span| rows.weights[span].iter().map(|&weight| free(weight, 1.0))));
+        let solved = |goal: Vec<f64>| fit.solve(&goal, first_residual(fit, &goal), Check::Afterwards).ok();
+        let start = has_gaps.then(|| fit.passes.collect(goal)).and_then(solved);
+        let mut v = start
+            .unwrap_or_else(|| fit.passes.collect(|span| rows.weights[span].iter().map(|&weight| free(weight, 1.0))));
         let mut attempts = 0;
         let image = loop {
             update(&mut v, rows.lanes, &|_, v| v.iter_mut().for_each(|v| *v = v.abs()));
@@ -78,7 +78,7 @@ impl<'a> Barrier<'a> {
                 let flags = |span: Span| {
                     izip!(&image[span.clone()], goal(span)).map(|(&image, goal)| f64::from(fails(image, goal)))
                 };
-                fit.largest(flags).iter().all(|&flag| flag == 0.0)
+                fit.passes.largest(flags).iter().all(|&flag| flag == 0.0)
             };
             if attempts == ATTEMPTS
                 || is_nowhere(|image, goal| image < 0.25 * goal)
@@ -86,12 +86,13 @@ impl<'a> Barrier<'a> {
             {
                 break image;
             }
-            let left = fit.collect(|span| izip!(goal(span.clone()), &image[span]).map(|(goal, image)| goal - image));
-            let Ok(change) = fit.solve(&left, 0.1 * ROUGH) else { break image };
+            let left =
+                fit.passes.collect(|span| izip!(goal(span.clone()), &image[span]).map(|(goal, image)| goal - image));
+            let Ok(change) = fit.solve(&left, 0.1 * ROUGH, Check::ByTheRun) else { break image };
             izip!(&mut v, change).for_each(|(v, change)| *v += change);
             attempts += 1;
         };
-        let heights = fit.largest(|span| v[span].iter().copied());
+        let heights = fit.passes.largest(|span| v[span].iter().copied());
         Ok(Some(Self { rows, image, heights, is_dominant: penalty.uses_only(&LAPLACIANS[..2])? }))
     }
 
@@ -102,9 +103,10 @@ impl<'a> Barrier<'a> {
         fit: &Fit<'_, D, F>,
         loads: impl Iterator<Item = f64>,
     ) -> f64 {
-        let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
-        let weakest =
-            fit.largest(|span| self.image[span].iter().map(|&image| if image > 0.0 { image.recip() } else { 0.0 }));
+        let reals = (fit.penalty.shifts.footprint().vertices() * fit.passes.parts) as f64;
+        let weakest = fit
+            .passes
+            .largest(|span| self.image[span].iter().map(|&image| if image > 0.0 { image.recip() } else { 0.0 }));
         let bounds = izip!(loads, weakest, &self.heights).map(|(load, weakest, height)| load * weakest * height);
         reals.sqrt() / (PEAK * bounds.fold(0.0, f64::max))
     }
@@ -117,13 +119,13 @@ impl<'a> Barrier<'a> {
     ) -> Result<Vec<f64>, SolveError> {
         // The largest value may stand for all, which spares a product and is nearly always sharp enough.
         if self.is_dominant {
-            let largest = fit.largest(|span| x[span].iter().map(|x| x.abs())).into_iter().fold(0.0, f64::max);
+            let largest = fit.passes.largest(|span| x[span].iter().map(|x| x.abs())).into_iter().fold(0.0, f64::max);
             let errors = self.errors(fit, [y, residual], |span| span.map(|_| (largest, 0.0)));
             if errors.iter().all(|&error| error <= fit.tolerance) {
                 return Ok(errors);
             }
         }
-        let sizes = fit.collect(|span| x[span].iter().map(|x| x.abs()));
+        let sizes = fit.passes.collect(|span| x[span].iter().map(|x| x.abs()));
         let pull = fit.pull(&sizes)?;
         Ok(self
             .errors(fit, [y, residual], |span| izip!(&sizes[span.clone()], &pull[span]).map(|(&u, &pull)| (u, pull))))
@@ -145,7 +147,7 @@ impl<'a> Barrier<'a> {
         };
         // Centring rounded each reading, which moves x by no more than that.
         let bound = |(ratio, height): (f64, &f64)| SLACK * ratio * height.max(f64::MIN_POSITIVE) + 2.0 * f64::EPSILON;
-        fit.largest(ratios).into_iter().zip(&self.heights).map(bound).collect()
+        fit.passes.largest(ratios).into_iter().zip(&self.heights).map(bound).collect()
     }
 }
 
@@ -172,9 +174,10 @@ fn free(weight: f64, value: f64) -> f64 {
 
 /// Hv need only be within three quarters of its goal, but at each vertex, and a residual's norm hardly sees the light ones.
 fn first_residual<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, goal: &[f64]) -> f64 {
-    let lightest = fit.largest(|span| goal[span].iter().map(|&goal| if goal > 0.0 { goal.recip() } else { 0.0 }));
-    let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
-    let evenness = izip!(lightest, fit.norms(|span| goal[span].iter().copied()))
+    let lightest =
+        fit.passes.largest(|span| goal[span].iter().map(|&goal| if goal > 0.0 { goal.recip() } else { 0.0 }));
+    let reals = (fit.penalty.shifts.footprint().vertices() * fit.passes.parts) as f64;
+    let evenness = izip!(lightest, fit.passes.norms(|span| goal[span].iter().copied()))
         .map(|(inverse, norm)| reals.sqrt() / (inverse * norm));
     (2.0 * FIRST_RESIDUAL[1] * evenness.fold(1.0, f64::min)).clamp(FIRST_RESIDUAL[0], FIRST_RESIDUAL[1])
 }
@@ -183,11 +186,11 @@ fn first_residual<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, goal: &[f64
 pub(super) fn by_spectrum<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, x: &[f64], residual: &[f64]) -> Vec<f64> {
     let conditioning = fit.inverse.conditioning;
     if conditioning.number == f64::INFINITY {
-        return vec![f64::INFINITY; fit.channels];
+        return vec![f64::INFINITY; fit.passes.channels];
     }
-    let residuals = fit.norms(|span| residual[span].iter().map(|r| r / conditioning.size));
+    let residuals = fit.passes.norms(|span| residual[span].iter().map(|r| r / conditioning.size));
     let bound =
         |(r, x): (f64, f64)| SLACK * (conditioning.number * r + (conditioning.rounding + 2.0) * f64::EPSILON * x);
-    let bounds = residuals.into_iter().zip(fit.norms(|span| x[span].iter().copied())).map(bound);
+    let bounds = residuals.into_iter().zip(fit.passes.norms(|span| x[span].iter().copied())).map(bound);
     bounds.map(|bound| if bound.is_nan() { f64::INFINITY } else { bound }).collect()
 }

@@ -24,8 +24,9 @@ pub(super) struct Centring {
 impl Centring {
     /// Also brings `y` to its new scale.
     pub(super) fn new<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, y: &mut [f64]) -> Result<Self, SolveError> {
-        let (shifts, lanes) = (&fit.penalty.shifts, fit.lanes());
-        let mut this = Self { ranges: Vec::new(), components: Vec::new(), lanes, parts: fit.parts, units: Vec::new() };
+        let (shifts, lanes) = (&fit.penalty.shifts, fit.passes.lanes());
+        let mut this =
+            Self { ranges: Vec::new(), components: Vec::new(), lanes, parts: fit.passes.parts, units: Vec::new() };
         if fit.penalty.keeps_constants()? {
             let used = fit.penalty.used_shifts()?;
             let count = shifts
@@ -48,6 +49,7 @@ impl Centring {
         let unit =
             |largest: f64| if largest > 0.0 { largest.max(f64::MIN_POSITIVE).log2().floor().exp2() } else { 1.0 };
         this.units = fit
+            .passes
             .largest(|span| y[span].iter().map(|y| y.abs()))
             .into_iter()
             .map(|largest| unit(largest.min(1e307)))

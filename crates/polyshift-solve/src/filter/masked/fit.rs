@@ -6,10 +6,10 @@ use std::ops::ControlFlow;
 
 use itertools::izip;
 use polyshift_precond::{Multilevel, Transform, Weights};
-use polyshift_shift::machine::{Family, Format, Precision};
+use polyshift_shift::machine::{Family, Precision};
 use polyshift_shift::{ShiftError, Value};
 
-use super::passes::{Span, by_channel, gather, update};
+use super::passes::{Passes, update};
 use super::reals::{complex, into_reals};
 use crate::driver::Goal;
 use crate::filter::Tables;
@@ -24,13 +24,20 @@ const DOUBTFUL: f64 = 0.01;
 /// Where rounding hides even that, a run gets at most so many iterations, and ends after so many without progress.
 const BLIND_ITERATIONS: [usize; 2] = [200, 6];
 
+/// Who finds the true residual of a solve.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Check {
+    /// The run, which then restarts or changes its method if it must.
+    ByTheRun,
+    /// The caller, which spares a product.
+    Afterwards,
+}
+
 pub(super) struct Fit<'a, const D: usize, F> {
     pub(super) penalty: &'a Filter<D, F>,
     /// M at each real; infinite where x must equal y.
     pub(super) weights: Cow<'a, [f64]>,
-    pub(super) channels: usize,
-    /// The reals in one value.
-    pub(super) parts: usize,
+    pub(super) passes: Passes<'a, D, F>,
     pub(super) tolerance: f64,
     /// The relative residual that rounding may leave.
     pub(super) floor: f64,
@@ -39,7 +46,7 @@ pub(super) struct Fit<'a, const D: usize, F> {
     pub(super) inverse: Inverse<D, F>,
     /// Of all solves so far.
     pub(super) report: RefCell<Option<Report>>,
-    /// Whether the first solve got nowhere. Small corrections then mean nothing.
+    /// Whether the first solve may have got nowhere. Small corrections then mean nothing.
     pub(super) is_lost: Cell<bool>,
 }
 
@@ -76,11 +83,8 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
             _ => plan(solver.unwrap_or(&Planner::new().signals(2 - usize::from(is_even)))),
         }?;
         let (report, is_lost) = Default::default();
-        Ok(Self { penalty, weights, channels, parts, tolerance, floor, is_even, inverse, report, is_lost })
-    }
-
-    pub(super) fn lanes(&self) -> usize {
-        self.channels * self.parts
+        let passes = Passes { shifts, reals: weights.len(), channels, parts };
+        Ok(Self { penalty, weights, passes, tolerance, floor, is_even, inverse, report, is_lost })
     }
 
     /// h(S)·x.
@@ -88,7 +92,7 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         // The solves have the kernels' tables built, and one set is enough.
         let tables =
             Some(Tables { rounds: self.inverse.expected_rounds(self.tolerance), sweeps: self.inverse.plan.sweeps });
-        if self.parts == 1 {
+        if self.passes.parts == 1 {
             return self.penalty.apply_to(x, None, tables);
         }
         Ok(into_reals(self.penalty.apply_to(complex(x), None, tables)?))
@@ -98,7 +102,7 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     pub(super) fn residual(&self, y: &[f64], x: &[f64]) -> Result<Vec<f64>, SolveError> {
         let mut residual = self.pull(x)?;
         let weights = &*self.weights;
-        update(&mut residual, self.lanes(), &|span, residual| {
+        update(&mut residual, self.passes.lanes(), &|span, residual| {
             for (r, &weight, y, x) in izip!(residual, &weights[span.clone()], &y[span.clone()], &x[span]) {
                 *r = if weight == f64::INFINITY { 0.0 } else { weight * (y - x) - *r };
             }
@@ -116,7 +120,9 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         let weights = &*self.weights;
         match self.pins() {
             true => self.residual(y, y),
-            false => Ok(self.collect(|span| izip!(&weights[span.clone()], &y[span]).map(|(weight, y)| weight * y))),
+            false => {
+                Ok(self.passes.collect(|span| izip!(&weights[span.clone()], &y[span]).map(|(weight, y)| weight * y)))
+            }
         }
     }
 
@@ -127,11 +133,14 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     }
 
     /// H⁻¹b, to this relative residual or as near as rounding lets it come.
-    pub(super) fn solve(&self, b: &[f64], tolerance: f64) -> Result<Vec<f64>, SolveError> {
-        if self.parts == 1 { self.run(b, tolerance) } else { self.run(complex(b), tolerance).map(into_reals) }
+    pub(super) fn solve(&self, b: &[f64], tolerance: f64, check: Check) -> Result<Vec<f64>, SolveError> {
+        match self.passes.parts {
+            1 => self.run(b, tolerance, check),
+            _ => self.run(complex(b), tolerance, check).map(into_reals),
+        }
     }
 
-    fn run<T: Value>(&self, b: &[T], tolerance: f64) -> Result<Vec<T>, SolveError> {
+    fn run<T: Value>(&self, b: &[T], tolerance: f64, check: Check) -> Result<Vec<T>, SolveError> {
         let (shifts, mut inverse) = (&self.penalty.shifts, self.inverse.as_rescued());
         let format = shifts.survey(b, None)?;
         inverse.filter.tolerance = Some(tolerance.max(self.floor).min(0.1));
@@ -141,10 +150,12 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
             (best, idle) = if progress.residual() < 0.9 * best { (progress.residual(), 0) } else { (best, idle + 1) };
             if best < ROUGH || idle == BLIND_ITERATIONS[1] { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let outcome = match self.floor > ROUGH && shifts.whole().is_some() {
-            true => inverse.drive(b, format, Goal::Steps(BLIND_ITERATIONS[0]), Some(&mut watch), |_| Ok(())),
-            false => inverse.drive(b, format, Goal::Tolerance { limit: None }, None, |_| Ok(())),
+        let (goal, watch) = match check {
+            _ if self.floor > ROUGH && shifts.whole().is_some() => (Goal::Steps(BLIND_ITERATIONS[0]), Some(&mut watch)),
+            Check::Afterwards => (Goal::Estimate, None),
+            _ => (Goal::Tolerance { limit: None }, None),
         };
+        let outcome = inverse.drive(b, format, goal, watch.map(|watch| watch as _), |_| Ok(()));
         let (x, report) = match outcome {
             Ok(solution) => (solution.signal, solution.report),
             Err(SolveError::NotConverged(run)) if run.has_stalled() => match run.last_iterate() {
@@ -154,48 +165,9 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
             },
             Err(error) => return Err(error),
         };
-        self.is_lost.set(self.is_lost.get() || (self.report.borrow().is_none() && best.min(report.residual) > 0.25));
+        let is_doubtful = matches!(goal, Goal::Estimate) || best.min(report.residual) > 0.25;
+        self.is_lost.set(self.is_lost.get() || (self.report.borrow().is_none() && is_doubtful));
         self.record(report);
         Ok(x)
-    }
-}
-
-impl<const D: usize, F: Family<D>> Fit<'_, D, F> {
-    /// The largest of these values, one for each real, in each channel and over all ranks; 0 at least, and infinite
-    /// if one is NaN.
-    pub(super) fn largest<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        let larger = |a: f64, b: f64| {
-            if b <= a {
-                return a;
-            }
-            // As a rare branch, it keeps each comparison from waiting for the last.
-            std::hint::cold_path();
-            b.min(f64::INFINITY)
-        };
-        let shape = [self.channels, self.parts];
-        let largest = gather(self.weights.len(), shape, &|span| by_channel(values(span), shape, larger), f64::max);
-        largest.into_iter().map(|value| self.penalty.shifts.largest(value)).collect()
-    }
-
-    /// The sum of each channel, over all ranks.
-    pub(super) fn sums<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        let (shape, add) = ([self.channels, self.parts], |a, b| a + b);
-        let mut sums = gather(self.weights.len(), shape, &|span| by_channel(values(span), shape, add), add);
-        self.penalty.shifts.add_up(&mut sums);
-        sums
-    }
-
-    /// The 2-norm of each channel.
-    pub(super) fn norms<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        self.sums(|span| values(span).map(|value| value * value)).into_iter().map(f64::sqrt).collect()
-    }
-
-    /// These values, one for each real.
-    pub(super) fn collect<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
-        let mut all = Format::output(self.weights.len());
-        update(&mut all, self.lanes(), &|span, out| {
-            out.iter_mut().zip(values(span)).for_each(|(out, value)| *out = value)
-        });
-        all
     }
 }

@@ -8,7 +8,7 @@ use polyshift_shift::machine::Family;
 
 use super::bound::{Barrier, by_spectrum};
 use super::centring::Centring;
-use super::fit::{Fit, ROUGH};
+use super::fit::{Check, Fit, ROUGH};
 use super::passes::update;
 use super::reals::of_parts;
 use crate::error::Cause;
@@ -40,13 +40,13 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     // The report starts with the fit itself.
     let mut aside = fit.report.take();
     fit.is_lost.set(false);
-    let magnitudes = |values: &[f64]| fit.largest(|span| values[span].iter().map(|value| value.abs()));
-    let norms = |values: &[f64], unit: f64| fit.norms(|span| values[span].iter().map(|value| value / unit));
+    let magnitudes = |values: &[f64]| fit.passes.largest(|span| values[span].iter().map(|value| value.abs()));
+    let norms = |values: &[f64], unit: f64| fit.passes.norms(|span| values[span].iter().map(|value| value / unit));
     let (mut x, mut residual) = (Vec::new(), fit.first_residual(&y)?);
     let scale = magnitudes(&residual).into_iter().fold(f64::MIN_POSITIVE, f64::max);
     let (loads, readings) = (norms(&residual, scale), if fit.is_even { norms(&y, 1.0) } else { Vec::new() });
 
-    let unknown = vec![f64::INFINITY; fit.channels];
+    let unknown = vec![f64::INFINITY; fit.passes.channels];
     let mut errors = Errors { estimates: unknown.clone(), largest: unknown.clone(), norms: unknown };
     let (mut least, mut setbacks, mut settled) = (f64::INFINITY, 0, false);
     let provable = barrier.as_ref().map_or(1.0, |barrier| barrier.provable(fit, loads.iter().map(|load| load * scale)));
@@ -55,22 +55,19 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
         // A proven bound falls with the residual, so it says how much is left to do.
         let needed = 0.2 * fit.tolerance / worst(&errors.largest);
         let is_short = needed > ROUGH && pass == 1;
-        let mut correction = fit.solve(
-            &residual,
-            if pass == 0 {
-                first.min(ROUGH)
-            } else if is_short {
-                needed
-            } else {
-                ROUGH
-            },
-        )?;
+        let mut correction = match pass {
+            0 if barrier.is_some() => fit.solve(&residual, first.min(ROUGH), Check::Afterwards),
+            0 => fit.solve(&residual, first.min(ROUGH), Check::ByTheRun),
+            _ => fit.solve(&residual, if is_short { needed } else { ROUGH }, Check::ByTheRun),
+        }?;
         if pass > 0 && !is_short {
             errors.estimates = magnitudes(&correction);
         }
         let before = if pass > 0 { Some(&x) } else { fit.pins().then_some(&y) };
         if let Some(before) = before {
-            update(&mut correction, fit.lanes(), &|span, x| izip!(x, &before[span]).for_each(|(x, old)| *x += old));
+            update(&mut correction, fit.passes.lanes(), &|span, x| {
+                izip!(x, &before[span]).for_each(|(x, old)| *x += old)
+            });
         }
         // Memory that is reused costs far less than fresh pages.
         drop((std::mem::replace(&mut x, correction), residual));
@@ -83,7 +80,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
         }
         // Where a proof is at hand, it is worth a pass or two to bring it down as well.
         let enough = if worst(&errors.largest).is_finite() { ROUGH * fit.tolerance } else { fit.tolerance };
-        settled = (0..fit.channels).all(|c| {
+        settled = (0..fit.passes.channels).all(|c| {
             let complete = fit.is_even && errors.norms[c] <= 2.0 * fit.tolerance * readings[c];
             complete || errors.largest[c] <= fit.tolerance || errors.estimates[c] <= enough
         });
@@ -114,7 +111,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     if report.converged {
         return Ok(Solution { signal: x, report });
     }
-    let iterate = x.chunks(fit.parts).map(of_parts).collect();
+    let iterate = x.chunks(fit.passes.parts).map(of_parts).collect();
     let cause = Cause::Unsettled { change: if is_lost { 1.0 } else { worst(&errors.estimates) } };
     Err(SolveError::NotConverged(Box::new(Unconverged { cause, tolerance: fit.tolerance, report, iterate })))
 }
@@ -127,11 +124,13 @@ impl Errors {
         units: &[f64],
         x: &[f64],
     ) -> (Option<f64>, LargestError) {
-        let inverses = Vec::from_iter(units.iter().flat_map(|unit| std::iter::repeat_n(unit.recip(), fit.parts)));
-        let sizes = fit.norms(|span| x[span].iter().zip(inverses.iter().cycle()).map(|(x, inverse)| x * inverse));
-        let reals = (fit.penalty.shifts.footprint().vertices() * fit.parts) as f64;
+        let inverses =
+            Vec::from_iter(units.iter().flat_map(|unit| std::iter::repeat_n(unit.recip(), fit.passes.parts)));
+        let sizes =
+            fit.passes.norms(|span| x[span].iter().zip(inverses.iter().cycle()).map(|(x, inverse)| x * inverse));
+        let reals = (fit.penalty.shifts.footprint().vertices() * fit.passes.parts) as f64;
         let (mut relative, mut bound, mut estimate) = (0.0_f64, 0.0_f64, 0.0_f64);
-        let modulus = (fit.parts as f64).sqrt();
+        let modulus = (fit.passes.parts as f64).sqrt();
         for (c, unit) in units.iter().enumerate() {
             let norm = self.norms[c].min(reals.sqrt() * self.largest[c]);
             relative = relative.max(if norm == 0.0 { 0.0 } else { norm / (sizes[c] - norm).max(0.0) });
