@@ -30,5 +30,5 @@ pub use loops::process::{LastResort, keeping_signal_actions};
 pub use loops::{STAGES, prefetch, vectorized, zeros};
 pub use machine::{Engine, Format, Idle, Machine, Metric, Recurrence, Step, Sum, Sweep, Vector, Work};
 pub use operator::{Action, Operator};
-pub use stored::{ShiftKind, Stored};
+pub use stored::{ShiftKind, Stored, TREE_ROWS};
 pub use value::{Precision, Reals, Values, ValuesMut};

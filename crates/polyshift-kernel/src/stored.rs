@@ -11,6 +11,10 @@ use crate::loops::{prefetch, zeros};
 use crate::radius::radius;
 
 const ROWS_PER_TASK: usize = 1 << 15;
+/// Rows shorter than this on average are those of a graph that is nearly a tree.
+pub const TREE_ROWS: f64 = 2.5;
+/// An expander reaches no further than this many times the logarithm of its vertices.
+const EXPANDER_REACH: f64 = 1.2;
 
 /// Which matrix of a graph with weights W and degrees D serves as its shift.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -241,6 +245,13 @@ impl Stored {
     /// An estimate of the most hops from a typical vertex to any other. It is found once, from samples.
     pub fn radius(&self) -> f64 {
         *self.radius.get_or_init(|| radius(&self.matrix))
+    }
+
+    /// Whether the graph seems to have many cycles and yet be a few hops across. No order keeps its neighbours close, and
+    /// its coarser graphs are dense.
+    pub fn is_expander(&self) -> bool {
+        let size = self.size() as f64;
+        self.matrix.columns().len() as f64 >= TREE_ROWS * size && self.radius() <= EXPANDER_REACH * size.ln()
     }
 
     /// The most stored entries in a row.

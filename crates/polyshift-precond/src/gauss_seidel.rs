@@ -18,8 +18,8 @@ const STREAMS: f64 = 3.0;
 /// With fewer vertices, or more lanes, the diagonal's iterations are so much cheaper that they make up for their number.
 const LEAST_VERTICES: usize = 1 << 16;
 const MOST_LANES: usize = 2;
-/// From so many lanes and values on they are not, for every entry fetches a cache line of its own from main memory.
-const UNCACHED: (usize, usize) = (16, 1 << 22);
+/// From so many lanes and values on they are not, for every entry fetches a cache line of its own.
+const WIDE: (usize, usize) = (9, 1 << 17);
 
 /// Relaxes the vertices in their order and then in reverse, which is the symmetric Gauss–Seidel preconditioner.
 ///
@@ -55,9 +55,8 @@ impl<const D: usize> Preconditioner<D> for GaussSeidel {
 
     fn forecast(&self, h: &Matrix<'_, D>) -> Option<Forecast> {
         let (stored, _) = applicable(h).ok()?;
-        let is_uncached = h.lanes >= UNCACHED.0 && h.lanes.saturating_mul(stored.size()) >= UNCACHED.1;
-        let pays = stored.size() >= LEAST_VERTICES
-            && (h.lanes <= MOST_LANES || is_uncached)
+        let is_wide = h.lanes >= WIDE.0 && h.lanes.saturating_mul(stored.size()) >= WIDE.1;
+        let pays = (is_wide || (stored.size() >= LEAST_VERTICES && h.lanes <= MOST_LANES))
             && h.footprint.gains_from_single()
             && has_expander(h, [true; D]);
         let diagonal = pays.then(|| Diagonal.forecast(h))??;

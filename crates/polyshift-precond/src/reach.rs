@@ -1,17 +1,14 @@
 //! The shape of a graph, guessed from samples: how far apart its vertices lie, and how uneven its weights are.
 
 use itertools::izip;
+pub(crate) use polyshift_kernel::TREE_ROWS;
 use polyshift_kernel::{ShiftKind, Stored};
 
 use crate::Matrix;
 
 const SAMPLED_ROWS: usize = 256;
-/// Rows shorter than this on average are those of a graph that is nearly a tree.
-pub(crate) const TREE_ROWS: f64 = 2.5;
 /// A planar graph reaches at least this share of the root of its vertices.
 const PLANAR_REACH: f64 = 0.33;
-/// An expander reaches no further than this many times the logarithm of its vertices.
-const EXPANDER_REACH: f64 = 1.2;
 
 /// An estimate of the most hops from a typical vertex to any other, through the shifts that h depends on; `None` unless
 /// they are stored whole.
@@ -32,13 +29,10 @@ pub fn is_flat<const D: usize>(h: &Matrix<'_, D>) -> bool {
         || reach(h, [1.0; D]).is_some_and(|hops| hops >= PLANAR_REACH * (h.vertices() as f64).sqrt())
 }
 
-/// Whether some shift that is `used` has a graph with many cycles and yet a few hops across. Its coarser graphs are dense.
+/// Whether some shift that is `used` is that of an [expander](Stored::is_expander).
 pub(crate) fn has_expander<const D: usize>(h: &Matrix<'_, D>, used: [bool; D]) -> bool {
     let actions = h.shifts().filter(|_| h.is_whole()).into_iter().flat_map(|shifts| shifts.core().actions());
-    izip!(actions, used, h.footprint.mean_rows()).any(|(action, used, rows)| {
-        let is_tight = |stored: &Stored| stored.radius() <= EXPANDER_REACH * (stored.size() as f64).ln();
-        used && rows >= TREE_ROWS && action.stored().is_some_and(is_tight)
-    })
+    actions.zip(used).any(|(action, used)| used && action.stored().is_some_and(Stored::is_expander))
 }
 
 /// The longest row over the mean one.

@@ -1,5 +1,6 @@
 //! The choice of kernel and layout, made from the structure of the shifts and the number of lanes.
 
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use polyshift_graph::OutOfMemory;
@@ -22,6 +23,8 @@ const WIDE_LANES: usize = 16;
 const NARROW_LANES: usize = 4;
 /// Up to this many lanes, a vertex is too little work to pay for a loop of its own.
 const SLICED_LANES: usize = 8;
+/// With these many, and no order to find, it pays most to fetch neighbours far ahead.
+const STAGED_LANES: RangeInclusive<usize> = SLICED_LANES + 1..=48;
 const LINES_WINDOW: usize = 256;
 /// A cluster of vertices, with its rim and the other streams of a step, should fit the second-level cache.
 const CLUSTER_BYTES: usize = 128 << 10;
@@ -60,8 +63,15 @@ impl Scheme {
             metric: OnceLock::new(),
         };
         let shifts: Vec<&Stored> = operators.actions.iter().filter_map(|action| action.stored()).collect();
-        if let (Purpose::Sweeps, [Action::Stored(shift)]) = (purpose, operators.actions())
+        let lacks_locality = |shift: &Stored| {
+            operators.is_tuned()
+                && STAGED_LANES.contains(&lanes)
+                && is_scattered(shift, lanes * size_of::<f32>())
+                && shift.is_expander()
+        };
+        if let [Action::Stored(shift)] = operators.actions()
             && !shift.is_complex()
+            && (purpose == Purpose::Sweeps || lacks_locality(shift))
         {
             check_tables(&shifts, if shift.matrix.values().is_some() { 16 } else { 4 })?;
             let (layout, kernel, similarity) = staged(operators, shift, lanes);
@@ -249,6 +259,9 @@ mod tests {
         assert_eq!(chosen(&scattered, 1), "sliced");
         assert_eq!(chosen(&scattered, 3), "sliced");
         assert_eq!(chosen(&scattered, 9), "1 outer, 0 stencil");
+        let hubs = normalized(Graph::barabasi_albert(20_000, 4, 1));
+        assert_eq!([8, 12, 48, 49].map(|lanes| chosen(&hubs, lanes) == "staged"), [false, true, true, false]);
+        assert_eq!(chosen(&hubs.untuned(), 32), "plain");
         assert_eq!(chosen(&product(&scattered, &path), 3), "1 outer, 1 stencil");
         assert_eq!(chosen(&product(&path, &scattered), 3), "1 outer, 1 stencil");
     }

@@ -3,10 +3,12 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use itertools::{Itertools, izip};
+use rayon::prelude::*;
 
 use super::layout::{Axis, Layout};
-use crate::loops::{Chunks, RUN, Real, prefetch, read_ahead, vectorized};
+use crate::loops::{Chunks, RUN, Real, prefetch, read_ahead, vectorized, zeros};
 
+const LINES_PER_TASK: usize = 1 << 13;
 const SHORT_LINE: usize = 32;
 /// How many lines ahead a scattered one is fetched.
 const LINES_AHEAD: usize = 24;
@@ -53,10 +55,9 @@ impl Transfer<'_> {
         if layout.inner.is_some() || !layout.stride.is_multiple_of(RUN) {
             return None;
         }
-        let mut runs = vec![0.0; layout.len / RUN];
-        for (runs, line) in runs.chunks_mut(layout.stride / RUN).zip(0..layout.lines) {
-            runs.fill(entries[layout.first_vertex(line)]);
-        }
+        let mut runs = zeros(layout.len / RUN);
+        let lines = runs.par_chunks_mut(layout.stride / RUN).take(layout.lines).with_min_len(LINES_PER_TASK);
+        lines.enumerate().for_each(|(line, runs)| runs.fill(entries[layout.first_vertex(line)]));
         Some(runs)
     }
 

@@ -11,7 +11,7 @@ use super::simd::{add_scaled, window};
 use super::{BLOCK, Band, Buffer, Pass, Real, Table, vectorized, zeros};
 use crate::Stored;
 
-const LINES_AHEAD: usize = 2;
+const LINES_AHEAD: usize = 4;
 const ROWS_PER_TASK: usize = 1 << 12;
 
 #[derive(Debug)]

@@ -37,7 +37,9 @@ fn every_kind_of_shift_and_width_of_signal_agrees_with_a_dense_solve() {
     for (graph, &kind) in itertools::iproduct!(&graphs, &KINDS) {
         let (shift, matrix) = (graph.shift(kind), dense::shift(graph, kind));
         let formula = if kind == ShiftKind::Adjacency { "200 - t" } else { "1 + 20t" };
-        [1, 2, 3, 8, 11, 21].into_iter().for_each(|channels| check::<f64>(&shift, &matrix, formula, channels));
+        [1, 2, 3, 8, 11, 21, 32, 37, 48, 70]
+            .into_iter()
+            .for_each(|channels| check::<f64>(&shift, &matrix, formula, channels));
         check::<f64>(&shift, &matrix, "-300 - t", 1);
         check::<Complex64>(&shift, &matrix, formula, 1);
     }
@@ -93,6 +95,17 @@ fn the_planner_fills_a_large_network_with_it_and_proves_the_error() {
     let error = x.iter().zip(&*expected).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
     let bound = x.report().largest_error_bound().unwrap();
     assert!(error <= bound && bound <= 1e-8, "{error:e} within {bound:e}");
+}
+
+#[test]
+fn the_planner_takes_it_for_many_channels_on_a_network_but_not_on_a_mesh() {
+    let exact = noise::<f64>(9000 * 24, 1);
+    for (graph, is_network) in [(Graph::barabasi_albert(9000, 5, 3).unwrap(), true), (neighbours(9000, 6), false)] {
+        let h = graph.laplacian().filter(polynomial("1 + 3t"));
+        let x = h.solve(&h.apply(&exact).unwrap()).unwrap();
+        assert_close(&x, &exact, 1e-6);
+        assert_eq!(x.report().method().contains("Gauss-Seidel"), is_network, "{}", x.report());
+    }
 }
 
 #[test]

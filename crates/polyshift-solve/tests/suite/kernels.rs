@@ -1,7 +1,7 @@
 //! Every fast path against the plain kernel, at sizes that use threads, reordering and each block width.
 
 use itertools::Itertools;
-use polyshift_graph::Graph;
+use polyshift_graph::{Graph, SparseMatrix};
 use polyshift_shift::{GraphShifts, Shift, ShiftKind, Shifts, product};
 use polyshift_solve::{ConjugateGradients, Filtering, Planner};
 
@@ -36,6 +36,21 @@ fn every_number_of_channels() {
         check(&ring.laplacian(), channels);
     }
     check(&Graph::path(3).unwrap().laplacian(), 20_000);
+}
+
+#[test]
+fn many_channels_on_graphs_without_locality() {
+    let hubs = Graph::barabasi_albert(20_000, 4, 1).unwrap();
+    let weighted = hubs.edges().map(|(a, b, _)| (a, b, 1.0 + (a * b % 11) as f64)).chain([(7, 7, 2.0)]);
+    for graph in [Graph::from_weighted_edges(20_005, weighted).unwrap(), hubs.clone()] {
+        let widths = [12, 16, 20, 32, 33, 48].into_iter().zip(KINDS.into_iter().cycle());
+        widths.for_each(|(channels, kind)| check(&graph.shift(kind), channels));
+    }
+    // It has more vertices than a column's offset can count.
+    check(&Graph::barabasi_albert(70_000, 2, 1).unwrap().laplacian(), 9);
+    let arcs = hubs.edges().map(|(a, b, _)| if (a + b) % 3 == 0 { (a, b) } else { (b, a) });
+    let matrix = SparseMatrix::from_entries(20_000, arcs.map(|(a, b)| (a, b, 0.5)).chain([(3, 3, -1.0)])).unwrap();
+    check(&Shift::from_directed_matrix(matrix), 24);
 }
 
 #[test]

@@ -1,22 +1,18 @@
-//! The entries of a few rows, listed by column, and the loop that adds them up.
+//! The entries of a few rows, listed in the order in which they are best read.
 
 use std::ops::Range;
 
 use itertools::{Itertools, izip};
 
+use super::scatter::{BITS, scatter};
 use crate::Stored;
-use crate::loops::cache::{CACHE_LINE, prefetch, read_ahead};
-use crate::loops::simd::add_scaled;
 use crate::loops::{Real, vectorized};
 
-/// An entry holds the offset of its column above that of its row, in so many bits each.
-const BITS: u32 = 16;
-const MASK: u32 = (1 << BITS) - 1;
 /// Entries are sorted into buckets of neighbouring columns, with about this many in each.
 const BUCKET: usize = 8;
-/// Entries are taken in groups, and the source of wide vertices is fetched so many groups ahead.
-const GROUP: usize = 8;
-const GROUPS_AHEAD: usize = 2;
+/// From this stride on a vertex fills a cache line, so neighbouring columns share nothing. Entries then keep the order of
+/// their rows, in which the processor fetches no lines in vain.
+const WIDE: usize = 16;
 
 #[derive(Debug)]
 pub(super) struct Block {
@@ -45,7 +41,7 @@ pub(super) struct Scratch {
 impl Block {
     /// Sorts these rows into their share of the shift's entries, by counting, and of its values unless that is empty.
     pub(super) fn new(
-        stored: &Stored,
+        (stored, stride): (&Stored, usize),
         [rows, stage]: [Range<usize>; 2],
         (entries, values): (&mut [u32], &mut [f64]),
         Scratch { buckets, ranks, starts }: &mut Scratch,
@@ -53,7 +49,8 @@ impl Block {
         assert!(rows.len() <= 1 << BITS && u32::try_from(entries.len()).is_ok());
         let (size, first) = (stored.size(), stored.span(rows.start).start);
         let columns = &stored.matrix.columns()[first..first + entries.len()];
-        let shift = (size * BUCKET / entries.len().max(1)).clamp(1, 1 << BITS).ilog2();
+        let shift =
+            if stride >= WIDE { BITS } else { (size * BUCKET / entries.len().max(1)).clamp(1, 1 << BITS).ilog2() };
         let [from, last] = [stage.start as u32, (stage.end - 1) as u32];
         let bucket = move |column: u32| (column >> shift) + u32::from(column >= from) + u32::from(column > last);
         buckets.resize(columns.len(), 0);
@@ -102,7 +99,7 @@ impl Block {
     /// Adds to the block's sums what its entries in these columns bring. The source starts at position `first`.
     ///
     /// # Safety
-    /// `entries` must be those that the block was sorted into, and the stride 1, 2, 4 or a multiple of 8.
+    /// `entries` must be those that the block was sorted into.
     pub(super) unsafe fn add<T: Real>(
         &self,
         (entries, values): (&[u32], Option<&[T]>),
@@ -114,68 +111,8 @@ impl Block {
         for run in self.runs.iter().filter(|run| columns.contains(&run.columns.start)) {
             let source = &source[(run.columns.start * stride).wrapping_sub(first)..][..run.columns.len() * stride];
             let entries = (&entries[run.entries.clone()], values.map(|values| &values[run.entries.clone()]));
-            // SAFETY: both slices hold a stride for each offset that the invariants of the run and the block allow, and
-            // each width fits its stride.
-            unsafe {
-                match stride {
-                    1 => scatter::<1, T>(entries, stride, source, sums),
-                    2 => scatter::<2, T>(entries, stride, source, sums),
-                    4 => scatter::<4, T>(entries, stride, source, sums),
-                    _ => scatter::<8, T>(entries, stride, source, sums),
-                }
-            }
+            // SAFETY: both slices hold a stride for each offset that the invariants of the run and the block allow.
+            unsafe { scatter(entries, stride, source, sums) }
         }
     }
-}
-
-/// sums[row] += value·source[column] for each entry, `N` lanes at a time.
-///
-/// # Safety
-/// `N` must be the stride, or 8 and divide it. `source` must hold a stride of values for every column, and `sums` for every row.
-unsafe fn scatter<const N: usize, T: Real>(
-    (entries, values): (&[u32], Option<&[T]>),
-    stride: usize,
-    source: &[T],
-    sums: &mut [T],
-) {
-    vectorized(
-        #[inline(always)]
-        move || {
-            let (source, sums) = (source.as_ptr().cast::<[T; N]>(), sums.as_mut_ptr().cast::<[T; N]>());
-            let (parts, (groups, rest)) = (if N < 8 { 1 } else { stride / N }, entries.as_chunks::<GROUP>());
-            let add = |entry: u32, value: T| {
-                let (row, column) = ((entry & MASK) as usize * parts, (entry >> BITS) as usize * parts);
-                for part in 0..parts {
-                    // SAFETY: the caller vouches for the row and the column, and the two slices cannot overlap.
-                    unsafe {
-                        let mut sum = sums.add(row + part).read();
-                        add_scaled(&mut sum, value, &source.add(column + part).read());
-                        sums.add(row + part).write(sum);
-                    }
-                }
-            };
-            // Wide vertices lie too far apart for the processor to see a stream in them.
-            let fetch = |group: usize| {
-                for &entry in groups.get(group + GROUPS_AHEAD).filter(|_| N >= 4).map_or(&[][..], |group| group) {
-                    let vertex = source.wrapping_add((entry >> BITS) as usize * parts).cast::<u8>();
-                    for line in 0..(parts * size_of::<[T; N]>()).div_ceil(CACHE_LINE) {
-                        prefetch(vertex.wrapping_add(line * CACHE_LINE));
-                    }
-                }
-            };
-            if let Some((values, last)) = values.map(<[T]>::as_chunks::<GROUP>) {
-                for (group, (entries, values)) in groups.iter().zip(values).enumerate() {
-                    fetch(group);
-                    izip!(read_ahead(entries), read_ahead(values)).for_each(|(&entry, &value)| add(entry, value));
-                }
-                izip!(rest, last).for_each(|(&entry, &value)| add(entry, value));
-            } else {
-                for (group, entries) in groups.iter().enumerate() {
-                    fetch(group);
-                    read_ahead(entries).iter().for_each(|&entry| add(entry, T::nearest(1.0)));
-                }
-                rest.iter().for_each(|&entry| add(entry, T::nearest(1.0)));
-            }
-        },
-    );
 }

@@ -1,10 +1,13 @@
-//! The kernel for Gauss–Seidel sweeps, on one shift with its vertices in the user's order.
+//! The kernel for Gauss–Seidel sweeps, and for many lanes on a graph without locality. It takes one shift, with its
+//! vertices in the user's order.
 //!
 //! Rows are cut into blocks of equal work, and consecutive blocks form a stage. A block lists its entries by column, so
-//! it reads the source as a stream and adds into sums that stay in the cache. No loop depends on the length of a row, and
+//! it reads the source as a stream, or else fetches wide vertices far ahead, and adds into sums that stay in the cache.
+//! No loop depends on the length of a row, and
 //! the entries that reach earlier stages, the block's own and later ones are three stretches of one list.
 
 mod block;
+mod scatter;
 mod sweeps;
 
 use std::cell::RefCell;
@@ -72,7 +75,7 @@ impl Staged {
         };
         let shares = pieces.into_iter().map(share).collect_vec().into_par_iter();
         let shares = shares.with_min_len(if chunks.parallel { 1 } else { usize::MAX });
-        let sort = |scratch: &mut Scratch, (piece, room)| Block::new(stored, piece, room, scratch);
+        let sort = |scratch: &mut Scratch, (piece, room)| Block::new((stored, stride), piece, room, scratch);
         let blocks = shares.map_init(Scratch::default, sort).collect();
 
         let table = |entry: &(dyn Fn(usize) -> f64 + Sync)| {
@@ -168,7 +171,7 @@ impl Staged {
     /// See [`Block::add`]. The block is one of this kernel's.
     fn add<T: Real>(&self, block: &Block, columns: Range<usize>, source: (&[T], usize), sums: &mut [T]) {
         assert!(self.blocks.as_ptr_range().contains(&std::ptr::from_ref(block)));
-        // SAFETY: the constructor sorted this block into these entries, and checked the stride.
+        // SAFETY: the constructor sorted this block into these entries.
         unsafe { block.add((&self.entries, self.values.as_ref().map(Table::of)), (columns, self.stride), source, sums) }
     }
 

@@ -147,7 +147,10 @@ fn by_pieces<T: Real>(g: Entries<'_>, span: Range<usize>, task: &mut dyn FnMut(u
         Entries::Runs(runs, _) => {
             let mut piece = [[T::default(); RUN]; PIECE / RUN];
             for (index, runs) in runs[span.start / RUN..span.end / RUN].chunks(PIECE / RUN).enumerate() {
-                izip!(&mut piece, runs).for_each(|(out, &entry)| *out = [T::nearest(entry); RUN]);
+                vectorized(
+                    #[inline(always)]
+                    || izip!(&mut piece, runs).for_each(|(out, &entry)| *out = [T::nearest(entry); RUN]),
+                );
                 task(index * PIECE, piece[..runs.len()].as_flattened());
             }
         }
