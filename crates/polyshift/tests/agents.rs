@@ -239,6 +239,16 @@ fn small_readings_survive_the_powers_of_a_wide_shift() {
 }
 
 #[test]
+fn small_readings_survive_a_high_power_of_a_modest_shift() {
+    let ([t], small) = (variables(), 1e-170);
+    let edge = Graph::from_weighted_edges(2, [(0, 1, 1e8)]).unwrap().shift(ShiftKind::Adjacency);
+    let h = edge.filter(Polynomial::from_terms((2.0 + (t / 1e8).pow(19)).terms()));
+    // An odd power of the shift swaps the two values.
+    let outcome = Simulator::new().run(&h.to_program().unwrap(), &edge, &[small, 3.0 * small]).unwrap();
+    assert!(distance(&Vec::from_iter(outcome.signal().iter().map(|x| x / small)), &[5.0, 7.0]) < 1e-14);
+}
+
+#[test]
 fn a_declared_rate_is_no_guarantee_and_is_tried_before_agents_get_it() {
     /// Gradient descent, which contracts by ½ here.
     struct Declaring(f64);

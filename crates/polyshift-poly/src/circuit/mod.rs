@@ -78,15 +78,15 @@ impl<const D: usize> Circuit<D> {
     }
 
     /// For each shift, a power of two by which Horner's rule should divide it. The values of that rule span a power of
-    /// the shift's size, so with a wide one they would underflow on agents, which cannot scale their readings up.
+    /// the shift's size, so with a wide one or a high degree they would underflow on agents, which cannot scale their readings up.
     pub fn units(&self, cube: &Cube<D>) -> [f64; D] {
-        let reaches = cube.axes().map(|axis| axis.magnitude());
-        if reaches.iter().all(|&reach| reach < WIDE_SHIFT) {
+        let reach = |k: usize| cube.axes()[k].magnitude().max(1.0).log2();
+        if (0..D).map(|k| reach(k) * self.degrees[k] as f64).sum::<f64>() < WIDE_SHIFT.log2() {
             return [1.0; D];
         }
         // A kernel forms the product with the shift before it divides.
         let room = LARGEST_EXPONENT - self.peaks(cube).into_iter().fold(1.0, f64::max).log2();
-        reaches.map(|reach| if reach < WIDE_SHIFT { 1.0 } else { reach.log2().min(room).floor().max(0.0).exp2() })
+        std::array::from_fn(|k| reach(k).min(room).floor().max(0.0).exp2())
     }
 
     /// Divides a value by a power of two, and multiplies what reads it, if its product with a shift could overflow. The
