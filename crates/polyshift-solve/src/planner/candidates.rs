@@ -1,5 +1,7 @@
 //! The methods that the planner weighs, each with its predicted cost.
 
+use std::f64::consts::PI;
+
 use polyshift_approx::{Interpolation, Strategy};
 use polyshift_poly::Chebyshev;
 use polyshift_poly::limits::MAX_DEGREE;
@@ -15,6 +17,7 @@ use crate::{Plan, Problem, SolveError};
 const MAX_PASSES: usize = 8;
 /// Past this degree, proving an interpolant's bound takes longer than most solves.
 const INTERPOLATE_UP_TO: usize = 2000;
+const SAMPLED_PEAKS: usize = 32;
 
 pub(super) struct Candidate<const D: usize> {
     pub(super) name: String,
@@ -108,7 +111,7 @@ pub(super) fn polynomials<const D: usize>(
         );
 
         let affordable = rival / passes as f64 / costs.of(h, precision) * h.shift_applications() as f64;
-        let longest = (2 * applications + 16).min(affordable.min(costs.interpolable(rival)) as usize);
+        let longest = (2 * applications + 16).min(costs.interpolable(rival, affordable) as usize);
         if let Some(g) = interpolate.then(|| interpolant(problem, error, longest)).flatten() {
             let work = Recurrence::from(&g).work();
             let title = format!("Chebyshev interpolant, degree {}", g.degrees().iter().sum::<usize>());
@@ -118,14 +121,19 @@ pub(super) fn polynomials<const D: usize>(
     candidates
 }
 
-/// The least interpolant that meets `error`, if the coefficients of a longer one suggest that it is cheap to find.
+/// The least interpolant that meets `error`, if samples of the `longest` suggest that there is one.
 fn interpolant<const D: usize>(problem: &Problem<'_, D>, error: f64, longest: usize) -> Option<Chebyshev<D>> {
     let target = problem.reciprocal().ok()?;
     let limit = INTERPOLATE_UP_TO.min(longest).max(16);
-    let degrees = problem.h().degrees().map(|degree| if degree > 0 { limit + limit / 8 } else { 0 });
+    let degrees = problem.h().degrees().map(|degree| if degree > 0 { limit } else { 0 });
     let probe = Interpolation::first_kind().degrees(degrees).approximate(&target).ok()?;
-    let tail: f64 = probe.coefficients().iter().skip(limit).map(|coefficient| coefficient.abs()).sum();
-    let settled = tail * problem.range().magnitude() <= error;
+    // 1 − g·h vanishes at the nodes and peaks between them. The coefficients of g would overstate it a hundredfold.
+    let misfit = |sample: usize| {
+        let angle = PI * (sample * (limit + 1) / SAMPLED_PEAKS) as f64 / (limit + 1) as f64;
+        let t = problem.h().cube().axes().map(|axis| axis.center() + (axis.upper() - axis.center()) * angle.cos());
+        (1.0 - probe.evaluate(t) * problem.h().evaluate(t)).abs()
+    };
+    let settled = (0..=SAMPLED_PEAKS).all(|sample| misfit(sample) <= error);
     settled.then(|| Interpolation::first_kind().tolerance(error).approximate(&target).ok()).flatten()
 }
 

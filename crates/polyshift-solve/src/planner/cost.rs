@@ -45,7 +45,7 @@ pub(super) const FLAT_ANALYSIS_SHARE: f64 = 0.8;
 /// With fewer channels and signals than this, the multilevel preconditioner beats even those factors.
 pub(super) const MANY_COLUMNS: f64 = 8.0;
 /// Nanoseconds to find and prove an interpolant, over the square of its degree. Low degrees are always worth a look.
-const INTERPOLANT_TIME: (f64, f64) = (200.0, 64.0);
+const INTERPOLANT_TIME: (f64, f64) = (60.0, 64.0);
 /// Nanoseconds that a factorization may take, if nothing is known of the iteration that it would replace.
 pub(super) const NEGLIGIBLE: f64 = 1e6;
 /// Nanoseconds that it may take when the iteration has failed.
@@ -129,9 +129,12 @@ impl<'a, const D: usize> Model<'a, D> {
         self.nanoseconds(iteration.unwrap_or_else(|| self.of_cg_iteration(h))) / h.rounds().max(1) as f64
     }
 
-    /// The highest degree of an interpolant that takes less to find than a method of this cost takes to run.
-    pub(super) fn interpolable(&self, cost: f64) -> f64 {
-        (self.nanoseconds(cost) * self.signals / INTERPOLANT_TIME.0).sqrt().max(INTERPOLANT_TIME.1)
+    /// The highest degree of an interpolant that takes less to find and run than a method of this cost, if the degree
+    /// `affordable` would take as long to run alone.
+    pub(super) fn interpolable(&self, cost: f64, affordable: f64) -> f64 {
+        let findable = (self.nanoseconds(cost) * self.signals / INTERPOLANT_TIME.0).sqrt();
+        let both = 2.0 / (affordable.recip() + affordable.recip().hypot(2.0 / findable));
+        both.max(INTERPOLANT_TIME.1.min(affordable))
     }
 
     /// Conjugate gradients finds the true ends of the spectrum, and speeds up once its iterations are enough to resolve

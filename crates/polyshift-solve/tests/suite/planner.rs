@@ -43,6 +43,24 @@ fn tikhonov_filters_take_at_most_thirty_percent_more_than_conjugate_gradients() 
 }
 
 #[test]
+fn a_squared_penalty_gets_its_interpolant() {
+    let (shift, exact) = (neighbours(20_000, 6).laplacian(), noise::<f64>(20_000, 1));
+    // A polynomial in H takes ten times the shifts, and the multilevel preconditioner several times as long.
+    for (formula, planner, most) in
+        [("1 + 100 t^2", Planner::new(), 400), ("1 + 1e4 t^2", Planner::new().one_hop(), 3000)]
+    {
+        let h = shift.filter(polynomial(formula));
+        let x = h.inverse(planner).unwrap().solve(&h.apply(&exact).unwrap()).unwrap();
+        assert!(
+            x.report().method().contains("interpolant") && x.report().shift_applications() < most,
+            "{}",
+            x.report()
+        );
+        assert_close(&x, &exact, 1e-5);
+    }
+}
+
+#[test]
 fn a_condition_number_of_a_million() {
     let graph = neighbours(150, 5);
     let y = noise::<f64>(150, 1);
