@@ -11,7 +11,7 @@ pub use proof::{Host, Proof, prove};
 use rayon::prelude::*;
 
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
-use crate::reach::{TREE_ROWS, reach, spread_of_rows, unevenness};
+use crate::reach::{TREE_ROWS, has_expander, reach, spread_of_rows, unevenness};
 use crate::{Matrix, NearInverse, PrecondError, Preconditioner, Weights};
 
 /// The eigenvalues of D⁻¹L reach about this far for a Laplacian L, and never beyond 2.
@@ -23,9 +23,11 @@ const ITERATIONS_PER_HOP: f64 = 1.0;
 /// Uneven weights lengthen the reach by this power of their unevenness, and a graph that is nearly a tree by this factor.
 const UNEVEN_WEIGHTS: f64 = 0.45;
 const NEAR_TREE: f64 = 3.0;
-/// Above the first order the diagonal does less about uneven degrees: iterations grow with this power of the ratio between
-/// the longest row and the mean, on a graph that is nearly a tree and on any other.
-const HIGHER_ORDER: [f64; 2] = [0.45, 0.2];
+/// Above the first order the diagonal does less about hubs. Once the longest row passes this share of the square of the
+/// mean one, iterations grow with this power of it, as far as the penalty outweighs the rest of H.
+const HIGHER_ORDER: (f64, f64) = (0.44, 0.55);
+/// There an expander is also crossed in this share of the iterations that its reach suggests.
+const HIGHER_ORDER_EXPANDER: f64 = 0.2;
 /// A mask or a diagonal holds less than its mean would.
 const SCATTERED_WEIGHTS: f64 = 1.15;
 /// However heavy the weights, a gap takes this many times the iterations of a graph of its width.
@@ -78,10 +80,10 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         }
         let order = h.h().degrees().into_iter().max().unwrap_or(1).min(16) as i32;
         let (uneven, rows) = (unevenness(h).powf(UNEVEN_WEIGHTS), h.footprint.mean_rows().iter().sum::<f64>().max(1.0));
-        let power = HIGHER_ORDER[usize::from(rows >= TREE_ROWS)];
-        let hubs = if order > 1 { spread_of_rows(h).powf(power) * uneven.sqrt() } else { 1.0 };
         let scattered = if h.weights().is_some() { SCATTERED_WEIGHTS * uneven } else { 1.0 };
         let by_range = ITERATIONS_PER_DIGIT * scattered * ((top + weight) / (least.max(0.0) + weight)).sqrt();
+        let excess = spread_of_rows(h) / (HIGHER_ORDER.0 * rows) * (1.0 - by_range.recip()).max(0.0);
+        let hubs = if order > 1 { (1.0 + excess).powf(HIGHER_ORDER.1) * uneven.cbrt() } else { 1.0 };
         // A hop of a weak shift takes as long as many of the strongest.
         let alone = |shift: usize| std::array::from_fn(|k| if k == shift { tops[k] } else { axes[k].lower() });
         let slopes: [f64; D] = std::array::from_fn(|k| (h.h().evaluate(alone(k)) - least).max(1e-12 * top));
@@ -89,7 +91,8 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         let lengths = slopes.map(|slope| (steepest / slope).powf(0.5 / f64::from(order)));
         let (stretch, longest) = (uneven * if rows < TREE_ROWS { NEAR_TREE } else { 1.0 }, reach(h, lengths));
         let crossing = |hops: f64| ITERATIONS_PER_HOP * stretch * hops.max(1.0).powi(order);
-        let by_reach = longest.map_or(f64::INFINITY, crossing);
+        let is_tight = order > 1 && D == 1 && has_expander(h, [true; D]);
+        let by_reach = longest.map_or(f64::INFINITY, crossing) * if is_tight { HIGHER_ORDER_EXPANDER } else { 1.0 };
         let gap =
             reach(h, [1.0; D]).zip(h.weights()).filter(|_| order == 1).map(|(hops, weights)| widest_gap(hops, weights));
         let by_range = by_range.max(gap.map_or(0.0, |hops| ACROSS_A_GAP * crossing(hops)));

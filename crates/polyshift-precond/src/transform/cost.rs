@@ -30,8 +30,8 @@ const LIGHT: f64 = 0.02;
 /// How far below 1 the eigenvalues of GH reach with light weights and with heavy ones, and what the least value of h adds.
 const SPREAD: [f64; 2] = [1.3, 4.0];
 const SPREAD_OF_LEAST: f64 = 30.0;
-/// Iterations grow with this power of the unevenness of the edges' weights.
-const UNEVEN_EDGES: f64 = 0.7;
+/// The largest response grows with this power of the unevenness of the edges' weights.
+const UNEVEN_EDGES: f64 = 1.4;
 
 /// `None` if some frequency cannot be inverted by a polynomial.
 pub(super) fn forecast<const D: usize>(
@@ -76,17 +76,22 @@ pub(super) fn forecast<const D: usize>(
 /// One without a diagonal. With one, the estimate of conjugate gradients for a guess at the condition of GH.
 fn iterations<const D: usize>(h: &Matrix<'_, D>, axes: &[Axis], symbol: &Symbol<D>) -> f64 {
     let Some(weights) = h.weights().map(|weights| weights.values()) else { return 1.0 };
-    let mut values: Vec<_> = (0..256).map(|k| symbol.at(symbol.sample(axes, k)).abs()).collect();
+    let sample = |axes: &[Axis]| Vec::from_iter((0..256).map(|k| symbol.at(symbol.sample(axes, k)).abs()));
+    let mut values = sample(axes);
     values.sort_by(f64::total_cmp);
     let (least, typical) = (symbol.at([0.0; D]).abs().min(values[0]), values[values.len() / 2]);
     let (lightest, heaviest) = weights.iter().fold((f64::INFINITY, 0.0_f64), |(a, b), &w| (a.min(w), b.max(w)));
+    let response_of = |values: &[f64]| values.iter().map(|value| value.recip()).sum::<f64>() / values.len() as f64;
+    let response = response_of(&values);
+    // A vertex with weak edges responds more, unless its shift divides by the degrees. At worst it has only the regular axes.
+    let uneven = unevenness_of(h, |kind| matches!(kind, ShiftKind::Adjacency | ShiftKind::Combinatorial));
+    let regular = Vec::from_iter(axes.iter().filter(|axis| matches!(axis.way, Way::Waves(_))).cloned());
+    let unattached = if regular.is_empty() || uneven == 1.0 { f64::INFINITY } else { response_of(&sample(&regular)) };
+    let loosest = (uneven.powf(UNEVEN_EDGES) * response).min(unattached).max(response);
     // A heavy value stiffens the modes that reach it, by as much as their response there lets it.
-    let response = values.iter().map(|value| value.recip()).sum::<f64>() / values.len() as f64;
-    let stiffest = if heaviest.is_finite() { 1.0 + heaviest * response } else { 2.0 * typical * response };
+    let stiffest = if heaviest.is_finite() { 1.0 + heaviest * loosest } else { 2.0 * typical * loosest };
     let heaviness = ((stiffest - 1.0) / LIGHT).clamp(0.0, 1.0);
     let spread = SPREAD[0] + (SPREAD[1] - SPREAD[0]) * heaviness + SPREAD_OF_LEAST * least * response;
     let softest = (least / (h.range().lower().max(0.0) + lightest)).min(spread).max(1.0);
-    // No constant stands for the weights where the graph itself is uneven, unless its shift divides by the degrees.
-    let uneven = unevenness_of(h, |kind| matches!(kind, ShiftKind::Adjacency | ShiftKind::Combinatorial));
-    0.35 * uneven.powf(UNEVEN_EDGES) * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
+    0.35 * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
 }
