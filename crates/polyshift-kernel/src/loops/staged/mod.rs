@@ -1,10 +1,10 @@
 //! The kernel for Gauss–Seidel sweeps, and for many lanes on a graph without locality. It takes one shift, with its
 //! vertices in the user's order.
 //!
-//! Rows are cut into blocks of equal work, and consecutive blocks form a stage. A block lists its entries by column, so
-//! it reads the source as a stream, or else fetches wide vertices far ahead, and adds into sums that stay in the cache.
-//! No loop depends on the length of a row, and
-//! the entries that reach earlier stages, the block's own and later ones are three stretches of one list.
+//! Rows are cut into blocks of equal work, and consecutive blocks form a stage. A block adds into sums that stay in the
+//! cache. It reads narrow vertices by column, as a stream, and wide ones by row, fetched far ahead. No loop depends on the
+//! length of a row, and the entries that reach earlier stages, the block's own and later ones are three stretches of one
+//! list.
 
 mod block;
 mod scatter;
