@@ -40,15 +40,9 @@ fn laplacian_ends(shift: &Stored, longest_row: usize) -> [f64; 6] {
             None => discs.ends(row, 0.0, neighbours.map(|column| (column, 1.0))),
         }
     };
-    let survey =
-        |degrees: &[f64]| degrees.iter().fold((0, 0.0), |(top, sum), d| (d.abs().to_bits().max(top), sum + d * d));
-    let surveys: Vec<(u64, f64)> = degrees.par_chunks(ROWS_PER_TASK).map(survey).collect();
-    // The bits of numbers without a sign are in the numbers' order.
-    let Some((task, &(top, _))) = surveys.iter().enumerate().rev().max_by_key(|task| task.1.0) else {
+    let Some(heaviest) = (0..degrees.len()).reduce(|a, b| if degrees[b] > degrees[a] { b } else { a }) else {
         return Discs::NO_ROWS;
     };
-    let heaviest =
-        (task * ROWS_PER_TASK..).find(|&row| degrees[row].abs().to_bits() == top).expect("it was seen there");
     // Without weights, no row passes one that has the largest degree all around, as most rows of a grid do.
     let is_top = |row: usize| degrees[row] == degrees[heaviest];
     let is_full = |&row: &usize| is_top(row) && columns[shift.span(row)].iter().all(|&column| is_top(column as usize));
@@ -59,7 +53,7 @@ fn laplacian_ends(shift: &Stored, longest_row: usize) -> [f64; 6] {
     let first = ends(heaviest);
     // Without weights, d neighbours have a mean degree of at most √(Σdⱼ²/d), by Cauchy and Schwarz. Merris's end is the
     // lesser in every row, so the other may be left short.
-    let squares = if shift.matrix.values().is_none() { surveys.iter().map(|task| task.1).sum() } else { f64::INFINITY };
+    let squares = if shift.matrix.values().is_none() { degrees.iter().map(|d| d * d).sum() } else { f64::INFINITY };
     let passes = |&row: &usize| {
         let reaches = |neighbours: f64| (degrees[row] + neighbours) * (1.0 + 1e-6) >= first[3].min(first[4]);
         reaches(degrees[heaviest]) && (squares == f64::INFINITY || reaches((squares / degrees[row].max(1.0)).sqrt()))
