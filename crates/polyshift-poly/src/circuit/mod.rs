@@ -78,7 +78,8 @@ impl<const D: usize> Circuit<D> {
     }
 
     /// For each shift, a power of two by which Horner's rule should divide it. The values of that rule span a power of
-    /// the shift's size, so with a wide one or a high degree they would underflow on agents, which cannot scale their readings up.
+    /// the shift's size, so with a wide one or a high degree they would underflow on agents, which cannot scale their
+    /// readings up.
     pub fn units(&self, cube: &Cube<D>) -> [f64; D] {
         let reach = |k: usize| cube.axes()[k].magnitude().max(1.0).log2();
         if (0..D).map(|k| reach(k) * self.degrees[k] as f64).sum::<f64>() < WIDE_SHIFT.log2() {

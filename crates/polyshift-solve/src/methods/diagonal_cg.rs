@@ -156,7 +156,7 @@ impl State {
     fn correct_drift(&mut self, system: &mut System<'_>) -> Result<bool, SolveError> {
         let Some(watch) = &mut self.watch else { return Ok(true) };
         (watch.peak, watch.waited) = (watch.peak.max(self.relative), watch.waited + 1);
-        let limit = (FAST_FALL * watch.waited.pow(2) as f64).clamp(watch.falls[0], watch.falls[1]) * watch.peak;
+        let limit = (FAST_FALL * watch.waited.pow(2) as f64).max(watch.falls[0]).min(watch.falls[1]) * watch.peak;
         let ends_first = AIMED_DRIFT * limit <= WORST_DRIFT * system.needed * self.relative;
         if (self.relative > limit || ends_first) && watch.waited <= LONGEST_WAIT {
             return Ok(true);

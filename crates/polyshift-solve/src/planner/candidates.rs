@@ -130,7 +130,7 @@ fn interpolant<const D: usize>(problem: &Problem<'_, D>, error: f64, longest: us
     // 1 − g·h vanishes at the nodes and peaks between them. The coefficients of g would overstate it a hundredfold.
     let misfit = |sample: usize| {
         let angle = PI * (sample * (limit + 1) / SAMPLED_PEAKS) as f64 / (limit + 1) as f64;
-        let t = problem.h().cube().axes().map(|axis| axis.center() + (axis.upper() - axis.center()) * angle.cos());
+        let t = problem.h().cube().axes().map(|axis| axis.at_unit(angle.cos()));
         (1.0 - probe.evaluate(t) * problem.h().evaluate(t)).abs()
     };
     let settled = (0..=SAMPLED_PEAKS).all(|sample| misfit(sample) <= error);

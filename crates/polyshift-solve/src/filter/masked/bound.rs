@@ -8,8 +8,9 @@ use itertools::izip;
 use polyshift_shift::machine::{Family, Precision};
 
 use super::centring::LAPLACIANS;
-use super::fit::{Check, Fit, ROUGH};
+use super::fit::{CHECKED, Fit, ROUGH};
 use super::passes::{Span, update};
+use crate::driver::Goal;
 use crate::problem::Expected;
 use crate::{Problem, SolveError};
 
@@ -61,7 +62,7 @@ impl<'a> Barrier<'a> {
         let goal = |span: Span| rows.of(span).map(|(own, weight)| free(weight, weight + own));
         // Away from the readings h(S) maps constants to zero, so with gaps v = 1 is not worth a try.
         let has_gaps = penalty.shifts.largest(f64::from(fit.weights.contains(&0.0))) > 0.0;
-        let solved = |goal: Vec<f64>| fit.solve(&goal, first_residual(fit, &goal), Check::Afterwards).ok();
+        let solved = |goal: Vec<f64>| fit.solve(&goal, first_residual(fit, &goal), Goal::Estimate).ok();
         let start = has_gaps.then(|| fit.passes.collect(goal)).and_then(solved);
         let mut v = start
             .unwrap_or_else(|| fit.passes.collect(|span| rows.weights[span].iter().map(|&weight| free(weight, 1.0))));
@@ -88,7 +89,7 @@ impl<'a> Barrier<'a> {
             }
             let left =
                 fit.passes.collect(|span| izip!(goal(span.clone()), &image[span]).map(|(goal, image)| goal - image));
-            let Ok(change) = fit.solve(&left, 0.1 * ROUGH, Check::ByTheRun) else { break image };
+            let Ok(change) = fit.solve(&left, 0.1 * ROUGH, CHECKED) else { break image };
             izip!(&mut v, change).for_each(|(v, change)| *v += change);
             attempts += 1;
         };
@@ -103,7 +104,7 @@ impl<'a> Barrier<'a> {
         fit: &Fit<'_, D, F>,
         loads: impl Iterator<Item = f64>,
     ) -> f64 {
-        let reals = (fit.penalty.shifts.footprint().vertices() * fit.passes.parts) as f64;
+        let reals = fit.passes.reals_in_a_channel();
         let weakest = fit
             .passes
             .largest(|span| self.image[span].iter().map(|&image| if image > 0.0 { image.recip() } else { 0.0 }));
@@ -176,7 +177,7 @@ fn free(weight: f64, value: f64) -> f64 {
 fn first_residual<const D: usize, F: Family<D>>(fit: &Fit<'_, D, F>, goal: &[f64]) -> f64 {
     let lightest =
         fit.passes.largest(|span| goal[span].iter().map(|&goal| if goal > 0.0 { goal.recip() } else { 0.0 }));
-    let reals = (fit.penalty.shifts.footprint().vertices() * fit.passes.parts) as f64;
+    let reals = fit.passes.reals_in_a_channel();
     let evenness = izip!(lightest, fit.passes.norms(|span| goal[span].iter().copied()))
         .map(|(inverse, norm)| reals.sqrt() / (inverse * norm));
     (2.0 * FIRST_RESIDUAL[1] * evenness.fold(1.0, f64::min)).clamp(FIRST_RESIDUAL[0], FIRST_RESIDUAL[1])

@@ -19,19 +19,12 @@ use crate::{ConjugateGradients, Filter, Inverse, Planner, Progress, Report, Solv
 const ROUNDING: f64 = 4.0;
 /// The residual that is asked of a correction.
 pub(super) const ROUGH: f64 = 1e-3;
+/// A run that finds its true residual, and restarts or changes its method if it must. [`Goal::Estimate`] spares that product.
+pub(super) const CHECKED: Goal = Goal::Tolerance { limit: None };
 /// From this residual of rounding on, the bounds on h may not show its sign.
 const DOUBTFUL: f64 = 0.01;
 /// Where rounding hides even that, a run gets at most so many iterations, and ends after so many without progress.
 const BLIND_ITERATIONS: [usize; 2] = [200, 6];
-
-/// Who finds the true residual of a solve.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Check {
-    /// The run, which then restarts or changes its method if it must.
-    ByTheRun,
-    /// The caller, which spares a product.
-    Afterwards,
-}
 
 pub(super) struct Fit<'a, const D: usize, F> {
     pub(super) penalty: &'a Filter<D, F>,
@@ -133,14 +126,14 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     }
 
     /// H⁻¹b, to this relative residual or as near as rounding lets it come.
-    pub(super) fn solve(&self, b: &[f64], tolerance: f64, check: Check) -> Result<Vec<f64>, SolveError> {
+    pub(super) fn solve(&self, b: &[f64], tolerance: f64, goal: Goal) -> Result<Vec<f64>, SolveError> {
         match self.passes.parts {
-            1 => self.run(b, tolerance, check),
-            _ => self.run(complex(b), tolerance, check).map(into_reals),
+            1 => self.run(b, tolerance, goal),
+            _ => self.run(complex(b), tolerance, goal).map(into_reals),
         }
     }
 
-    fn run<T: Value>(&self, b: &[T], tolerance: f64, check: Check) -> Result<Vec<T>, SolveError> {
+    fn run<T: Value>(&self, b: &[T], tolerance: f64, goal: Goal) -> Result<Vec<T>, SolveError> {
         let (shifts, mut inverse) = (&self.penalty.shifts, self.inverse.as_rescued());
         let format = shifts.survey(b, None)?;
         inverse.filter.tolerance = Some(tolerance.max(self.floor).min(0.1));
@@ -150,12 +143,9 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
             (best, idle) = if progress.residual() < 0.9 * best { (progress.residual(), 0) } else { (best, idle + 1) };
             if best < ROUGH || idle == BLIND_ITERATIONS[1] { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let (goal, watch) = match check {
-            _ if self.floor > ROUGH && shifts.whole().is_some() => (Goal::Steps(BLIND_ITERATIONS[0]), Some(&mut watch)),
-            Check::Afterwards => (Goal::Estimate, None),
-            _ => (Goal::Tolerance { limit: None }, None),
-        };
-        let outcome = inverse.drive(b, format, goal, watch.map(|watch| watch as _), |_| Ok(()));
+        let is_blind = self.floor > ROUGH && shifts.whole().is_some();
+        let goal = if is_blind { Goal::Steps(BLIND_ITERATIONS[0]) } else { goal };
+        let outcome = inverse.drive(b, format, goal, is_blind.then_some(&mut watch as _), |_| Ok(()));
         let (x, report) = match outcome {
             Ok(solution) => (solution.signal, solution.report),
             Err(SolveError::NotConverged(run)) if run.has_stalled() => match run.last_iterate() {

@@ -24,6 +24,11 @@ impl<const D: usize, F: Family<D>> Passes<'_, D, F> {
         self.channels * self.parts
     }
 
+    /// Over all ranks.
+    pub(super) fn reals_in_a_channel(&self) -> f64 {
+        (self.shifts.footprint().vertices() * self.parts) as f64
+    }
+
     /// The largest value in each channel, over all ranks; 0 at least, and infinite if one is NaN.
     pub(super) fn largest<I: Iterator<Item = f64>>(&self, values: impl Fn(Span) -> I + Sync) -> Vec<f64> {
         let larger = |a: f64, b: f64| {

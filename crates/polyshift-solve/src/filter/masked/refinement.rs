@@ -8,9 +8,10 @@ use polyshift_shift::machine::Family;
 
 use super::bound::{Barrier, by_spectrum};
 use super::centring::Centring;
-use super::fit::{Check, Fit, ROUGH};
+use super::fit::{CHECKED, Fit, ROUGH};
 use super::passes::update;
 use super::reals::of_parts;
+use crate::driver::Goal;
 use crate::error::Cause;
 use crate::report::LargestError;
 use crate::{Solution, SolveError, Unconverged};
@@ -56,9 +57,9 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
         let needed = 0.2 * fit.tolerance / worst(&errors.largest);
         let is_short = needed > ROUGH && pass == 1;
         let mut correction = match pass {
-            0 if barrier.is_some() => fit.solve(&residual, first.min(ROUGH), Check::Afterwards),
-            0 => fit.solve(&residual, first.min(ROUGH), Check::ByTheRun),
-            _ => fit.solve(&residual, if is_short { needed } else { ROUGH }, Check::ByTheRun),
+            0 if barrier.is_some() => fit.solve(&residual, first.min(ROUGH), Goal::Estimate),
+            0 => fit.solve(&residual, first.min(ROUGH), CHECKED),
+            _ => fit.solve(&residual, if is_short { needed } else { ROUGH }, CHECKED),
         }?;
         if pass > 0 && !is_short {
             errors.estimates = magnitudes(&correction);
@@ -128,7 +129,7 @@ impl Errors {
             Vec::from_iter(units.iter().flat_map(|unit| std::iter::repeat_n(unit.recip(), fit.passes.parts)));
         let sizes =
             fit.passes.norms(|span| x[span].iter().zip(inverses.iter().cycle()).map(|(x, inverse)| x * inverse));
-        let reals = (fit.penalty.shifts.footprint().vertices() * fit.passes.parts) as f64;
+        let reals = fit.passes.reals_in_a_channel();
         let (mut relative, mut bound, mut estimate) = (0.0_f64, 0.0_f64, 0.0_f64);
         let modulus = (fit.passes.parts as f64).sqrt();
         for (c, unit) in units.iter().enumerate() {
