@@ -119,13 +119,24 @@ impl<const D: usize> Machine for WideMachine<'_, D> {
 
 /// A number and what its rounding lost.
 #[derive(Clone, Copy, Default)]
-struct Wide(f64, f64);
+pub(crate) struct Wide(f64, f64);
 
 impl Wide {
-    fn sum(a: f64, b: f64) -> Self {
+    #[inline]
+    pub(crate) fn sum(a: f64, b: f64) -> Self {
         let sum = a + b;
         let b_part = sum - a;
         Self(sum, (a - (sum - b_part)) + (b - b_part))
+    }
+
+    /// This and more terms, n in all. Besides its last rounding, it is off by at most (nε/2)² times the sum of their magnitudes.
+    #[inline]
+    pub(crate) fn total(self, terms: impl Iterator<Item = f64>) -> f64 {
+        let Self(sum, lost) = terms.fold(self, |total, term| {
+            let Self(sum, lost) = Self::sum(total.0, term);
+            Self(sum, total.1 + lost)
+        });
+        sum + lost
     }
 }
 

@@ -1,3 +1,4 @@
+use itertools::Itertools;
 use num_complex::Complex64;
 use polyshift_graph::Graph;
 use polyshift_precond::{Multilevel, PrecondError};
@@ -102,4 +103,34 @@ fn a_bad_diagonal_is_refused_with_its_cause() {
     let sum = &h + diagonal(&[1.0; 4]);
     assert!(matches!(sum.inverse(GradientDescent::new()), Err(SolveError::NotApplicable { .. })));
     assert!(sum.inverse(ConjugateGradients::new().with(Multilevel::new())).unwrap().saved().is_err());
+}
+
+#[test]
+fn short_gaps_have_a_bound_that_holds_in_each_channel() {
+    let ringed = untidy(150, 2)
+        .edges()
+        .chain((1..150).map(|i| (i - 1, i, 0.5)))
+        .unique_by(|edge| (edge.0, edge.1))
+        .collect_vec();
+    let graphs = [
+        Graph::from_weighted_edges(150, ringed).unwrap(),
+        Graph::barabasi_albert(150, 3, 1).unwrap(),
+        neighbours(150, 6),
+    ];
+    let observed = Vec::from_iter((0..300).map(|at| at / 2 % 7 == 2));
+    let mask = Vec::from_iter(observed.iter().step_by(2).map(|&seen| f64::from(seen)));
+    let y = Vec::from_iter(noise::<Complex64>(300, 1).iter().zip(&observed).map(|(y, &seen)| y * f64::from(seen)));
+    for (graph, formula, tolerance) in itertools::iproduct!(&graphs, ["3t", "0.01 + 0.2t"], [1e-3, 1e-9]) {
+        let h = graph.laplacian().filter(polynomial(formula)).tolerance(tolerance);
+        let masked = h.masked(&observed).unwrap().with(polyshift_precond::Diagonal);
+        let matrix = dense::filter(&polynomial(formula), &[dense::shift(graph, KINDS[1])]);
+        let known =
+            Dense::from_fn(150, 150, |i, j| if mask[i] > 0.0 { f64::from(i == j).into() } else { matrix[(i, j)] });
+        for (x, matrix) in [(masked.denoise(&y), plus(matrix, &mask)), (masked.fill(&y), known)] {
+            let (x, expected) = (x.unwrap(), dense::solve(&matrix, &y));
+            let error = x.iter().zip(expected).map(|(x, expected)| (x - expected).norm()).fold(0.0, f64::max);
+            let bound = x.report().largest_error_bound().unwrap();
+            assert!(error <= bound && bound <= 1.5 * tolerance, "{formula}: {error:e} against {bound:e}");
+        }
+    }
 }

@@ -20,8 +20,8 @@ const ATTEMPTS: usize = 3;
 const FIRST_RESIDUAL: [f64; 2] = [0.1 * ROUGH, 5.0 * ROUGH];
 /// The largest entry of a residual, over the root of its mean square, with room to spare: a second pass costs more.
 const PEAK: f64 = 40.0;
-/// Room for the rounding of the few operations that form a bound.
-const SLACK: f64 = 1.0 + 1e-6;
+/// Room for the rounding of the operations that form a bound.
+pub(super) const SLACK: f64 = 1.0 + 1e-6;
 
 /// What bounds the error at every vertex, if h has degree 1 in Laplacians.
 pub(super) struct Barrier<'a> {

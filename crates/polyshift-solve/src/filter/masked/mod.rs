@@ -3,7 +3,10 @@
 mod bound;
 mod centring;
 mod fit;
+mod flow;
+mod forest;
 mod passes;
+mod proof;
 mod reals;
 mod refinement;
 

@@ -6,10 +6,11 @@
 use itertools::izip;
 use polyshift_shift::machine::Family;
 
-use super::bound::{Barrier, by_spectrum};
+use super::bound::by_spectrum;
 use super::centring::Centring;
 use super::fit::{CHECKED, Fit, ROUGH};
 use super::passes::update;
+use super::proof::Proof;
 use super::reals::of_parts;
 use crate::driver::Goal;
 use crate::error::Cause;
@@ -17,8 +18,6 @@ use crate::report::LargestError;
 use crate::{Solution, SolveError, Unconverged};
 
 const MAX_PASSES: usize = 30;
-/// With gaps, the first solve's residual is within these shares of the tolerance.
-const FIRST_SHARE: [f64; 2] = [1e-3, 0.1];
 /// When rounding keeps the corrections from shrinking, they may be this large and still count as an answer.
 const NOISE: f64 = 1e-5;
 
@@ -37,27 +36,26 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     mut y: Vec<f64>,
 ) -> Result<Solution<Vec<f64>>, SolveError> {
     let centring = Centring::new(fit, &mut y)?;
-    let barrier = Barrier::new(fit)?;
+    let proof = Proof::new(fit)?;
     // The report starts with the fit itself.
     let mut aside = fit.report.take();
     fit.is_lost.set(false);
     let magnitudes = |values: &[f64]| fit.passes.largest(|span| values[span].iter().map(|value| value.abs()));
     let norms = |values: &[f64], unit: f64| fit.passes.norms(|span| values[span].iter().map(|value| value / unit));
-    let (mut x, mut residual) = (Vec::new(), fit.first_residual(&y)?);
+    let (mut x, mut residual) = (Vec::new(), proof.first_residual(fit, &y)?);
     let scale = magnitudes(&residual).into_iter().fold(f64::MIN_POSITIVE, f64::max);
     let (loads, readings) = (norms(&residual, scale), if fit.is_even { norms(&y, 1.0) } else { Vec::new() });
 
     let unknown = vec![f64::INFINITY; fit.passes.channels];
     let mut errors = Errors { estimates: unknown.clone(), largest: unknown.clone(), norms: unknown };
     let (mut least, mut setbacks, mut settled) = (f64::INFINITY, 0, false);
-    let provable = barrier.as_ref().map_or(1.0, |barrier| barrier.provable(fit, loads.iter().map(|load| load * scale)));
-    let first = fit.tolerance * if fit.is_even { 1.0 } else { provable.clamp(FIRST_SHARE[0], FIRST_SHARE[1]) };
+    let first = fit.tolerance * proof.first_share(fit, loads.iter().map(|load| load * scale));
     for pass in 0..MAX_PASSES {
         // A proven bound falls with the residual, so it says how much is left to do.
         let needed = 0.2 * fit.tolerance / worst(&errors.largest);
         let is_short = needed > ROUGH && pass == 1;
         let mut correction = match pass {
-            0 if barrier.is_some() => fit.solve(&residual, first.min(ROUGH), Goal::Estimate),
+            0 if proof.exists() => fit.solve(&residual, first.min(ROUGH), Goal::Estimate),
             0 => fit.solve(&residual, first.min(ROUGH), CHECKED),
             _ => fit.solve(&residual, if is_short { needed } else { ROUGH }, CHECKED),
         }?;
@@ -73,12 +71,9 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
         // Memory that is reused costs far less than fresh pages.
         drop((std::mem::replace(&mut x, correction), residual));
         aside.take().into_iter().for_each(|report| fit.record(report));
-        residual = fit.residual(&y, &x)?;
+        (residual, errors.largest) = proof.check(fit, &y, &x)?;
         errors.norms = by_spectrum(fit, &x, &residual);
         izip!(&mut errors.estimates, &loads).filter(|channel| *channel.1 == 0.0).for_each(|channel| *channel.0 = 0.0);
-        if let Some(barrier) = &barrier {
-            errors.largest = barrier.largest_errors(fit, [&y, &x, &residual])?;
-        }
         // Where a proof is at hand, it is worth a pass or two to bring it down as well.
         let enough = if worst(&errors.largest).is_finite() { ROUGH * fit.tolerance } else { fit.tolerance };
         settled = (0..fit.passes.channels).all(|c| {
@@ -96,7 +91,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     let mut report = fit.report.take().expect("there is at least one pass");
     let left = norms(&residual, scale);
     report.end_at(izip!(left, &loads).map(|(r, &load)| if load > 0.0 { r / load } else { 0.0 }).fold(0.0, f64::max));
-    let confined = barrier.is_some() && centring.is_centred();
+    let confined = proof.exists() && centring.is_centred();
     let at_rounding = report.residual <= fit.tolerance.max(100.0 * fit.floor);
     // Edges too weak for f64 leave their vertices undetermined. At degree 1 they stay within the readings, and the bound
     // says the rest.
