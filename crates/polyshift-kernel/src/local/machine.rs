@@ -12,7 +12,7 @@ use super::sweeps;
 use super::task::{Cover, Product, Task};
 use super::transfer::{Transfer, tiled};
 use super::vectors::{Slot, Stretch, either};
-use crate::loops::{Buffer, Operand, Real, plain};
+use crate::loops::{Operand, Pages, Real, plain};
 use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Sweep, Values, ValuesMut, Vector};
 
 /// Reordering a graph costs about as much as it saves in this many rounds.
@@ -265,8 +265,8 @@ impl Machine for LocalMachine {
         let (single, len) = (precision == Precision::Single, self.scheme.layout.len);
         let slot = match self.idle.iter().position(|slot| matches!(slot, Slot::Single(_)) == single) {
             Some(at) => self.idle.remove(at),
-            None if single => Slot::Single(Buffer::try_zeros(len)?),
-            None => Slot::Double(Buffer::try_zeros(len)?),
+            None if single => Slot::Single(Pages::try_zeros(len)?),
+            None => Slot::Double(Pages::try_zeros(len)?),
         };
         self.vectors.push(slot);
         Ok(Vector::new(self.vectors.len() - 1))

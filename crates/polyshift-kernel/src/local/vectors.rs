@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 
-use crate::loops::{BLOCK, Buffer, Operand};
+use crate::loops::{BLOCK, Operand, Pages};
 use crate::machine::Vector;
 
 pub(super) enum Slot {
-    Single(Buffer<f32>),
-    Double(Buffer<f64>),
+    Single(Pages<f32>),
+    Double(Pages<f64>),
 }
 
 /// Runs the same code on a slot of either precision.

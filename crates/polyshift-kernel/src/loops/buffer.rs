@@ -3,16 +3,13 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use bytemuck::Pod;
 use polyshift_graph::OutOfMemory;
-use polyshift_graph::memory::recoverable;
 use rayon::prelude::*;
 
 use super::cache::CACHE_LINE;
-use super::{BLOCK, Real};
+use super::{BLOCK, Real, try_zeros, zeros};
 
 const PAGE: usize = 4 << 10;
-const HUGE_PAGE: usize = 2 << 20;
 const STAGGERED_FROM: usize = 1 << 14;
 const STEADY_FROM: usize = 1 << 14;
 const MOST_GROWTH: f64 = 256.0;
@@ -27,31 +24,16 @@ pub(crate) struct Buffer<T> {
 
 impl<T: Real> Buffer<T> {
     pub(crate) fn zeros(len: usize) -> Self {
-        Self::within(zeros(Self::padded(len, CACHE_LINE)), len, CACHE_LINE)
+        Self::within(zeros(padded::<T>(len)), len)
     }
 
-    /// For a vector. Scattered reads are a sixth faster from huge pages, so a large one starts on such a page.
-    pub(crate) fn try_zeros(len: usize) -> Result<Self, OutOfMemory> {
-        let alignment = if len * size_of::<T>() >= HUGE_PAGE / 2 { HUGE_PAGE } else { CACHE_LINE };
-        let storage = recoverable(|| bytemuck::try_zeroed_vec(Self::padded(len, alignment)));
-        Ok(Self::within(storage.map_err(|()| OutOfMemory::of::<T>(len))?, len, alignment))
+    pub(super) fn try_zeros(len: usize) -> Result<Self, OutOfMemory> {
+        Ok(Self::within(try_zeros(padded::<T>(len))?, len))
     }
 
-    fn padded(len: usize, alignment: usize) -> usize {
-        len + 2 * BLOCK + (2 * alignment + if len > STAGGERED_FROM { PAGE } else { 0 }) / size_of::<T>()
-    }
-
-    fn within(mut storage: Vec<T>, len: usize, alignment: usize) -> Self {
-        // Large allocations share their offset in a page, and the streams of one pass would evict each other.
-        static STAGGER: AtomicUsize = AtomicUsize::new(0);
-        let lines = if len > STAGGERED_FROM { STAGGER.fetch_add(9, Ordering::Relaxed) } else { 0 };
-        let aligned = storage.as_ptr().addr().wrapping_neg() % alignment / size_of::<T>();
-        let start = aligned + BLOCK + lines % (PAGE / CACHE_LINE) * CACHE_LINE / size_of::<T>();
-        if alignment == HUGE_PAGE {
-            // The last page is huge too if half of it is used.
-            ask_for_huge_pages(&mut storage[aligned..start + len + HUGE_PAGE / 2 / size_of::<T>()]);
-        }
-        Self { storage, start, len }
+    fn within(storage: Vec<T>, len: usize) -> Self {
+        let aligned = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+        Self { storage, start: aligned + first_value::<T>(len), len }
     }
 
     /// Appends values, when this share of the work that yields them is `done`. Room grows in fresh zeros, whose huge pages
@@ -70,9 +52,22 @@ impl<T: Real> Buffer<T> {
     }
 
     /// The values with their margins: value i is at i + `BLOCK`.
-    pub(crate) fn with_margins(&mut self) -> &mut [T] {
+    pub(super) fn with_margins(&mut self) -> &mut [T] {
         &mut self.storage[self.start - BLOCK..self.start + self.len + BLOCK]
     }
+}
+
+/// The room for so many values, with their margins and whatever goes before the first.
+pub(super) fn padded<T>(len: usize) -> usize {
+    len + 2 * BLOCK + (2 * CACHE_LINE + if len > STAGGERED_FROM { PAGE } else { 0 }) / size_of::<T>()
+}
+
+/// Where the values start in room that is aligned. Large allocations share their offset in a page, and the streams of one
+/// pass would evict each other.
+pub(super) fn first_value<T>(len: usize) -> usize {
+    static STAGGER: AtomicUsize = AtomicUsize::new(0);
+    let lines = if len > STAGGERED_FROM { STAGGER.fetch_add(9, Ordering::Relaxed) } else { 0 };
+    BLOCK + lines % (PAGE / CACHE_LINE) * CACHE_LINE / size_of::<T>()
 }
 
 impl<T> Deref for Buffer<T> {
@@ -119,31 +114,3 @@ impl From<Buffer<f64>> for Table {
         Self { single, double }
     }
 }
-
-/// Zeros that the operating system supplies on first touch.
-pub fn zeros<T: Pod>(len: usize) -> Vec<T> {
-    let mut values = bytemuck::zeroed_vec(len);
-    ask_for_huge_pages(&mut values);
-    values
-}
-
-/// The same, for what grows with the signal.
-pub(crate) fn try_zeros<T: Pod>(len: usize) -> Result<Vec<T>, OutOfMemory> {
-    let mut values = recoverable(|| bytemuck::try_zeroed_vec(len)).map_err(|()| OutOfMemory::of::<T>(len))?;
-    ask_for_huge_pages(&mut values);
-    Ok(values)
-}
-
-#[cfg(target_os = "linux")]
-fn ask_for_huge_pages<T>(values: &mut [T]) {
-    let skip = values.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-    let bytes = size_of_val(values).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
-    if bytes > 0 {
-        // SAFETY: the range lies inside `values`, and this advice changes neither contents nor access rights.
-        // A refusal only leaves ordinary pages in place.
-        unsafe { libc::madvise(values.as_mut_ptr().byte_add(skip).cast(), bytes, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn ask_for_huge_pages<T>(_: &mut [T]) {}

@@ -59,7 +59,7 @@ impl ApproximateInverse {
         Self { size: center.recip(), form: Form::InFilter { offset, spread, steps } }
     }
 
-    /// out ← G·r + sum, in the precision of `r`. `out` is not `r`.
+    /// out ← G·r + sum, in the precision of `r`. `out` is not `r`, and if their precisions differ, `r` is used up.
     pub(crate) fn apply(
         &self,
         engine: &mut Engine<'_>,
@@ -98,9 +98,7 @@ impl ApproximateInverse {
         if precision == engine.precision(out)? {
             return engine.filter(out, self.size, g, r, sum);
         }
-        let narrow = engine.acquire(precision)?;
-        engine.filter(narrow, 1.0, g, r, Sum::zero())?;
-        engine.set(out, self.size * narrow + sum)?;
-        engine.release(narrow)
+        engine.filter(r, 1.0, g, r, Sum::zero())?;
+        engine.set(out, self.size * r + sum)
     }
 }
