@@ -141,6 +141,36 @@ impl SparseMatrix {
         self.0.has_diagonal
     }
 
+    /// Whether the real parts of each row are those of the one before, turned by one place.
+    #[doc(hidden)]
+    pub fn is_circulant(&self) -> bool {
+        const ROWS_PER_TASK: usize = 1 << 10;
+        let (size, columns, width) = (self.size(), self.columns(), self.span(0).len());
+        let turns = |row: usize| {
+            let wraps = self.row(0).filter(|entry| row + entry.0 >= size).count();
+            let turned = self.row(0).cycle().skip(width - wraps).take(width);
+            self.row(row).eq(turned.map(|(step, value)| ((row + step) % size, value)))
+        };
+        // Away from where entries wrap around, one loop compares many rows.
+        let slides = |rows: Range<usize>| {
+            let entries = self.offsets()[rows.start]..self.offsets()[rows.end];
+            let (ends, columns) = (&self.offsets()[rows.start..=rows.end], &columns[entries.clone()]);
+            ends.iter().zip(&ends[1..]).fold(true, |all, (start, end)| all & (end - start == width))
+                && columns.iter().zip(&columns[width..]).fold(true, |all, (a, b)| all & (a + 1 == *b))
+                && self.values().is_none_or(|all| {
+                    all[entries.start + width..entries.end] == all[entries.start..entries.end - width]
+                })
+        };
+        let holds = |task: usize| {
+            let mut rows = task * ROWS_PER_TASK..size.min((task + 1) * ROWS_PER_TASK);
+            turns(rows.start) && (slides(rows.clone()) || rows.all(turns))
+        };
+        // Most graphs fail at once, without waking a thread.
+        columns.len() == size * width
+            && turns(size / 2)
+            && (0..size.div_ceil(ROWS_PER_TASK)).into_par_iter().with_min_len(16).all(holds)
+    }
+
     /// The real parts off the diagonal; `None` if the diagonal is empty already.
     #[doc(hidden)]
     pub fn off_diagonal(&self) -> Option<Self> {

@@ -106,3 +106,19 @@ fn bad_entries_are_refused() {
     assert!(matches!(build(2, (1, 0, f64::MAX)), GraphError::NotFinite { .. }));
     assert!(matches!(build(MAX_VERTICES + 1, (0, 0, 1.0)), GraphError::TooManyVertices { .. }));
 }
+
+#[test]
+fn a_circulant_is_told_from_one_with_a_single_flaw() {
+    let size = 2500;
+    let entry = |(row, step): (usize, usize)| (row, (row + step) % size, 1.0 + step as f64);
+    let entries: Vec<_> = itertools::iproduct!(0..size, [0, 2, 7, size - 3]).map(entry).collect();
+    assert!(SparseMatrix::from_entries(size, entries.clone()).unwrap().is_circulant());
+    for row in [0, 1, 1023, 1024, 1500, 2047, size - 1] {
+        let (_, column, value) = entries[4 * row + 1];
+        for flaw in [(row, column, 2.0 * value), (row, (column + 1) % size, value), ((row + 1) % size, column, value)] {
+            let mut flawed = entries.clone();
+            flawed[4 * row + 1] = flaw;
+            assert!(!SparseMatrix::from_entries(size, flawed).unwrap().is_circulant(), "{flaw:?}");
+        }
+    }
+}

@@ -33,8 +33,8 @@ pub(super) fn is_promising<const D: usize>(shifts: &Shifts<D>, degrees: [usize; 
 
 /// From each vertex on average, where a hop may stay in place.
 fn two_hop_walks(stored: &Stored) -> f64 {
-    (0..stored.size()).map(|row| (stored.span(row).len() as f64 + 1.0).powi(2)).sum::<f64>()
-        / stored.size().max(1) as f64
+    let walks = stored.matrix.offsets().windows(2).map(|ends| ((ends[1] - ends[0]) as u64 + 1).pow(2));
+    walks.sum::<u64>() as f64 / stored.size().max(1) as f64
 }
 
 #[cfg(test)]

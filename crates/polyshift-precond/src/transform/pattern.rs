@@ -69,20 +69,14 @@ fn is_near(a: f64, b: f64) -> bool {
 }
 
 fn circulant(shift: &Stored) -> Option<Pattern> {
-    let n = shift.size();
-    let first: Vec<_> = shift.matrix.row(0).take(MAX_CIRCULANT_ROW + 1).collect();
-    let rotates = |row: usize| {
-        let (within, wrapped) = first.split_at(first.partition_point(|entry| row + entry.0 < n));
-        let mut entries = shift.matrix.row(row);
-        entries.len() == first.len()
-            && wrapped.iter().all(|&(step, weight)| entries.next() == Some((row + step - n, weight)))
-            && within.iter().all(|&(step, weight)| entries.next() == Some((row + step, weight)))
-            && is_near(shift.diagonal(0), shift.diagonal(row))
+    let is_like_first = |row: usize| {
+        is_near(shift.diagonal(0), shift.diagonal(row))
             && shift.degrees.get(row).is_none_or(|&degree| is_near(shift.degrees[0], degree))
     };
-    (first.len() <= MAX_CIRCULANT_ROW && every_row(shift, rotates)).then(|| Pattern {
+    let turns = shift.span(0).len() <= MAX_CIRCULANT_ROW && shift.matrix.is_circulant();
+    (turns && every_row(shift, is_like_first)).then(|| Pattern {
         wave: Wave::Hartley,
-        len: n,
+        len: shift.size(),
         scale: shift.diagonal(0) + shift.entries(0).map(|entry| entry.1).sum::<f64>(),
         steps: shift.entries(0).filter(|entry| entry.0 > 0).collect(),
     })

@@ -56,13 +56,7 @@ impl ClosedForm {
             return Some(Self { shape: Shape::Path(n), kind });
         }
         let steps: Vec<usize> = neighbours(0).take(MAX_RECOGNISED_DEGREE + 1).collect();
-        let rotates = |i: usize| {
-            let (within, wrapped) = steps.split_at(steps.partition_point(|step| i + step < n));
-            neighbours(i).eq(wrapped.iter().map(|step| i + step - n).chain(within.iter().map(|step| i + step)))
-        };
-        // Most graphs fail at once, without waking a thread.
-        let is_likely = steps.len() <= MAX_RECOGNISED_DEGREE && !steps.contains(&0) && rotates(n / 2);
-        let circulant = is_likely && (0..n).into_par_iter().with_min_len(1 << 14).all(rotates);
+        let circulant = steps.len() <= MAX_RECOGNISED_DEGREE && !steps.contains(&0) && matrix.is_circulant();
         let generators = steps.iter().filter(|&&step| 2 * step <= n).map(|&step| vec![step]);
         circulant.then(|| Self { shape: Shape::cayley(&[n], generators), kind })
     }
