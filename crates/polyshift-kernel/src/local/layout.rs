@@ -12,6 +12,8 @@ const PARALLEL_FROM: usize = 3 << 14;
 const PARALLEL_ENTRIES: usize = 3 << 16;
 /// Rows of uneven length are shared out in this many chunks, if none is then smaller than the second number.
 const UNEVEN_CHUNKS: (usize, usize) = (32, 1 << 12);
+/// The staged kernel aims for this many, and can number the rows of one as large as the second number.
+const STAGED_CHUNKS: (usize, usize) = (64, 1 << 16);
 
 /// A vector is a sequence of lines of `width` values, `stride` apart, with zeros between them. A line holds the lanes
 /// of one vertex, or of every vertex along the inner axis.
@@ -52,6 +54,16 @@ impl Layout {
         let is_shared = layout.chunks.parallel || (entries * lanes >= PARALLEL_ENTRIES && layout.len > 2 * size);
         let chunks = if is_shared { Chunks { size, parallel: true } } else { layout.chunks };
         Self { len: layout.len.next_multiple_of(HEIGHT * layout.stride), chunks, ..layout }
+    }
+
+    /// The same for the staged kernel. Each chunk streams the whole source, so a long vector gets larger ones.
+    pub(super) fn staged(operators: &Operators, lanes: usize, entries: usize) -> Self {
+        let layout = Self::sliced(operators, lanes, entries);
+        let size = (layout.len / STAGED_CHUNKS.0).next_power_of_two().min(STAGED_CHUNKS.1);
+        Self {
+            chunks: Chunks { size: if size > CHUNK { size } else { layout.chunks.size }, ..layout.chunks },
+            ..layout
+        }
     }
 
     /// Lines padded to whole registers. Long ones are cut into equal chunks that each start a block at lane 0.

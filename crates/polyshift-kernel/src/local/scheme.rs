@@ -25,6 +25,8 @@ const NARROW_LANES: usize = 4;
 const SLICED_LANES: usize = 8;
 /// With these many, and no order to find, it pays most to fetch neighbours far ahead.
 const STAGED_LANES: RangeInclusive<usize> = SLICED_LANES + 1..=48;
+/// A single lane of so many vertices leaves the last-level cache, and is then better read as a stream.
+const STAGED_FROM: usize = 1 << 22;
 const LINES_WINDOW: usize = 256;
 /// A cluster of vertices, with its rim and the other streams of a step, should fit the second-level cache.
 const CLUSTER_BYTES: usize = 128 << 10;
@@ -65,7 +67,7 @@ impl Scheme {
         let shifts: Vec<&Stored> = operators.actions.iter().filter_map(|action| action.stored()).collect();
         let lacks_locality = |shift: &Stored| {
             operators.is_tuned()
-                && STAGED_LANES.contains(&lanes)
+                && (STAGED_LANES.contains(&lanes) || (lanes == 1 && shift.size() >= STAGED_FROM))
                 && is_scattered(shift, lanes * size_of::<f32>())
                 && shift.is_expander()
         };
@@ -164,7 +166,7 @@ fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) ->
 
 fn staged(operators: &Operators, shift: &Stored, lanes: usize) -> (Layout, Staged, Vec<f64>) {
     let layout = match lanes {
-        ..=SLICED_LANES => Layout::sliced(operators, lanes, shift.matrix.columns().len()),
+        ..=SLICED_LANES => Layout::staged(operators, lanes, shift.matrix.columns().len()),
         _ => Layout::padded(operators, lanes, None),
     };
     let (shift, similarity) = with_equal_entries(shift, lanes, &[]);

@@ -64,7 +64,10 @@ impl<const D: usize> Solver<D> for GradientDescent {
 /// An estimate of the relative residual that rounding leaves after one application of G.
 pub(crate) fn rounding_floor<const D: usize>(problem: &Problem<'_, D>, precision: Precision) -> f64 {
     // The errors of a row's entries add up as independent ones.
-    let rows = (problem.footprint.longest_row() as f64 / 16.0).sqrt().max(1.0);
+    let (longest, mean) = (problem.footprint.longest_row() as f64, problem.footprint.mean_rows().iter().sum::<f64>());
+    // A hub bears on the norm as far as it has a share of the entries.
+    let share = longest / (mean * problem.footprint.vertices() as f64).max(longest);
+    let rows = ((longest * share.sqrt()).max(mean.min(longest)) / 16.0).sqrt().max(1.0);
     let size = problem.filter.typical.max(problem.range().magnitude());
     precision.epsilon() * rows * (8.0 + size / problem.range.least_magnitude())
 }
