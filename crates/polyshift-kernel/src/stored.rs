@@ -131,6 +131,14 @@ impl Stored {
         offsets[row]..offsets[row + 1]
     }
 
+    pub(crate) fn inverse_roots(&self) -> &Arc<Vec<f64>> {
+        &self.inverse_roots
+    }
+
+    pub(crate) fn degrees_are_lengths(&self) -> bool {
+        self.degrees_are_lengths
+    }
+
     #[inline]
     fn degree(&self, row: usize) -> f64 {
         if self.degrees_are_lengths { self.span(row).len() as f64 } else { self.degrees[row] }

@@ -226,9 +226,9 @@ impl<const D: usize, F: Family<D>> Inverse<D, F> {
         Err(SolveError::NotConverged(Box::new(Unconverged { cause, tolerance, report, iterate })))
     }
 
-    /// Of a run to this tolerance; `usize::MAX` if they are not known.
+    /// Of the runs to this tolerance for all signals; `usize::MAX` if they are not known.
     pub(crate) fn expected_rounds(&self, tolerance: f64) -> usize {
-        with_check(self.certificate.rounds(tolerance).or(self.plan.rounds))
+        with_check(self.certificate.rounds(tolerance).or(self.plan.rounds)).saturating_mul(self.plan.signals)
     }
 
     fn equations(&self) -> Equations<'_> {

@@ -115,6 +115,8 @@ pub struct Plan<const D: usize> {
     pub(crate) rescues: Vec<Arc<dyn Rescue>>,
     /// 1, unless the method is that of a [rescue](Rescue::pace).
     pub(crate) pace: f64,
+    /// The signals that are expected to share the kernel's tables.
+    pub(crate) signals: usize,
     /// Whether the method works on a complex H itself. Any other is given H*H.
     pub(crate) takes_complex: bool,
     /// Why the plan must not be run to a tolerance, if a better reason is known than its rate.
@@ -144,6 +146,7 @@ impl<const D: usize> Plan<D> {
             basis: Provenance::Proven,
             rescues: Vec::new(),
             pace: 1.0,
+            signals: 1,
             takes_complex: false,
             refusal: None,
             recipe: None,

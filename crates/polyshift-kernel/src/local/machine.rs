@@ -15,8 +15,6 @@ use super::vectors::{Slot, Stretch, either};
 use crate::loops::{Operand, Pages, Real, plain};
 use crate::{Action, Format, Machine, MachineError, Metric, Precision, Step, Sweep, Values, ValuesMut, Vector};
 
-/// Reordering a graph costs about as much as it saves in this many rounds.
-const ROUNDS_TO_REORDER: usize = 8;
 const UNSCALED: [f64; 256] = [1.0; 256];
 const UNKNOWN: MachineError = MachineError::Misuse("a vector belongs to another machine");
 const WRONG_LENGTH: MachineError = MachineError::Misuse("a signal does not have the machine's number of values");
@@ -47,12 +45,7 @@ impl LocalMachine {
             return Err(MachineError::SignalLength { values: 0, vertices: core.vertices() });
         }
         let core = core.clone();
-        let purpose = match format.expected_rounds() {
-            _ if format.sweeps() => Purpose::Sweeps,
-            ..ROUNDS_TO_REORDER => Purpose::FewRounds,
-            _ => Purpose::ManyRounds,
-        };
-        let scheme = core.scheme(format.lanes(), purpose)?;
+        let scheme = core.scheme(format.lanes(), Purpose::of(&core, format))?;
         let mut idle = core.swap_idle(Vec::new());
         idle.retain(|slot| either!(slot, buffer => buffer.len()) == scheme.layout.len);
         let (channels, parts) = (format.channels(), format.lanes() / format.channels());

@@ -1,7 +1,7 @@
 //! The choice of kernel and layout, made from the structure of the shifts and the number of lanes.
 
 use std::ops::RangeInclusive;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use polyshift_graph::OutOfMemory;
 use polyshift_graph::memory::check_room;
@@ -13,10 +13,16 @@ use super::kernel::Kernel;
 use super::layout::Layout;
 use super::order::{WIDEST_WINDOW, breadth_first, clustered, is_scattered, sort_windows, stays_scattered};
 use super::transfer::Transfer;
-use crate::loops::{Band, Buffer, Lines, Link, Sliced, Staged, zeros};
-use crate::machine::Metric;
+use crate::loops::{Band, Buffer, Lines, Link, ROWS_WINDOW, Rows, Sliced, Staged, zeros};
+use crate::machine::{Format, Metric};
 use crate::{Action, ShiftKind, Stored};
 
+/// Reordering a graph costs about as much as it saves in this many rounds.
+const ROUNDS_TO_REORDER: usize = 8;
+/// So does the table of an unweighted network in this many, if it has so many vertices and its rows are this long on average.
+const ROUNDS_FOR_A_TABLE: usize = 40;
+const NO_TABLE_VERTICES: RangeInclusive<usize> = 1 << 13..=1 << 20;
+const NO_TABLE_ROWS: usize = 5;
 /// With this many lanes, the channels of one vertex already fill the registers.
 const WIDE_LANES: usize = 16;
 /// With fewer lanes than this, a product of irregular graphs is faster with one factor inside the lines.
@@ -40,6 +46,25 @@ pub(super) enum Purpose {
     /// Enough of them to pay for reordering the vertices.
     ManyRounds,
     Sweeps,
+    /// Too few of them to pay for a table, on a shift that needs none.
+    NoTable,
+}
+
+impl Purpose {
+    pub(super) fn of(operators: &Operators, format: &Format) -> Self {
+        let needs_no_table = |shift: &Stored| {
+            let is_dense = shift.matrix.columns().len() >= NO_TABLE_ROWS * shift.size();
+            Rows::suits(shift) && is_dense && NO_TABLE_VERTICES.contains(&shift.size()) && shift.is_expander()
+        };
+        match (format.expected_rounds(), operators.actions()) {
+            _ if format.sweeps() => Self::Sweeps,
+            (..ROUNDS_FOR_A_TABLE, [Action::Stored(shift)]) if format.lanes() == 1 && needs_no_table(shift) => {
+                Self::NoTable
+            }
+            (..ROUNDS_TO_REORDER, _) => Self::FewRounds,
+            _ => Self::ManyRounds,
+        }
+    }
 }
 
 /// Shifts prepared for signals with a given number of lanes.
@@ -50,7 +75,7 @@ pub(super) struct Scheme {
     pub(super) kernel: Kernel,
     pub(super) blocking: Blocking,
     /// What the value on each line has been multiplied by; empty if the values are the user's.
-    pub(super) similarity: Vec<f64>,
+    pub(super) similarity: Arc<Vec<f64>>,
     metric: OnceLock<Option<Buffer<f64>>>,
 }
 
@@ -81,20 +106,24 @@ impl Scheme {
         }
         let reorder = purpose != Purpose::FewRounds;
         if !operators.is_tuned() || operators.vertices() == 0 {
-            return Ok(scheme(Layout::packed(operators, lanes), Kernel::Plain, Vec::new()));
+            return Ok(scheme(Layout::packed(operators, lanes), Kernel::Plain, Arc::default()));
         }
         let stencils = (lanes < WIDE_LANES).then(|| stencils(operators, &shifts, lanes)).flatten();
         if let (None, ..=SLICED_LANES, &[shift]) = (&stencils, lanes, &shifts[..])
             && !shift.is_complex()
         {
             check_tables(&shifts, if shift.matrix.values().is_some() { 16 } else { 4 })?;
+            if purpose == Purpose::NoTable {
+                let (layout, kernel, similarity) = rows(operators, shift);
+                return Ok(scheme(layout, Kernel::Rows(Box::new(kernel)), similarity));
+            }
             let (layout, kernel, similarity) = sliced(operators, shift, lanes, reorder);
             return Ok(scheme(layout, Kernel::Sliced(kernel), similarity));
         }
         let is_linked = |k: &usize| stencils.as_ref().is_none_or(|stencils| stencils.0 != operators.axis_of(*k));
         check_tables(&Vec::from_iter((0..shifts.len()).filter(is_linked).map(|k| shifts[k])), 24)?;
         let (layout, kernel) = lines(operators, &shifts, lanes, stencils, reorder);
-        Ok(scheme(layout, Kernel::Lines(Box::new(kernel)), Vec::new()))
+        Ok(scheme(layout, Kernel::Lines(Box::new(kernel)), Arc::default()))
     }
 
     pub(super) fn transfer<'a>(&'a self, scales: &'a [f64]) -> Transfer<'a> {
@@ -152,7 +181,14 @@ fn stencils(operators: &Operators, shifts: &[&Stored], lanes: usize) -> Option<(
     })
 }
 
-fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) -> (Layout, Sliced, Vec<f64>) {
+fn rows(operators: &Operators, shift: &Stored) -> (Layout, Rows, Arc<Vec<f64>>) {
+    let mut order: Vec<u32> = (0..shift.size() as u32).collect();
+    sort_windows(shift, &mut order, ROWS_WINDOW);
+    let (shift, similarity) = with_equal_entries(shift, 1, &[]);
+    (Layout::sliced(operators, 1, shift.matrix.columns().len()), Rows::new(shift, &order), similarity)
+}
+
+fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) -> (Layout, Sliced, Arc<Vec<f64>>) {
     let mut layout = Layout::sliced(operators, lanes, shift.matrix.columns().len());
     let scattered = reorder && is_scattered(shift, layout.stride * size_of::<f32>());
     let searched = scattered.then(|| breadth_first(shift)).flatten();
@@ -164,7 +200,7 @@ fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) ->
     (layout, kernel, similarity)
 }
 
-fn staged(operators: &Operators, shift: &Stored, lanes: usize) -> (Layout, Staged, Vec<f64>) {
+fn staged(operators: &Operators, shift: &Stored, lanes: usize) -> (Layout, Staged, Arc<Vec<f64>>) {
     let layout = match lanes {
         ..=SLICED_LANES => Layout::staged(operators, lanes, shift.matrix.columns().len()),
         _ => Layout::padded(operators, lanes, None),
@@ -176,16 +212,19 @@ fn staged(operators: &Operators, shift: &Stored, lanes: usize) -> (Layout, Stage
 
 /// On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row. Where that spares the
 /// weights, this is that shift, with the factors for the vertices in their `order`.
-fn with_equal_entries(shift: &Stored, lanes: usize, order: &[u32]) -> (Stored, Vec<f64>) {
+fn with_equal_entries(shift: &Stored, lanes: usize, order: &[u32]) -> (Stored, Arc<Vec<f64>>) {
     if lanes > 1 || shift.kind != ShiftKind::Normalized || shift.matrix.values().is_some() {
-        return (shift.clone(), Vec::new());
+        return (shift.clone(), Arc::default());
+    }
+    if order.is_empty() && !shift.inverse_roots().contains(&0.0) {
+        return (shift.as_kind(ShiftKind::RandomWalk), shift.inverse_roots().clone());
     }
     let mut similarity = zeros(shift.size());
     similarity.par_iter_mut().enumerate().with_min_len(1 << 14).for_each(|(at, out)| {
         let degree = shift.degrees[order.get(at).map_or(at, |&row| row as usize)];
         *out = if degree > 0.0 { degree.sqrt().recip() } else { 1.0 };
     });
-    (shift.as_kind(ShiftKind::RandomWalk), similarity)
+    (shift.as_kind(ShiftKind::RandomWalk), similarity.into())
 }
 
 fn lines(
@@ -245,9 +284,21 @@ mod tests {
         match Scheme::new(shifts, lanes, Purpose::ManyRounds).unwrap().kernel {
             Kernel::Plain => "plain".into(),
             Kernel::Staged(_) => "staged".into(),
+            Kernel::Rows(_) => "rows".into(),
             Kernel::Sliced(_) => "sliced".into(),
             Kernel::Lines(lines) => format!("{} outer, {} stencil", lines.outer.len(), lines.bands.len()),
         }
+    }
+
+    #[test]
+    fn a_short_run_on_an_unweighted_network_builds_no_table() {
+        let purpose = |shifts: &Operators, lanes, rounds| {
+            Purpose::of(shifts, &Format::new::<f64>(vec![1.0; lanes]).expecting_rounds(rounds))
+        };
+        let (hubs, grid) = (normalized(Graph::barabasi_albert(20_000, 4, 1)), normalized(Graph::grid(200, 200)));
+        assert_eq!([1, 20].map(|rounds| purpose(&hubs, 1, rounds)), [Purpose::NoTable; 2]);
+        assert_eq!([purpose(&hubs, 1, 100), purpose(&hubs, 2, 20), purpose(&grid, 1, 20)], [Purpose::ManyRounds; 3]);
+        assert!(matches!(Scheme::new(&hubs, 1, Purpose::NoTable).unwrap().kernel, Kernel::Rows(_)));
     }
 
     #[test]

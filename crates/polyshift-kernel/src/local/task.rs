@@ -113,6 +113,7 @@ fn coefficient(terms: &[(f64, Vector)], vector: Vector) -> Option<f64> {
 
 fn fused<I: Real, O: Real>(kernel: &Kernel, pass: Pass<'_, I>, inputs: &Stretch<'_>, out: &mut [O], cover: &Cover<'_>) {
     cover.for_each(inputs, out, |at, chunk| match kernel {
+        Kernel::Rows(kernel) => kernel.run(pass, at, chunk),
         Kernel::Sliced(kernel) => kernel.run(pass, at, chunk),
         Kernel::Lines(kernel) => kernel.run(pass, at, chunk),
         Kernel::Staged(kernel) => kernel.run(pass, at, chunk),

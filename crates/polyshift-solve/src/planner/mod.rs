@@ -185,7 +185,12 @@ impl<const D: usize> Solver<D> for Planner {
                     Coarsening::new(problem, whole / round, each / round)
                 });
                 let rescues = rescue.into_iter().map(|rescue| Arc::new(rescue) as _).collect();
-                Plan { explanation: explain(problem, &weighed, Some(rank)), rescues, ..plan }
+                Plan {
+                    explanation: explain(problem, &weighed, Some(rank)),
+                    rescues,
+                    signals: self.signals.unwrap_or(1),
+                    ..plan
+                }
             }
             None => {
                 let (plan, reason) = self.unpredicted(problem)?;

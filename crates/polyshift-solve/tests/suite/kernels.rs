@@ -29,6 +29,20 @@ fn a_few_channels_on_large_irregular_graphs() {
 }
 
 #[test]
+fn a_short_run_on_an_unweighted_network() {
+    let hubs = Graph::barabasi_albert(20_003, 4, 1).unwrap();
+    let with = |vertices, extra: &[(usize, usize)]| {
+        Graph::from_edges(vertices, hubs.edges().map(|(a, b, _)| (a, b)).chain(extra.iter().copied())).unwrap()
+    };
+    // The second has isolated vertices and ends with a window, and the third has a loop.
+    for graph in [with(20_003, &[]), with(20_224, &[]), with(20_003, &[(7, 7)])] {
+        KINDS.into_iter().for_each(|kind| check(&graph.shift(kind), 1));
+    }
+    let arcs = hubs.edges().flat_map(|(a, b, _)| [(a, b, 1.0), (b, a, 1.0)]).filter(|arc| (arc.0 + 2 * arc.1) % 7 > 0);
+    check(&Shift::from_directed_matrix(SparseMatrix::from_entries(20_003, arcs).unwrap()), 1);
+}
+
+#[test]
 fn every_number_of_channels() {
     let (graph, ring) = (untidy(300, 2), Graph::circulant(300, &[1, 2, 5]).unwrap());
     for channels in (1..=20).chain([33, 64, 65, 130]) {
@@ -111,8 +125,8 @@ fn the_bits_do_not_depend_on_the_threads() {
             let (h, g) = (single.filter(polynomial("1 + t")), pair.filter(polynomial("1 + t1 + t2")));
             let (y, z) = (noise::<f64>(140_000, 1), noise::<f64>(900 * 59 * 3, 1));
             let cg = (h.inverse(ConjugateGradients::new()).unwrap(), g.inverse(ConjugateGradients::new()).unwrap());
-            let small = hubs.filter(polynomial("1 + t")).solve(&y[..20_000]);
-            [small, h.solve(&y), g.solve(&z), cg.0.solve(&y), cg.1.solve(&z)].map(|x| x.unwrap().into_signal())
+            let [small, short] = ["1 + t", "1000 + t"].map(|h| hubs.filter(polynomial(h)).solve(&y[..20_000]));
+            [small, short, h.solve(&y), g.solve(&z), cg.0.solve(&y), cg.1.solve(&z)].map(|x| x.unwrap().into_signal())
         })
     });
     assert!(results.iter().all_equal());
