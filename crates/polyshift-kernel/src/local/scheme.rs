@@ -101,7 +101,7 @@ impl Scheme {
             && (purpose == Purpose::Sweeps || lacks_locality(shift))
         {
             check_tables(&shifts, if shift.matrix.values().is_some() { 16 } else { 4 })?;
-            let (layout, kernel, similarity) = staged(operators, shift, lanes);
+            let (layout, kernel, similarity) = staged(operators, shift, lanes)?;
             return Ok(scheme(layout, Kernel::Staged(Box::new(kernel)), similarity));
         }
         let reorder = purpose != Purpose::FewRounds;
@@ -200,14 +200,14 @@ fn sliced(operators: &Operators, shift: &Stored, lanes: usize, reorder: bool) ->
     (layout, kernel, similarity)
 }
 
-fn staged(operators: &Operators, shift: &Stored, lanes: usize) -> (Layout, Staged, Arc<Vec<f64>>) {
+fn staged(operators: &Operators, shift: &Stored, lanes: usize) -> Result<(Layout, Staged, Arc<Vec<f64>>), OutOfMemory> {
     let layout = match lanes {
         ..=SLICED_LANES => Layout::staged(operators, lanes, shift.matrix.columns().len()),
         _ => Layout::padded(operators, lanes, None),
     };
     let (shift, similarity) = with_equal_entries(shift, lanes, &[]);
-    let kernel = Staged::new(&shift, layout.chunks, layout.stride);
-    (layout, kernel, similarity)
+    let kernel = Staged::new(&shift, layout.chunks, layout.stride)?;
+    Ok((layout, kernel, similarity))
 }
 
 /// On D^(−½)x the normalized Laplacian acts as I − D⁻¹W, whose entries are equal along each row. Where that spares the

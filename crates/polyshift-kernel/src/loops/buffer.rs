@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use bytemuck::Pod;
 use polyshift_graph::OutOfMemory;
 use rayon::prelude::*;
 
@@ -22,7 +23,7 @@ pub(crate) struct Buffer<T> {
     len: usize,
 }
 
-impl<T: Real> Buffer<T> {
+impl<T: Pod> Buffer<T> {
     pub(crate) fn zeros(len: usize) -> Self {
         Self::within(zeros(padded::<T>(len)), len)
     }

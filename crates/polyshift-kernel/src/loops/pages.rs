@@ -7,12 +7,13 @@ use memmap2::MmapMut;
 use polyshift_graph::OutOfMemory;
 use polyshift_graph::memory::recoverable;
 
+use super::BLOCK;
 use super::buffer::{Buffer, first_value, padded};
-use super::{BLOCK, Real};
 
 const HUGE_PAGE: usize = 2 << 20;
 
-/// The values of a machine's vector, with the alignment and the margins of a [`Buffer`].
+/// The values of a vector or a large table, with the alignment and the margins of a [`Buffer`].
+#[derive(Debug)]
 pub(crate) enum Pages<T> {
     Small(Buffer<T>),
     /// These bypass the allocator. When that reuses addresses it writes zeros to them, which takes small pages, even for a
@@ -24,7 +25,7 @@ pub(crate) enum Pages<T> {
     },
 }
 
-impl<T: Real> Pages<T> {
+impl<T: Pod> Pages<T> {
     /// Scattered reads are a sixth faster from huge pages, so a large vector starts on such a page.
     pub(crate) fn try_zeros(len: usize) -> Result<Self, OutOfMemory> {
         let is_large = len * size_of::<T>() >= HUGE_PAGE / 2;
@@ -50,7 +51,7 @@ impl<T: Real> Pages<T> {
     }
 }
 
-impl<T: Real> Deref for Pages<T> {
+impl<T: Pod> Deref for Pages<T> {
     type Target = [T];
 
     #[inline]
@@ -62,7 +63,7 @@ impl<T: Real> Deref for Pages<T> {
     }
 }
 
-impl<T: Real> DerefMut for Pages<T> {
+impl<T: Pod> DerefMut for Pages<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         let all = self.with_margins();

@@ -15,12 +15,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::{Itertools, izip};
+use polyshift_graph::OutOfMemory;
 use rayon::prelude::*;
 
 use self::block::{Block, Scratch};
 pub(crate) use self::sweeps::Relaxation;
 use super::simd::window;
-use super::{Buffer, Chunks, Pass, Real, Table, vectorized, zeros};
+use super::{Buffer, Chunks, Pages, Pass, Real, Table, vectorized};
 use crate::{ShiftKind, Stored};
 
 /// A sweep relaxes the rows of one stage at once, as in Jacobi's iteration.
@@ -38,7 +39,7 @@ pub(crate) struct Staged {
     /// The blocks of each stage.
     stages: Vec<Range<usize>>,
     /// Those off the diagonal, as the blocks sorted them.
-    entries: Vec<u32>,
+    entries: Pages<u32>,
     /// Without these, all entries of a row are `scale`, times its own number if it has one.
     values: Option<Table>,
     scale: f64,
@@ -52,7 +53,7 @@ pub(crate) struct Staged {
 }
 
 impl Staged {
-    pub(crate) fn new(whole: &Stored, chunks: Chunks, stride: usize) -> Self {
+    pub(crate) fn new(whole: &Stored, chunks: Chunks, stride: usize) -> Result<Self, OutOfMemory> {
         assert!((matches!(stride, 1 | 2 | 4) || stride.is_multiple_of(8)) && chunks.size.is_multiple_of(stride));
         let links = whole.matrix.off_diagonal().map(|links| Stored::new(links, whole.kind));
         let stored = links.as_ref().unwrap_or(whole);
@@ -66,7 +67,8 @@ impl Staged {
         }
 
         let weighted = stored.matrix.values().is_some() || stored.kind == ShiftKind::Normalized;
-        let (mut entries, mut values) = (zeros(offsets[size]), Buffer::zeros(if weighted { offsets[size] } else { 0 }));
+        let mut entries = Pages::try_zeros(offsets[size])?;
+        let mut values = Buffer::zeros(if weighted { offsets[size] } else { 0 });
         let mut rest = (&mut entries[..], &mut values[..]);
         let share = |piece: [Range<usize>; 2]| {
             let count = offsets[piece[0].end] - offsets[piece[0].start];
@@ -96,7 +98,7 @@ impl Staged {
         };
         let values = weighted.then(|| values.into());
         let degrees = (stored.kind == ShiftKind::Normalized).then(|| stored.degrees.clone());
-        Self {
+        Ok(Self {
             blocks,
             stages,
             entries,
@@ -107,7 +109,7 @@ impl Staged {
             degrees,
             stride,
             parallel: chunks.parallel,
-        }
+        })
     }
 
     /// Writes the chunk that starts at `at`.

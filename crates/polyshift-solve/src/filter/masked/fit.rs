@@ -9,6 +9,7 @@ use polyshift_precond::{Multilevel, Transform, Weights};
 use polyshift_shift::machine::{Family, Precision};
 use polyshift_shift::{ShiftError, Value};
 
+use super::flow::Flow;
 use super::passes::{Passes, update};
 use super::reals::{complex, into_reals};
 use crate::driver::Goal;
@@ -31,6 +32,7 @@ pub(super) struct Fit<'a, const D: usize, F> {
     /// M at each real; infinite where x must equal y.
     pub(super) weights: Cow<'a, [f64]>,
     pub(super) passes: Passes<'a, D, F>,
+    pub(super) flow: Option<Flow<'a>>,
     pub(super) tolerance: f64,
     /// The relative residual that rounding may leave.
     pub(super) floor: f64,
@@ -62,9 +64,12 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
         let strength = if largest > 0.0 && sums[0] > 0.0 { top / largest * sums[1] / sums[0] } else { 0.0 };
         let floor = ROUNDING * f64::EPSILON * (1.0 + strength);
 
-        let planned = penalty.clone().tolerance(tolerance.max(floor).min(ROUGH));
-        let plan = |solver: &dyn Solver<D>| planned.plus(diagonal, solver, channels * parts, Precision::Double);
+        // With gaps, a flow's bound takes about three more digits. A barrier and the corrections cost about another solve.
+        let flow = Flow::new(penalty, diagonal, channels * parts, tolerance);
         let is_even = least == largest && least > 0.0;
+        let (share, solves) = if flow.is_some() { (ROUGH, 1) } else { (1.0, 2 - usize::from(is_even)) };
+        let planned = penalty.clone().tolerance((share * tolerance).max(floor).min(ROUGH));
+        let plan = |solver: &dyn Solver<D>| planned.plus(diagonal, solver, channels * parts, Precision::Double);
         let inverse = match solver {
             // Rounding hides from the planner that such a filter is definite, and it would use no preconditioner.
             None if is_even && floor > DOUBTFUL && shifts.whole().is_some() => {
@@ -72,12 +77,11 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
                     .or_else(|_| plan(&ConjugateGradients::new().with(Multilevel::new())))
                     .or_else(|_| plan(&Planner::new()))
             }
-            // With gaps, the bound and the corrections together cost about another solve.
-            _ => plan(solver.unwrap_or(&Planner::new().signals(2 - usize::from(is_even)))),
+            _ => plan(solver.unwrap_or(&Planner::new().signals(solves))),
         }?;
         let (report, is_lost) = Default::default();
         let passes = Passes { shifts, reals: weights.len(), channels, parts };
-        Ok(Self { penalty, weights, passes, tolerance, floor, is_even, inverse, report, is_lost })
+        Ok(Self { penalty, weights, passes, flow, tolerance, floor, is_even, inverse, report, is_lost })
     }
 
     /// h(S)·x.
@@ -93,6 +97,9 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
 
     /// M(y − x) − h(S)x, and zero where x is pinned.
     pub(super) fn residual(&self, y: &[f64], x: &[f64]) -> Result<Vec<f64>, SolveError> {
+        if let Some(flow) = &self.flow {
+            return Ok(flow.residual(y, x));
+        }
         let mut residual = self.pull(x)?;
         let weights = &*self.weights;
         update(&mut residual, self.passes.lanes(), &|span, residual| {
@@ -111,11 +118,12 @@ impl<'a, const D: usize, F: Family<D>> Fit<'a, D, F> {
     /// The residual of the x that is y where it is pinned, and zero elsewhere.
     pub(super) fn first_residual(&self, y: &[f64]) -> Result<Vec<f64>, SolveError> {
         let weights = &*self.weights;
-        match self.pins() {
-            true => self.residual(y, y),
-            false => {
+        match &self.flow {
+            _ if !self.pins() => {
                 Ok(self.passes.collect(|span| izip!(&weights[span.clone()], &y[span]).map(|(weight, y)| weight * y)))
             }
+            Some(flow) => Ok(flow.first_residual(y)),
+            None => self.residual(y, y),
         }
     }
 

@@ -6,13 +6,15 @@
 //! ground has less energy than rᵀH⁻¹r. A [`Forest`] gives both a path and such a way.
 
 use itertools::izip;
+use polyshift_precond::Weights;
 use polyshift_shift::ShiftKind;
 use polyshift_shift::machine::{Family, Format, Stored, prefetch};
 use rayon::prelude::*;
 
 use super::bound::SLACK;
-use super::fit::Fit;
 use super::forest::Forest;
+use super::passes::Passes;
+use crate::Filter;
 use crate::exact::Wide;
 
 /// The most resistance on a path, in typical edges. Beyond it, the digits that the bound loses cost more than a barrier.
@@ -30,8 +32,8 @@ const AHEAD: usize = 48;
 pub(super) struct Flow<'a> {
     shift: &'a Stored,
     forest: Forest<'a>,
-    /// M at each real.
-    weights: &'a [f64],
+    /// M at each vertex.
+    holds: &'a [f64],
     lanes: usize,
     /// h = constant + slope·t.
     constant: f64,
@@ -45,18 +47,23 @@ pub(super) struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     /// `None` where the bound does not hold, or would not be sharp.
-    pub(super) fn new<const D: usize, F: Family<D>>(fit: &'a Fit<'_, D, F>) -> Option<Self> {
-        let [shift] = fit.penalty.shifts.whole()?.core().actions() else { return None };
+    pub(super) fn new<const D: usize, F: Family<D>>(
+        penalty: &'a Filter<D, F>,
+        mask: &'a Weights,
+        lanes: usize,
+        tolerance: f64,
+    ) -> Option<Self> {
+        let [shift] = penalty.shifts.whole()?.core().actions() else { return None };
         let stored = shift.stored().filter(|shift| shift.kind == ShiftKind::Combinatorial && !shift.is_complex())?;
-        let h = fit.penalty.symbol.polynomial().filter(|h| h.total_degree() == 1)?;
+        let h = penalty.symbol.polynomial().filter(|h| h.total_degree() == 1)?;
         let [constant, slope] =
             [0, 1].map(|power| h.terms().find(|term| term.0[0] == power).map_or(0.0, |term| term.1));
-        let mask = fit.inverse.plan.weights.as_ref().filter(|mask| mask.channels() == 1)?;
         let (matrix, holds, [least, largest]) = (&stored.matrix, mask.values(), mask.bounds());
         let (size, entries) = (matrix.size() as f64, matrix.columns().len() as f64);
         let volume = matrix.values().map_or(entries, |_| stored.degrees.iter().sum());
         let edge = slope * volume / entries;
-        if least > 0.0 || constant < 0.0 || !CONDUCTANCES.contains(&edge) || !CONDUCTANCES.contains(&slope) {
+        let is_network = constant >= 0.0 && [edge, slope].iter().all(|conductance| CONDUCTANCES.contains(conductance));
+        if least > 0.0 || mask.channels() > 1 || !is_network {
             return None;
         }
 
@@ -65,9 +72,8 @@ impl<'a> Flow<'a> {
         let weakest = forest.roots().map(|root| holds[root]).fold(f64::INFINITY, f64::min);
         let [resistance, typical] = [forest.longest, forest.typical].map(|path| path / slope + weakest.recip());
         let total = slope * volume + constant * size + largest * forest.roots().len() as f64;
-        let (weights, lanes) = (&*fit.weights, fit.passes.lanes());
-        let this = Self { shift: stored, forest, weights, lanes, constant, slope, resistance, typical, total };
-        let is_sharp = resistance <= limit && this.bound(0.0, 0.0, SPAN) <= 0.1 * fit.tolerance;
+        let this = Self { shift: stored, forest, holds, lanes, constant, slope, resistance, typical, total };
+        let is_sharp = resistance <= limit && this.bound(0.0, 0.0, SPAN) <= 0.1 * tolerance;
         (is_sharp && resistance < CONDUCTANCES.end).then_some(this)
     }
 
@@ -77,13 +83,13 @@ impl<'a> Flow<'a> {
         (MARGIN * (self.resistance * self.typical).sqrt() * loads.fold(0.0, f64::max)).recip()
     }
 
-    /// As [`Fit::first_residual`]. Only the rows of the readings are read.
+    /// The residual of the x that is y where it is pinned, and zero elsewhere. Only the rows of the readings are read.
     pub(super) fn first_residual(&self, y: &[f64]) -> Vec<f64> {
         let (mut residual, lanes) = (Format::output(y.len()), self.lanes);
         // A fresh page that is read before it is written faults twice.
         residual.fill(0.0);
         for root in self.forest.roots() {
-            let free = self.shift.matrix.row(root).filter(|link| self.weights[link.0 * lanes] == 0.0);
+            let free = self.shift.matrix.row(root).filter(|link| self.holds[link.0] == 0.0);
             for (vertex, weight) in free {
                 let out = residual[vertex * lanes..][..lanes].iter_mut();
                 out.zip(&y[root * lanes..]).for_each(|(out, y)| *out += self.slope * weight * y);
@@ -92,7 +98,7 @@ impl<'a> Flow<'a> {
         residual
     }
 
-    /// As [`Fit::residual`], but as the sum of the currents into each vertex, which loses next to nothing. The rounding
+    /// The residual, as the sum of the currents into each vertex, which loses next to nothing. The rounding
     /// error of a current is the same at both ends of its edge, so it is a flow too.
     pub(super) fn residual(&self, y: &[f64], x: &[f64]) -> Vec<f64> {
         let Self { shift, lanes, constant, slope, .. } = *self;
@@ -105,7 +111,7 @@ impl<'a> Flow<'a> {
                 prefetch(x.as_ptr().wrapping_add(later * lanes + lane));
                 x[other as usize * lanes + lane] - own
             });
-            let to_ground = Wide::sum(self.weights[at] * (y[at] - own), -constant * own);
+            let to_ground = Wide::sum(self.holds[vertex] * (y[at] - own), -constant * own);
             match weights {
                 None => to_ground.total(drops.map(|drop| slope * drop)),
                 Some(weights) => to_ground.total(drops.zip(&weights[row]).map(|(drop, weight)| slope * weight * drop)),
@@ -114,7 +120,7 @@ impl<'a> Flow<'a> {
         let mut residual = Format::output(x.len());
         residual.par_chunks_mut(ROWS_PER_TASK * lanes).with_max_len(1).enumerate().for_each(|(task, residual)| {
             let rows = residual.chunks_mut(lanes).zip(task * ROWS_PER_TASK..);
-            for (out, vertex) in rows.filter(|row| self.weights[row.1 * lanes] < f64::INFINITY) {
+            for (out, vertex) in rows.filter(|row| self.holds[row.1] < f64::INFINITY) {
                 out.iter_mut().enumerate().for_each(|(lane, out)| *out = of_vertex(vertex, lane));
             }
         });
@@ -124,27 +130,27 @@ impl<'a> Flow<'a> {
     /// For each channel, a bound on the error of any real of x, from its [`residual`](Self::residual).
     pub(super) fn largest_errors<const D: usize, F: Family<D>>(
         &self,
-        fit: &Fit<'_, D, F>,
+        passes: &Passes<'_, D, F>,
         [y, x, residual]: [&[f64]; 3],
     ) -> Vec<f64> {
         let lanes = self.lanes;
-        let mut currents = fit.passes.collect(|span| residual[span].iter().copied());
+        let mut currents = passes.collect(|span| residual[span].iter().copied());
         let energies = Vec::from_iter((0..lanes).map(|lane| {
             let in_edges = self.forest.edges().fold(0.0, |energy, (vertex, parent, length)| {
                 let current = currents[vertex * lanes + lane];
                 currents[parent * lanes + lane] += current;
                 energy + length * current * current
             });
-            let to_ground = |at: usize| currents[at] * currents[at] / self.weights[at];
-            in_edges / self.slope + self.forest.roots().map(|root| to_ground(root * lanes + lane)).sum::<f64>()
+            let to_ground = |root: usize| currents[root * lanes + lane].powi(2) / self.holds[root];
+            in_edges / self.slope + self.forest.roots().map(to_ground).sum::<f64>()
         }));
-        let sizes = fit.passes.largest(|span| izip!(&x[span.clone()], &y[span]).map(|(x, y)| x.abs().max(y.abs())));
-        let norms = fit.passes.norms(|span| residual[span].iter().copied());
+        let sizes = passes.largest(|span| izip!(&x[span.clone()], &y[span]).map(|(x, y)| x.abs().max(y.abs())));
+        let norms = passes.norms(|span| residual[span].iter().copied());
         let of_channel = |(energies, size, norm): (&[f64], f64, f64)| {
             // NaN becomes infinite.
             self.bound(energies.iter().sum(), norm, 2.0 * size).min(f64::INFINITY)
         };
-        izip!(energies.chunks(fit.passes.parts), sizes, norms).map(of_channel).collect()
+        izip!(energies.chunks(passes.parts), sizes, norms).map(of_channel).collect()
     }
 
     /// From the energy of the flow, the norm of the residual, and the largest difference between two values.
@@ -163,9 +169,9 @@ impl<'a> Flow<'a> {
 mod tests {
     use polyshift_graph::Graph;
     use polyshift_poly::variables;
-    use polyshift_precond::Weights;
     use polyshift_shift::GraphShifts;
 
+    use super::super::fit::Fit;
     use super::*;
     use crate::Filtering;
 
@@ -174,8 +180,8 @@ mod tests {
         let [t] = variables();
         let penalty = graph.laplacian().filter(constant + slope * t);
         let fit = Fit::new(&penalty, mask, None, [1, 1], 1e-8).unwrap();
-        let (flow, y) = (Flow::new(&fit)?, vec![0.0; x.len()]);
-        Some(flow.largest_errors(&fit, [&y, x, &flow.residual(&y, x)])[0])
+        let (flow, y) = (fit.flow.as_ref()?, vec![0.0; x.len()]);
+        Some(flow.largest_errors(&fit.passes, [&y, x, &flow.residual(&y, x)])[0])
     }
 
     fn chain(weights: &[f64]) -> (Graph, Weights) {

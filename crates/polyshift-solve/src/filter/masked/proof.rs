@@ -11,14 +11,14 @@ use crate::SolveError;
 const FIRST_SHARE: [f64; 2] = [1e-3, 0.1];
 
 pub(super) enum Proof<'a> {
-    Flow(Flow<'a>),
+    Flow(&'a Flow<'a>),
     Barrier(Barrier<'a>),
     Absent,
 }
 
 impl<'a> Proof<'a> {
     pub(super) fn new<const D: usize, F: Family<D>>(fit: &'a Fit<'_, D, F>) -> Result<Self, SolveError> {
-        Ok(match Flow::new(fit) {
+        Ok(match &fit.flow {
             Some(flow) => Self::Flow(flow),
             None => Barrier::new(fit)?.map_or(Self::Absent, Self::Barrier),
         })
@@ -43,30 +43,16 @@ impl<'a> Proof<'a> {
         }
     }
 
-    pub(super) fn first_residual<const D: usize, F: Family<D>>(
+    /// For each channel, a bound on the error of any real of x. It may be infinite.
+    pub(super) fn largest_errors<const D: usize, F: Family<D>>(
         &self,
         fit: &Fit<'_, D, F>,
-        y: &[f64],
+        [y, x, residual]: [&[f64]; 3],
     ) -> Result<Vec<f64>, SolveError> {
         match self {
-            Self::Flow(flow) if fit.pins() => Ok(flow.first_residual(y)),
-            _ => fit.first_residual(y),
+            Self::Flow(flow) => Ok(flow.largest_errors(&fit.passes, [y, x, residual])),
+            Self::Barrier(barrier) => barrier.largest_errors(fit, [y, x, residual]),
+            Self::Absent => Ok(vec![f64::INFINITY; fit.passes.channels]),
         }
-    }
-
-    /// The residual of x, and a bound on the error of any real in each channel, which may be infinite.
-    pub(super) fn check<const D: usize, F: Family<D>>(
-        &self,
-        fit: &Fit<'_, D, F>,
-        y: &[f64],
-        x: &[f64],
-    ) -> Result<(Vec<f64>, Vec<f64>), SolveError> {
-        let residual = if let Self::Flow(flow) = self { flow.residual(y, x) } else { fit.residual(y, x)? };
-        let errors = match self {
-            Self::Flow(flow) => flow.largest_errors(fit, [y, x, &residual]),
-            Self::Barrier(barrier) => barrier.largest_errors(fit, [y, x, &residual])?,
-            Self::Absent => vec![f64::INFINITY; fit.passes.channels],
-        };
-        Ok((residual, errors))
     }
 }

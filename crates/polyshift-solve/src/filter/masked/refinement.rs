@@ -42,7 +42,7 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
     fit.is_lost.set(false);
     let magnitudes = |values: &[f64]| fit.passes.largest(|span| values[span].iter().map(|value| value.abs()));
     let norms = |values: &[f64], unit: f64| fit.passes.norms(|span| values[span].iter().map(|value| value / unit));
-    let (mut x, mut residual) = (Vec::new(), proof.first_residual(fit, &y)?);
+    let (mut x, mut residual) = (Vec::new(), fit.first_residual(&y)?);
     let scale = magnitudes(&residual).into_iter().fold(f64::MIN_POSITIVE, f64::max);
     let (loads, readings) = (norms(&residual, scale), if fit.is_even { norms(&y, 1.0) } else { Vec::new() });
 
@@ -71,7 +71,8 @@ pub(super) fn solve<const D: usize, F: Family<D>>(
         // Memory that is reused costs far less than fresh pages.
         drop((std::mem::replace(&mut x, correction), residual));
         aside.take().into_iter().for_each(|report| fit.record(report));
-        (residual, errors.largest) = proof.check(fit, &y, &x)?;
+        residual = fit.residual(&y, &x)?;
+        errors.largest = proof.largest_errors(fit, [&y, &x, &residual])?;
         errors.norms = by_spectrum(fit, &x, &residual);
         izip!(&mut errors.estimates, &loads).filter(|channel| *channel.1 == 0.0).for_each(|channel| *channel.0 = 0.0);
         // Where a proof is at hand, it is worth a pass or two to bring it down as well.
