@@ -5,7 +5,7 @@ use polyshift_kernel::{Action, STAGES, Stored};
 use crate::diagonal::{Affine, reciprocals};
 use crate::near_inverse::Splitting;
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
-use crate::reach::has_expander;
+use crate::reach::{has_expander, spread_of_rows};
 use crate::{Diagonal, Matrix, NearInverse, PrecondError, Preconditioner};
 
 const SAMPLED_ROWS: usize = 256;
@@ -18,6 +18,8 @@ const STREAMS: f64 = 3.0;
 /// With fewer vertices, or more lanes, the diagonal's iterations are so much cheaper that they make up for their number.
 const LEAST_VERTICES: usize = 1 << 16;
 const MOST_LANES: usize = 2;
+/// Sweeps gain more without hubs: so many vertices are enough if no row is this many times the mean.
+const WITHOUT_HUBS: (usize, f64) = (1 << 13, 4.0);
 /// From so many lanes and values on they are not, for every entry fetches a cache line of its own.
 const WIDE: (usize, usize) = (9, 1 << 17);
 
@@ -56,7 +58,8 @@ impl<const D: usize> Preconditioner<D> for GaussSeidel {
     fn forecast(&self, h: &Matrix<'_, D>) -> Option<Forecast> {
         let (stored, _) = applicable(h).ok()?;
         let is_wide = h.lanes >= WIDE.0 && h.lanes.saturating_mul(stored.size()) >= WIDE.1;
-        let pays = (is_wide || (stored.size() >= LEAST_VERTICES && h.lanes <= MOST_LANES))
+        let least = if spread_of_rows(h) < WITHOUT_HUBS.1 { WITHOUT_HUBS.0 } else { LEAST_VERTICES };
+        let pays = (is_wide || (stored.size() >= least && h.lanes <= MOST_LANES))
             && h.footprint.gains_from_single()
             && has_expander(h, [true; D]);
         let diagonal = pays.then(|| Diagonal.forecast(h))??;

@@ -26,8 +26,9 @@ const NEAR_TREE: f64 = 3.0;
 /// Above the first order the diagonal does less about hubs. Once the longest row passes this share of the square of the
 /// mean one, iterations grow with this power of it, as far as the penalty outweighs the rest of H.
 const HIGHER_ORDER: (f64, f64) = (0.44, 0.55);
-/// There an expander is also crossed in this share of the iterations that its reach suggests.
-const HIGHER_ORDER_EXPANDER: f64 = 0.2;
+/// There an expander is also crossed in a share of the iterations that its reach suggests. It is within these ends, and this
+/// factor times the square of the reach over that of a random graph.
+const HIGHER_ORDER_EXPANDER: ([f64; 2], f64) = ([0.2, 0.6], 0.11);
 /// A mask or a diagonal holds less than its mean would.
 const SCATTERED_WEIGHTS: f64 = 1.15;
 /// However heavy the weights, a gap takes this many times the iterations of a graph of its width.
@@ -92,7 +93,12 @@ impl<const D: usize> Preconditioner<D> for Diagonal {
         let (stretch, longest) = (uneven * if rows < TREE_ROWS { NEAR_TREE } else { 1.0 }, reach(h, lengths));
         let crossing = |hops: f64| ITERATIONS_PER_HOP * stretch * hops.max(1.0).powi(order);
         let is_tight = order > 1 && D == 1 && has_expander(h, [true; D]);
-        let by_reach = longest.map_or(f64::INFINITY, crossing) * if is_tight { HIGHER_ORDER_EXPANDER } else { 1.0 };
+        let tightness = |hops: f64| {
+            let ([least, most], factor) = HIGHER_ORDER_EXPANDER;
+            (factor * (hops / (h.vertices() as f64).log(rows)).powi(2)).clamp(least, most)
+        };
+        let by_reach =
+            longest.map_or(f64::INFINITY, |hops| crossing(hops) * if is_tight { tightness(hops) } else { 1.0 });
         let gap =
             reach(h, [1.0; D]).zip(h.weights()).filter(|_| order == 1).map(|(hops, weights)| widest_gap(hops, weights));
         let by_range = by_range.max(gap.map_or(0.0, |hops| ACROSS_A_GAP * crossing(hops)));

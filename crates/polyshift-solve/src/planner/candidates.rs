@@ -101,7 +101,8 @@ pub(super) fn polynomials<const D: usize>(
         let Some(needed) = fewest_steps(b, error) else { continue };
         let steps = needed.min(MAX_DEGREE);
         let all_passes = (passes * needed.div_ceil(MAX_DEGREE)) as f64;
-        let (applications, cost) = ((steps - 1) * h.shift_applications(), (steps - 1) as f64 * costs.of(h, precision));
+        let (applications, cost) =
+            ((steps - 1) * h.shift_applications(), (steps - 1) as f64 * costs.of_polynomial(h, precision));
         add(
             format!("Chebyshev polynomial in H, degree {}", steps - 1),
             Approximant::InFilter { steps },
@@ -110,12 +111,18 @@ pub(super) fn polynomials<const D: usize>(
             cost,
         );
 
-        let affordable = rival / passes as f64 / costs.of(h, precision) * h.shift_applications() as f64;
+        let affordable = rival / passes as f64 / costs.of_polynomial(h, precision) * h.shift_applications() as f64;
         let longest = (2 * applications + 16).min(costs.interpolable(rival, affordable) as usize);
         if let Some(g) = interpolate.then(|| interpolant(problem, error, longest)).flatten() {
             let work = Recurrence::from(&g).work();
             let title = format!("Chebyshev interpolant, degree {}", g.degrees().iter().sum::<usize>());
-            add(title, Approximant::Series(g), passes as f64, work.shift_applications(), costs.of(work, precision));
+            add(
+                title,
+                Approximant::Series(g),
+                passes as f64,
+                work.shift_applications(),
+                costs.of_polynomial(work, precision),
+            );
         }
     }
     candidates

@@ -20,6 +20,8 @@ const MANY_LANES: usize = 8;
 const SAMPLED_ROWS: usize = 32;
 /// `f32` halves the values but not the indices.
 const SINGLE_DISCOUNT: f64 = 0.6;
+/// Where neighbours lie close, a polynomial's steps find their vectors in the cache, or follow each other as a wave.
+const LOCAL_DISCOUNT: f64 = 0.6;
 /// Conjugate gradients also replaces its residual now and then, in `f64`.
 const SINGLE_CG_DISCOUNT: f64 = 0.7;
 /// Its updates have no indices, and its sums find their vectors in the cache.
@@ -73,7 +75,8 @@ impl<'a, const D: usize> Model<'a, D> {
             _ => (COST_PER_ENTRY[1] / (lanes as f64).sqrt()).max(COST_PER_ENTRY[2]),
         };
         let entries = (0..D).map(|shift| footprint.mean_rows()[shift] * of_entry(shift)).sum::<f64>() / D as f64;
-        Self { problem, lanes, signals: signals as f64, values: footprint.vertices().saturating_mul(lanes), entries }
+        let values = footprint.vertices().saturating_mul(lanes);
+        Self { problem, lanes, signals: signals as f64, values, entries }
     }
 
     pub(super) fn may_narrow(&self) -> bool {
@@ -90,6 +93,15 @@ impl<'a, const D: usize> Model<'a, D> {
     pub(super) fn of(&self, work: Work, precision: Precision) -> f64 {
         let double = STREAMS_PER_ROUND * work.rounds() as f64 + self.entries * work.shift_applications() as f64;
         if precision == Precision::Single { SINGLE_DISCOUNT * double } else { double }
+    }
+
+    /// Steps with no sum between them.
+    pub(super) fn of_polynomial(&self, work: Work, precision: Precision) -> f64 {
+        let is_local = self.problem.whole.is_some_and(|whole| match whole.core().actions() {
+            [action] => action.stored().is_some_and(|stored| !stored.is_expander()),
+            actions => actions.iter().all(|action| action.stored().is_some()),
+        });
+        self.of(work, precision) * if is_local { LOCAL_DISCOUNT } else { 1.0 }
     }
 
     /// The true residual after a pass, and the update of x.
