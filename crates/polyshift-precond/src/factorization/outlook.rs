@@ -12,6 +12,8 @@ use crate::reach::TREE_ROWS;
 const DISTINCT_WALKS: f64 = 0.3;
 /// A few hubs can make a thin graph look wide, so an analysis that fits its budget this many times is always worth a try.
 const AMPLE: f64 = 10.0;
+/// A graph with more vertices than this for each hop across it is no narrow band.
+const WIDEST_BAND: f64 = 25.0;
 
 /// See [`Factorization::is_promising`](super::Factorization::is_promising).
 pub(super) fn is_promising<const D: usize>(shifts: &Shifts<D>, degrees: [usize; D], budget: f64, limit: f64) -> bool {
@@ -20,13 +22,13 @@ pub(super) fn is_promising<const D: usize>(shifts: &Shifts<D>, degrees: [usize; 
     let (used, rows) = (used.collect_vec(), shifts.footprint().mean_rows().iter().sum::<f64>());
     let walks: f64 = used.iter().filter(|shift| shift.1 > 1).map(|shift| two_hop_walks(shift.0)).sum();
     let entries = size as f64 * (1.0 + rows).max(DISTINCT_WALKS * walks);
-    let is_thin = entries <= 5.0 * size as f64;
+    let across: f64 = used.iter().map(|&(stored, degree)| stored.radius() / degree as f64).sum();
+    let is_thin = entries <= 5.0 * size as f64 && size as f64 <= WIDEST_BAND * across;
     let analysis = cost::of_step(size, (size as f64 * walks) as usize) + cost::of_analysis(entries, is_thin);
     if analysis > budget || AMPLE * analysis <= budget || rows < TREE_ROWS {
         return analysis <= budget;
     }
     // The vertices that split the graph end as one dense block. A graph with few cycles is split by fewer.
-    let across: f64 = used.iter().map(|&(stored, degree)| stored.radius() / degree as f64).sum();
     let separator = (1.0 - 2.0 / rows) * size as f64 / across.max(2.0);
     cost::of_factors(0.5 * separator.powi(2), separator.powi(3)) <= limit
 }

@@ -9,7 +9,7 @@ use super::series::Series;
 use super::symbol::Symbol;
 use crate::Matrix;
 use crate::preconditioner::Forecast;
-use crate::reach::unevenness_of;
+use crate::reach::{unevenness, unevenness_of};
 
 /// Reading the residual out of the machine, writing the result back, and dividing by h.
 const COPIES: f64 = 14.0;
@@ -32,6 +32,8 @@ const SPREAD: [f64; 2] = [1.3, 4.0];
 const SPREAD_OF_LEAST: f64 = 30.0;
 /// The largest response grows with this power of the unevenness of the edges' weights.
 const UNEVEN_EDGES: f64 = 1.4;
+/// Iterations over √κ·ln(2/tolerance): with even edges and finite weights, and at most.
+const BOUND_SHARE: [f64; 2] = [0.26, 0.4];
 
 /// `None` if some frequency cannot be inverted by a polynomial.
 pub(super) fn forecast<const D: usize>(
@@ -93,5 +95,7 @@ fn iterations<const D: usize>(h: &Matrix<'_, D>, axes: &[Axis], symbol: &Symbol<
     let heaviness = ((stiffest - 1.0) / LIGHT).clamp(0.0, 1.0);
     let spread = SPREAD[0] + (SPREAD[1] - SPREAD[0]) * heaviness + SPREAD_OF_LEAST * least * response;
     let softest = (least / (h.range().lower().max(0.0) + lightest)).min(spread).max(1.0);
-    0.35 * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
+    let share =
+        if heaviest.is_finite() { (BOUND_SHARE[0] * unevenness(h)).min(BOUND_SHARE[1]) } else { BOUND_SHARE[1] };
+    share * (stiffest * softest).sqrt() * (2.0 / h.tolerance).ln()
 }

@@ -43,7 +43,7 @@ pub(super) const WORTH_PREPARING: f64 = 5e5;
 /// The share of a solve's time that may go into finding out what a factorization would cost.
 pub(super) const ANALYSIS_SHARE: f64 = 0.25;
 /// The same on a flat graph, where that is most of what the factorization costs. A mask gains less from it.
-pub(super) const FLAT_ANALYSIS_SHARE: f64 = 0.8;
+pub(super) const FLAT_ANALYSIS_SHARE: f64 = 0.65;
 /// With fewer channels and signals than this, the multilevel preconditioner beats even those factors.
 pub(super) const MANY_COLUMNS: f64 = 8.0;
 /// Nanoseconds to find and prove an interpolant, over the square of its degree. Low degrees are always worth a look.
