@@ -6,7 +6,7 @@ use crate::diagonal::{Affine, reciprocals};
 use crate::near_inverse::Splitting;
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
 use crate::reach::{has_expander, spread_of_rows};
-use crate::{Diagonal, Matrix, NearInverse, PrecondError, Preconditioner};
+use crate::{Diagonal, Matrix, NearInverse, PrecondError, Preconditioner, Weights};
 
 const SAMPLED_ROWS: usize = 256;
 /// A block's entries are counted in 32 bits.
@@ -18,6 +18,9 @@ const STREAMS: f64 = 3.0;
 /// With fewer vertices, or more lanes, the diagonal's iterations are so much cheaper that they make up for their number.
 const LEAST_VERTICES: usize = 1 << 16;
 const MOST_LANES: usize = 2;
+/// Beyond so many iterations, the flat signals of the components set the pace. Sweeps remove one of them, and may lose to
+/// the diagonal if there are more.
+const WEAKLY_HELD: f64 = 50.0;
 /// Sweeps gain more without hubs: so many vertices are enough if no row is this many times the mean.
 const WITHOUT_HUBS: (usize, f64) = (1 << 13, 4.0);
 /// From so many lanes and values on they are not, for every entry fetches a cache line of its own.
@@ -63,6 +66,10 @@ impl<const D: usize> Preconditioner<D> for GaussSeidel {
             && h.footprint.gains_from_single()
             && has_expander(h, [true; D]);
         let diagonal = pays.then(|| Diagonal.forecast(h))??;
+        let is_weakly_held = diagonal.iterations > WEAKLY_HELD && !h.weights().is_some_and(Weights::pins);
+        if is_weakly_held && has_islands(stored) {
+            return None;
+        }
         let share = ITERATIONS.0 + (1.0 - ITERATIONS.0) * share_within_stages(stored);
         Some(Forecast { application: STREAMS, iterations: share * diagonal.iterations + ITERATIONS.1, ..diagonal })
     }
@@ -80,6 +87,12 @@ fn applicable<'a, const D: usize>(h: &Matrix<'a, D>) -> Result<(&'a Stored, f64)
         ([Action::Stored(stored)], Some(affine)) if !stored.is_complex() => Ok((stored, affine.slopes[0])),
         _ => Err("an h of degree 1 in a single real shift with stored entries"),
     }
+}
+
+/// Whether several components have edges.
+fn has_islands(stored: &Stored) -> bool {
+    let firsts = stored.components().unwrap_or_default().iter().enumerate();
+    firsts.filter(|&(vertex, &first)| vertex == first as usize && !stored.span(vertex).is_empty()).nth(1).is_some()
 }
 
 /// An estimate of the share of the entries whose row and column are relaxed together.

@@ -47,6 +47,13 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_grid_has_short_rows_but_is_no_band() {
+        let within = |graph: Graph| is_promising(&graph.laplacian(), [1], 2e7, 1e9);
+        assert!(within(Graph::path(40_000).unwrap()) && within(Graph::grid(10_000, 4).unwrap()));
+        assert!(!within(Graph::grid(200, 200).unwrap()));
+    }
+
+    #[test]
     fn wide_graphs_and_high_orders_need_more_time() {
         let [grid, wide, tree] =
             [Graph::grid(200, 200), Graph::barabasi_albert(40_000, 4, 1), Graph::barabasi_albert(40_000, 1, 1)]

@@ -109,6 +109,18 @@ fn the_planner_takes_it_for_many_channels_on_a_network_but_not_on_a_mesh() {
 }
 
 #[test]
+fn the_planner_passes_it_over_where_islands_are_smoothed_strongly() {
+    let network = Graph::barabasi_albert(70_000, 3, 1).unwrap();
+    let is_weighed = |islands: usize| {
+        let pairs = (0..islands).map(|island| (70_000 + 2 * island, 70_001 + 2 * island));
+        let graph = Graph::from_edges(70_020, network.edges().map(|(a, b, _)| (a, b)).chain(pairs)).unwrap();
+        let inverse = graph.laplacian().filter(polynomial("1 + 1e4t")).tolerance(1e-10).inverse(Planner::new());
+        inverse.unwrap().explanation().contains("Gauss-Seidel")
+    };
+    assert!(is_weighed(0) && !is_weighed(10));
+}
+
+#[test]
 fn it_refuses_what_it_cannot_serve_and_is_saved() {
     let (shift, y) = (neighbours(30, 3).laplacian(), noise::<f64>(30, 1));
     let is_refused = |error| matches!(error, Some(SolveError::Precond(PrecondError::NotApplicable { .. })));

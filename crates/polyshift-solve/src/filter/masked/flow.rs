@@ -98,8 +98,8 @@ impl<'a> Flow<'a> {
         residual
     }
 
-    /// The residual, as the sum of the currents into each vertex, which loses next to nothing. The rounding
-    /// error of a current is the same at both ends of its edge, so it is a flow too.
+    /// The residual, as the sum of the currents into each vertex, which loses next to nothing. The rounding error of a
+    /// current is the same at both ends of its edge, so it is a flow too.
     pub(super) fn residual(&self, y: &[f64], x: &[f64]) -> Vec<f64> {
         let Self { shift, lanes, constant, slope, .. } = *self;
         let (columns, weights) = (shift.matrix.columns(), shift.matrix.values());
