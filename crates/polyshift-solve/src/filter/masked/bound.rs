@@ -9,7 +9,7 @@ use polyshift_shift::machine::{Family, Precision};
 
 use super::centring::LAPLACIANS;
 use super::fit::{CHECKED, Fit, ROUGH};
-use super::passes::{Span, update};
+use super::passes::{SLACK, Span, update};
 use crate::driver::Goal;
 use crate::problem::Expected;
 use crate::{Problem, SolveError};
@@ -20,8 +20,6 @@ const ATTEMPTS: usize = 3;
 const FIRST_RESIDUAL: [f64; 2] = [0.1 * ROUGH, 5.0 * ROUGH];
 /// The largest entry of a residual, over the root of its mean square, with room to spare: a second pass costs more.
 const PEAK: f64 = 40.0;
-/// Room for the rounding of the operations that form a bound.
-pub(super) const SLACK: f64 = 1.0 + 1e-6;
 
 /// What bounds the error at every vertex, if h has degree 1 in Laplacians.
 pub(super) struct Barrier<'a> {

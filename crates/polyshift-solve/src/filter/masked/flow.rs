@@ -11,9 +11,8 @@ use polyshift_shift::ShiftKind;
 use polyshift_shift::machine::{Family, Format, Stored, prefetch};
 use rayon::prelude::*;
 
-use super::bound::SLACK;
 use super::forest::Forest;
-use super::passes::Passes;
+use super::passes::{Passes, SLACK};
 use crate::Filter;
 use crate::exact::Wide;
 

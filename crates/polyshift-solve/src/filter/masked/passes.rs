@@ -6,6 +6,8 @@ use polyshift_shift::machine::{Family, Format};
 use rayon::prelude::*;
 
 const SPAN: usize = 1 << 15;
+/// Room for the rounding of the passes and operations that form a bound.
+pub(super) const SLACK: f64 = 1.0 + 1e-6;
 
 /// The positions of the reals of some vertices.
 pub(super) type Span = Range<usize>;
