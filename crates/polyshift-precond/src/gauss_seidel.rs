@@ -18,13 +18,13 @@ const STREAMS: f64 = 3.0;
 /// With fewer vertices, or more lanes, the diagonal's iterations are so much cheaper that they make up for their number.
 const LEAST_VERTICES: usize = 1 << 16;
 const MOST_LANES: usize = 2;
+/// From so many lanes and values on they are not, for every entry fetches a cache line of its own.
+const WIDE: (usize, usize) = (9, 1 << 17);
 /// Beyond so many iterations, the flat signals of the components set the pace. Sweeps remove one of them, and may lose to
 /// the diagonal if there are more.
 const WEAKLY_HELD: f64 = 50.0;
 /// Sweeps gain more without hubs: so many vertices are enough if no row is this many times the mean.
 const WITHOUT_HUBS: (usize, f64) = (1 << 13, 4.0);
-/// From so many lanes and values on they are not, for every entry fetches a cache line of its own.
-const WIDE: (usize, usize) = (9, 1 << 17);
 
 /// Relaxes the vertices in their order and then in reverse, which is the symmetric Gauss–Seidel preconditioner.
 ///
