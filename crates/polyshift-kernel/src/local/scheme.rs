@@ -54,7 +54,11 @@ impl Purpose {
     pub(super) fn of(operators: &Operators, format: &Format) -> Self {
         let needs_no_table = |shift: &Stored| {
             let is_dense = shift.matrix.columns().len() >= NO_TABLE_ROWS * shift.size();
-            Rows::suits(shift) && is_dense && NO_TABLE_VERTICES.contains(&shift.size()) && shift.is_expander()
+            operators.is_tuned()
+                && Rows::suits(shift)
+                && is_dense
+                && NO_TABLE_VERTICES.contains(&shift.size())
+                && shift.is_expander()
         };
         match (format.expected_rounds(), operators.actions()) {
             _ if format.sweeps() => Self::Sweeps,
@@ -216,13 +220,14 @@ fn with_equal_entries(shift: &Stored, lanes: usize, order: &[u32]) -> (Stored, A
     if lanes > 1 || shift.kind != ShiftKind::Normalized || shift.matrix.values().is_some() {
         return (shift.clone(), Arc::default());
     }
-    if order.is_empty() && !shift.inverse_roots().contains(&0.0) {
-        return (shift.as_kind(ShiftKind::RandomWalk), shift.inverse_roots().clone());
+    let roots = shift.inverse_roots();
+    if order.is_empty() && !roots.contains(&0.0) {
+        return (shift.as_kind(ShiftKind::RandomWalk), roots.clone());
     }
     let mut similarity = zeros(shift.size());
     similarity.par_iter_mut().enumerate().with_min_len(1 << 14).for_each(|(at, out)| {
-        let degree = shift.degrees[order.get(at).map_or(at, |&row| row as usize)];
-        *out = if degree > 0.0 { degree.sqrt().recip() } else { 1.0 };
+        let root = roots[order.get(at).map_or(at, |&row| row as usize)];
+        *out = if root > 0.0 { root } else { 1.0 };
     });
     (shift.as_kind(ShiftKind::RandomWalk), similarity.into())
 }

@@ -58,11 +58,13 @@ impl<'a> Flow<'a> {
         let [constant, slope] =
             [0, 1].map(|power| h.terms().find(|term| term.0[0] == power).map_or(0.0, |term| term.1));
         let (matrix, holds, [least, largest]) = (&stored.matrix, mask.values(), mask.bounds());
+        if least > 0.0 || mask.channels() > 1 || constant < 0.0 {
+            return None;
+        }
         let (size, entries) = (matrix.size() as f64, matrix.columns().len() as f64);
         let volume = matrix.values().map_or(entries, |_| stored.degrees.iter().sum());
         let edge = slope * volume / entries;
-        let is_network = constant >= 0.0 && [edge, slope].iter().all(|conductance| CONDUCTANCES.contains(conductance));
-        if least > 0.0 || mask.channels() > 1 || !is_network {
+        if ![edge, slope].iter().all(|conductance| CONDUCTANCES.contains(conductance)) {
             return None;
         }
 
