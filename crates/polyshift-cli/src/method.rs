@@ -129,6 +129,7 @@ impl<const D: usize> Solver<D> for Flagged<'_> {
         match precondition {
             Some(Precondition::Diagonal) => return forced(Box::new(Diagonal)),
             Some(Precondition::GaussSeidel) => return forced(Box::new(GaussSeidel::new())),
+            Some(Precondition::SpanningForest) => return forced(Box::new(SpanningForest::new())),
             Some(Precondition::Transform) => return forced(Box::new(Transform::new())),
             Some(Precondition::Multilevel) => return forced(Box::new(Multilevel::new())),
             Some(Precondition::None) => planner = planner.polynomials_only(),

@@ -42,6 +42,14 @@ impl Components {
         }
     }
 
+    /// Merges the sets of two vertices, and tells whether they were apart.
+    #[inline]
+    pub fn link(&mut self, a: usize, b: usize) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b) as u32;
+        a != b
+    }
+
     /// The first vertex of each vertex's set.
     pub fn firsts(self) -> Vec<u32> {
         // A parent precedes its child, so one pass leads every vertex to its root.

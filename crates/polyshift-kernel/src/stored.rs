@@ -195,6 +195,15 @@ impl Stored {
         }
     }
 
+    /// The whole entry on the diagonal.
+    #[inline(always)]
+    pub fn whole_diagonal(&self, row: usize) -> f64 {
+        match self.kind {
+            ShiftKind::Adjacency => self.entries(row).filter(|entry| entry.0 == row).map(|entry| entry.1).sum(),
+            _ => self.diagonal(row),
+        }
+    }
+
     /// Columns and real parts of a row, to which `diagonal` is added.
     #[inline]
     pub fn entries(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + '_ {
@@ -208,12 +217,24 @@ impl Stored {
     /// The real part of an entry in the [`span`](Self::span) of a row.
     #[inline(always)]
     pub(crate) fn entry(&self, row: usize, at: usize) -> f64 {
+        self.of_edge([row, self.matrix.columns()[at] as usize], at)
+    }
+
+    /// The same, and the entry across the diagonal from it, if the weights are symmetric.
+    #[inline]
+    pub fn pair(&self, row: usize, at: usize) -> [f64; 2] {
+        let column = self.matrix.columns()[at] as usize;
+        [[row, column], [column, row]].map(|ends| self.of_edge(ends, at))
+    }
+
+    /// The entry that the weight `at` gives in this row and column.
+    #[inline(always)]
+    fn of_edge(&self, [row, column]: [usize; 2], at: usize) -> f64 {
         let weight = self.matrix.values().map_or(1.0, |weights| weights[at]);
         match self.kind {
             ShiftKind::Adjacency => weight,
             ShiftKind::Combinatorial => -weight,
-            ShiftKind::Normalized => match [row, self.matrix.columns()[at] as usize].map(|end| self.inverse_roots[end])
-            {
+            ShiftKind::Normalized => match [row, column].map(|end| self.inverse_roots[end]) {
                 // A rounded root, squared, would bias every step of a walk on a regular graph the same way.
                 [a, b] if a == b && self.degree(row).is_normal() => -weight / self.degree(row),
                 [a, b] => -Degree::normalized(weight, a, b),

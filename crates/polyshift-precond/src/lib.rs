@@ -15,6 +15,7 @@ mod near_inverse;
 mod polynomial;
 mod preconditioner;
 mod reach;
+mod spanning_forest;
 mod transform;
 mod weights;
 
@@ -25,6 +26,7 @@ pub use matrix::Matrix;
 pub use multilevel::Multilevel;
 pub use near_inverse::NearInverse;
 pub use preconditioner::Preconditioner;
+pub use spanning_forest::SpanningForest;
 pub use transform::Transform;
 pub use weights::Weights;
 
@@ -36,5 +38,4 @@ pub mod internal {
     pub use crate::near_inverse::{Applier, Request, Signals, Splitting};
     pub use crate::polynomial::product_range;
     pub use crate::preconditioner::{BuiltIn, Forecast, Kind};
-    pub use crate::reach::is_flat;
 }

@@ -116,6 +116,8 @@ pub enum BuiltIn {
     GaussSeidel,
     /// [`Multilevel`](crate::Multilevel).
     Multilevel,
+    /// [`SpanningForest`](crate::SpanningForest).
+    SpanningForest,
     /// [`Transform`](crate::Transform).
     Transform,
 }

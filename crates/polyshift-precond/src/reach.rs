@@ -7,8 +7,8 @@ use polyshift_kernel::{ShiftKind, Stored};
 use crate::Matrix;
 
 const SAMPLED_ROWS: usize = 256;
-/// A planar graph reaches at least this share of the root of its vertices.
-const PLANAR_REACH: f64 = 0.33;
+/// Weights that are spread evenly over one and a half decades have about this unevenness.
+const UNEVEN: f64 = 1.5;
 
 /// An estimate of the most hops from a typical vertex to any other, through the shifts that h depends on; `None` unless
 /// they are stored whole.
@@ -16,17 +16,11 @@ const PLANAR_REACH: f64 = 0.33;
 /// However strong the smoothing, conjugate gradients with the diagonal needs no more than several times this many
 /// iterations, unless the weights are very uneven.
 ///
-/// A hop of each shift counts as its `length`.
-pub(crate) fn reach<const D: usize>(h: &Matrix<'_, D>, lengths: [f64; D]) -> Option<f64> {
+/// The hops of shift k count as `length(k, hops)`.
+pub(crate) fn reach<const D: usize>(h: &Matrix<'_, D>, length: impl Fn(usize, f64) -> f64) -> Option<f64> {
     let actions = h.shifts().filter(|_| h.is_whole())?.core().actions();
-    let used = izip!(actions, h.h().degrees(), lengths).filter(|shift| shift.1 > 0);
-    used.map(|(action, _, length)| Some(length * action.stored()?.radius())).sum()
-}
-
-/// Whether the graph looks planar, or thinner still, so that its factors are likely to stay sparse.
-pub fn is_flat<const D: usize>(h: &Matrix<'_, D>) -> bool {
-    h.footprint.mean_rows().iter().sum::<f64>() < TREE_ROWS
-        || reach(h, [1.0; D]).is_some_and(|hops| hops >= PLANAR_REACH * (h.vertices() as f64).sqrt())
+    let used = izip!(actions, h.h().degrees(), 0..).filter(|shift| shift.1 > 0);
+    used.map(|(action, _, k)| Some(length(k, action.stored()?.radius()))).sum()
 }
 
 /// Whether some shift that is `used` is that of an [expander](Stored::is_expander).
@@ -46,7 +40,11 @@ pub(crate) fn unevenness<const D: usize>(h: &Matrix<'_, D>) -> f64 {
     unevenness_of(h, |_| true)
 }
 
-/// The same over the shifts of a kind that `counts`.
+pub(crate) fn is_uneven<const D: usize>(h: &Matrix<'_, D>) -> bool {
+    unevenness(h) >= UNEVEN
+}
+
+/// The [`unevenness`] over the shifts of a kind that `counts`.
 pub(crate) fn unevenness_of<const D: usize>(h: &Matrix<'_, D>, counts: fn(ShiftKind) -> bool) -> f64 {
     let of_shift = |stored: &Stored| {
         let (weights, rows) = (stored.matrix.values()?, (0..stored.size()).step_by((stored.size() / SAMPLED_ROWS) | 1));

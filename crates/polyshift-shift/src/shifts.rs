@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use polyshift_kernel::{Arrangement, Core, Operators};
+use polyshift_kernel::{Arrangement, Core, Operators, Stored};
 use polyshift_poly::Cube;
 
 use crate::factor::Factor;
@@ -91,7 +91,7 @@ impl<const D: usize> Shifts<D> {
             let shift = shift.saturating_add(1);
             return Err(ShiftError::NoSuchRow { shift, vertex, shifts: D, vertices: self.vertices() });
         }
-        let stored = self.factors[shift].action.stored().ok_or(ShiftError::MatrixFree { shift: shift + 1 })?;
+        let stored = self.stored(shift)?;
         let step = self.core.vertex_step(self.core.axis_of(shift));
         let row = vertex / step % stored.size();
         let imaginary = stored.imaginary(row).iter().copied().chain(std::iter::repeat(0.0));
@@ -112,6 +112,12 @@ impl<const D: usize> Shifts<D> {
     /// tested and timed against it.
     pub fn untuned(&self) -> Self {
         Self { core: Core::new(self.core.untuned()), ..self.clone() }
+    }
+
+    /// The entries of one shift, on its own axis.
+    #[doc(hidden)]
+    pub fn stored(&self, shift: usize) -> Result<&Stored, ShiftError> {
+        self.factors[shift].action.stored().ok_or(ShiftError::MatrixFree { shift: shift + 1 })
     }
 
     /// What the kernels know of these shifts.

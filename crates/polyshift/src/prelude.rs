@@ -18,7 +18,7 @@ pub use crate::net::ToProgram;
 #[doc(no_inline)]
 pub use crate::poly::{Complex, Cube, Polynomial, variables};
 #[doc(no_inline)]
-pub use crate::precond::{Diagonal, GaussSeidel, Multilevel, Transform};
+pub use crate::precond::{Diagonal, GaussSeidel, Multilevel, SpanningForest, Transform};
 #[doc(no_inline)]
 pub use crate::shift::{DirectedShifts, GraphShifts, Shift, ShiftKind, Shifts, product};
 #[doc(no_inline)]

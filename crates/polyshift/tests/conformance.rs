@@ -135,6 +135,11 @@ fn preconditioners() -> Result<(), Error> {
     check_preconditioner::<1>(GaussSeidel::new())?;
     let (h, sweeps) = (mesh.laplacian().filter(1.0 + variables::<1>()[0]), GaussSeidel::new());
     tables.push(format!("Gauss-Seidel\n{}", table(&h, [0], |_| ConjugateGradients::new().with(sweeps))?));
+    check_preconditioner::<1>(SpanningForest::new())?;
+    tables.push(format!(
+        "spanning forest\n{}",
+        table(&h, [0], |_| ConjugateGradients::new().with(SpanningForest::new()))?
+    ));
     insta::assert_snapshot!(tables.join("\n"));
     Ok(())
 }

@@ -218,7 +218,7 @@ impl<'a, const D: usize, T: Value> Trial<'a, D, T> {
     }
 }
 
-const FORCED: u8 = 17;
+const FORCED: u8 = 18;
 
 fn solver<const D: usize>(choice: u8, degree: usize) -> Box<dyn Solver<D>> {
     let degree = degree / D;
@@ -240,7 +240,8 @@ fn solver<const D: usize>(choice: u8, degree: usize) -> Box<dyn Solver<D>> {
         13 => Box::new(ConjugateGradients::new().with(Transform::new())),
         14 => Box::new(QuasiNewton::with(Transform::new())),
         15 => Box::new(ConjugateGradients::new().with(Multilevel::new())),
-        16..FORCED => Box::new(ConjugateGradients::new().with(GaussSeidel::new())),
+        16 => Box::new(ConjugateGradients::new().with(GaussSeidel::new())),
+        17..FORCED => Box::new(ConjugateGradients::new().with(SpanningForest::new())),
         _ => Box::new(Planner::new()),
     }
 }

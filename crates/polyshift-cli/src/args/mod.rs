@@ -228,6 +228,8 @@ pub(crate) enum Precondition {
     Diagonal,
     /// Sweeps through the vertices, for large networks with hubs
     GaussSeidel,
+    /// The heaviest edges that form no cycle, for networks with weights over decades
+    SpanningForest,
     /// Sines and cosines along paths, cycles and circulants, and eigenvectors of small graphs
     Transform,
     /// Ever coarser graphs, for strong smoothing

@@ -111,12 +111,13 @@ fn each_preconditioner_can_be_asked_for() {
         ("diagonal", "chebyshev"),
         ("diagonal", "auto"),
         ("gauss-seidel", "auto"),
+        ("spanning-forest", "auto"),
         ("transform", "cg"),
         ("multilevel", "auto"),
         ("none", "auto"),
     ] {
         let json = folder.ok(&format!("{solve} --precondition {name} --method {method}"));
-        assert_eq!(json["algorithm"].as_str().unwrap().to_lowercase().contains(name), name != "none");
+        assert_eq!(json["algorithm"].as_str().unwrap().to_lowercase().replace(' ', "-").contains(name), name != "none");
         assert_close(&folder.numbers("x.csv"), &[0.625, 0.25, 0.125], 1e-7);
     }
     folder.fails(&format!("{solve} --precondition diagonal --method cipa"), 2, &["--precondition"]);

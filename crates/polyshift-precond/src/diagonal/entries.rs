@@ -1,6 +1,6 @@
 //! The diagonal of H, from those of the shifts.
 
-use polyshift_kernel::{Format, ShiftKind, Stored};
+use polyshift_kernel::{Format, Stored};
 use rayon::prelude::*;
 
 use crate::Matrix;
@@ -46,7 +46,7 @@ pub(super) fn at_each_vertex<const D: usize>(h: &Matrix<'_, D>, f: impl Fn([f64;
 /// h = constant + Σ slopeₖ·tₖ.
 #[derive(Clone, Copy)]
 pub(crate) struct Affine<const D: usize> {
-    pub(super) constant: f64,
+    pub(crate) constant: f64,
     pub(crate) slopes: [f64; D],
 }
 
@@ -106,9 +106,6 @@ impl<'a> Axis<'a> {
     fn at(&self, vertex: usize) -> f64 {
         let Some(stored) = self.stored else { return self.centre };
         let row = if self.step == 1 && vertex < stored.size() { vertex } else { vertex / self.step % stored.size() };
-        if stored.kind != ShiftKind::Adjacency {
-            return stored.diagonal(row);
-        }
-        stored.entries(row).filter(|entry| entry.0 == row).map(|entry| entry.1).sum()
+        stored.whole_diagonal(row)
     }
 }

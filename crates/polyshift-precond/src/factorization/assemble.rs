@@ -7,11 +7,10 @@ use polyshift_graph::memory::filled;
 use polyshift_kernel::{Engine, Machine, MachineError, Precision, Recurrence, Step, Sum, Vector};
 use polyshift_shift::{ShiftError, Shifts};
 
+use super::combination::combination;
 use super::cost;
-use super::rows::Rows;
+use super::rows::{MAX_ENTRIES, Rows, check_entries};
 
-/// The most entries of H, and of the partial sums on the way to it.
-const MAX_ENTRIES: usize = 100_000_000;
 const SAMPLED_ROWS: usize = 64;
 
 /// H with its whole diagonal and its rows in order of column, and the cost of making it; `None` if that would exceed
@@ -40,8 +39,9 @@ pub(super) fn assemble<const D: usize>(
         return Ok(None);
     }
     applied?;
-    let (unordered, mut ordered, mut row) = (machine.matrices.swap_remove(out.index()), Rows::new(), Vec::new());
+    let unordered = machine.matrices.swap_remove(out.index());
     machine.matrices.clear();
+    let (mut ordered, mut row) = (Rows::with_room(size, unordered.columns.len())?, Vec::new());
     for at in 0..size {
         row.extend(unordered.row(at));
         if !row.iter().any(|entry| entry.0 == at) {
@@ -55,23 +55,12 @@ pub(super) fn assemble<const D: usize>(
 
 /// The real and the imaginary part of a shift.
 fn rows_of<const D: usize>(shifts: &Shifts<D>, shift: usize) -> Result<[Rows; 2], ShiftError> {
-    let [mut re, mut im] = [Rows::new(), Rows::new()];
+    let (re, mut im) = (combination(shifts, 0.0, std::array::from_fn(|k| f64::from(k == shift)))?, Rows::new());
     for vertex in 0..shifts.vertices() {
-        let row = shifts.row(shift, vertex)?;
-        check_entries(re.columns.len() + row.len())?;
-        re.push(row.iter().map(|&(column, entry)| (column, entry.re)))?;
-        let imaginary = if shifts.is_complex() { &row[..] } else { &[] };
-        im.push(imaginary.iter().map(|&(column, entry)| (column, entry.im)))?;
+        let row = if shifts.is_complex() { shifts.row(shift, vertex)? } else { Vec::new() };
+        im.push(row.iter().map(|&(column, entry)| (column, entry.im)))?;
     }
     Ok([re, im])
-}
-
-fn check_entries(size: usize) -> Result<(), ShiftError> {
-    if size <= MAX_ENTRIES {
-        return Ok(());
-    }
-    let what = "the number of entries in the filter's matrix";
-    Err(ShiftError::too_large(what, size, MAX_ENTRIES, "use the automatic method"))
 }
 
 struct Matrices {
@@ -98,7 +87,8 @@ impl Matrices {
         let Some((weights, source)) = step.shifted() else { return };
         let (vertex, part) = (row / parts, row % parts);
         for ([re, im], &weight) in shifts.iter().zip(weights).filter(|pair| *pair.1 != 0.0) {
-            re.row(vertex).for_each(|(column, entry)| visit(weight * entry, source, column * parts + part));
+            let links = re.row(vertex).filter(|link| link.1 != 0.0);
+            links.for_each(|(column, entry)| visit(weight * entry, source, column * parts + part));
             let turned = if part == 0 { -weight } else { weight };
             im.row(vertex).for_each(|(column, entry)| visit(turned * entry, source, 2 * column + 1 - part));
         }

@@ -4,8 +4,10 @@
 //! can find out whether a factorization pays without losing much if it does not.
 
 mod assemble;
+mod combination;
 mod cost;
 mod factors;
+mod forest;
 mod outlook;
 mod pattern;
 mod rows;
@@ -22,9 +24,11 @@ use polyshift_kernel::Recurrence;
 use polyshift_shift::machine::Family;
 use polyshift_shift::{ShiftError, Shifts};
 
+use self::combination::combination;
 use self::factors::Factors;
 use self::pattern::Fill;
 use self::rows::Rows;
+use crate::diagonal::Affine;
 use crate::{Matrix, NearInverse, PrecondError, Weights};
 
 /// The most entries that a factorization may be predicted to hold.
@@ -38,6 +42,8 @@ const ROUNDING: f64 = 1e-10;
 pub struct Factorization<const D: usize> {
     shifts: Shifts<D>,
     h: Recurrence,
+    /// The same, if it has degree 1 and all is real.
+    affine: Option<Affine<D>>,
     /// Of h in each shift.
     degrees: [usize; D],
     weights: Option<Weights>,
@@ -56,13 +62,31 @@ impl<const D: usize> Factorization<D> {
             _ => None,
         };
         let shifts = matrix.shifts().filter(|_| matrix.is_whole())?.clone();
-        Some(Self { shifts, h: h.clone(), degrees: matrix.h().degrees(), weights: matrix.weights().cloned(), sign })
+        let affine = Affine::of(matrix).filter(|_| !h.is_complex() && !shifts.is_complex());
+        Some(Self {
+            shifts,
+            h: h.clone(),
+            affine,
+            degrees: matrix.h().degrees(),
+            weights: matrix.weights().cloned(),
+            sign,
+        })
     }
 
-    /// Whether the shape of the graph lets one hope for an [analysis](Self::analyse) within `budget`, and for factors
-    /// that cost no more than `limit`. It is a guess, which takes far less than assembling H.
-    pub fn is_promising(&self, budget: f64, limit: f64) -> bool {
-        outlook::is_promising(&self.shifts, self.degrees, budget, limit)
+    /// No more than the [cost of a solve](Analysis::solve_cost), whatever the fill.
+    pub fn least_solve_cost(&self, lanes: usize) -> f64 {
+        cost::of_solve(self.shifts.vertices(), self.shifts.vertices() as f64, lanes)
+    }
+
+    /// What is worth spending on an [analysis](Self::analyse), if another method would take this `time`.
+    pub fn allowance(&self, time: f64) -> f64 {
+        time * outlook::analysis_share(&self.shifts, self.degrees)
+    }
+
+    /// Whether the shape of the graph lets one hope for an analysis within that allowance, and for factors that cost no
+    /// more than the `time`. It is a guess, which takes far less than assembling H.
+    pub fn is_promising(&self, time: f64) -> bool {
+        outlook::is_promising(&self.shifts, self.degrees, self.allowance(time), time)
     }
 
     /// Assembles H and finds the pattern of its factors; `None` if that would cost more than `budget`.
@@ -70,16 +94,21 @@ impl<const D: usize> Factorization<D> {
         let parts = 1 + usize::from(self.shifts.is_complex() || self.h.is_complex());
         let (footprint, size) = (self.shifts.footprint(), self.shifts.vertices().saturating_mul(parts));
         let entries = size as f64 * (1.0 + footprint.mean_rows().iter().sum::<f64>());
-        let reading = cost::of_step(size, entries as usize);
-        // Only the thinnest graphs are likely to be banded.
-        if 2.0 * reading + cost::of_analysis(entries, entries <= 5.0 * size as f64) > budget {
+        let reading = cost::of_reading(size, entries);
+        // Only the thinnest graphs are likely to be bands or forests.
+        if reading + cost::of_analysis(size, entries, entries <= 5.0 * size as f64) > budget {
             return Ok(None);
         }
-        let Some((mut matrix, spent)) = assemble::assemble(&self.shifts, &self.h, parts, budget - reading)? else {
-            return Ok(None);
+        let assembled = match self.affine {
+            Some(h) => Some((combination(&self.shifts, h.constant, h.slopes)?, 0.0)),
+            None => assemble::assemble(&self.shifts, &self.h, parts, budget - reading)?,
         };
-        let banded = self.sign.is_some() && pattern::is_banded(&matrix);
-        let spent = reading + spent + cost::of_analysis(matrix.columns.len() as f64, banded);
+        let Some((mut matrix, spent)) = assembled else { return Ok(None) };
+        let order = self.sign.and_then(|_| {
+            let forest = forest::likely(&self.shifts, self.degrees).filter(|_| parts == 1);
+            forest.and_then(forest::leaves_first).or_else(|| pattern::of_band(&matrix))
+        });
+        let spent = reading + spent + cost::of_analysis(size, matrix.columns.len() as f64, order.is_some());
         if spent > budget {
             return Ok(None);
         }
@@ -91,9 +120,8 @@ impl<const D: usize> Factorization<D> {
             }
         }
         let (symbolic, fill) = match self.sign {
-            Some(_) => {
-                recoverable(|| pattern::cholesky(&matrix, banded)).map(|found| (Some(Arc::new(found.0)), found.1))
-            }
+            Some(_) => recoverable(|| pattern::cholesky(&matrix, order.as_deref()))
+                .map(|found| (Some(Arc::new(found.0)), found.1)),
             None => recoverable(|| pattern::lu(&matrix)).map(|fill| (None, fill)),
         }
         .map_err(|error| refusal(error, matrix.columns.len() as f64))?;
@@ -126,7 +154,7 @@ impl Analysis {
     /// The cost of [`factorize`](Self::factorize).
     pub fn factor_cost(&self) -> f64 {
         let kind = if self.symbolic.is_some() { 1.0 } else { cost::LU_OVER_CHOLESKY };
-        kind * self.copies() as f64 * cost::of_factors(self.fill.entries, self.fill.multiplications)
+        kind * self.copies() as f64 * cost::of_factors(self.matrix.size(), self.fill.entries, self.fill.multiplications)
     }
 
     /// The cost of applying G to a signal with this many reals at a vertex.

@@ -5,32 +5,54 @@ use polyshift_kernel::Stored;
 use polyshift_shift::Shifts;
 use polyshift_shift::machine::Family;
 
-use super::cost;
+use super::{cost, forest};
 use crate::reach::TREE_ROWS;
 
-/// The share of the walks of two hops that end at a vertex of their own, on a mesh. It is larger on other graphs.
-const DISTINCT_WALKS: f64 = 0.3;
+/// The share of the walks of two hops that end at a vertex of their own: on a mesh, where it is least, and on a near-tree.
+const DISTINCT_WALKS: [f64; 2] = [0.3, 0.6];
 /// A few hubs can make a thin graph look wide, so an analysis that fits its budget this many times is always worth a try.
 const AMPLE: f64 = 10.0;
 /// A graph with more vertices than this for each hop across it is no narrow band.
 const WIDEST_BAND: f64 = 25.0;
+/// A planar graph reaches at least this share of the root of its vertices.
+const PLANAR_REACH: f64 = 0.33;
+/// The share of another method's time that may go into an analysis. It may be wasted, unless the graph is flat, where it is
+/// nearly half of what the factorization costs.
+const ANALYSIS_SHARE: [f64; 2] = [0.2, 0.4];
+
+pub(super) fn analysis_share<const D: usize>(shifts: &Shifts<D>, degrees: [usize; D]) -> f64 {
+    let reach = || used(shifts, degrees).map(|shift| shift.0.radius()).sum::<f64>();
+    let is_flat = mean_row(shifts) < TREE_ROWS || reach() >= PLANAR_REACH * (shifts.vertices() as f64).sqrt();
+    ANALYSIS_SHARE[usize::from(is_flat)]
+}
 
 /// See [`Factorization::is_promising`](super::Factorization::is_promising).
 pub(super) fn is_promising<const D: usize>(shifts: &Shifts<D>, degrees: [usize; D], budget: f64, limit: f64) -> bool {
-    let (size, actions) = (shifts.vertices(), shifts.core().actions().iter().zip(degrees));
-    let used = actions.filter(|shift| shift.1 > 0).filter_map(|(action, degree)| Some((action.stored()?, degree)));
-    let (used, rows) = (used.collect_vec(), shifts.footprint().mean_rows().iter().sum::<f64>());
+    let (size, used, rows) = (shifts.vertices(), used(shifts, degrees).collect_vec(), mean_row(shifts));
     let walks: f64 = used.iter().filter(|shift| shift.1 > 1).map(|shift| two_hop_walks(shift.0)).sum();
-    let entries = size as f64 * (1.0 + rows).max(DISTINCT_WALKS * walks);
-    let across: f64 = used.iter().map(|&(stored, degree)| stored.radius() / degree as f64).sum();
-    let is_thin = entries <= 5.0 * size as f64 && size as f64 <= WIDEST_BAND * across;
-    let analysis = cost::of_step(size, (size as f64 * walks) as usize) + cost::of_analysis(entries, is_thin);
+    let entries = size as f64 * (1.0 + rows).max(DISTINCT_WALKS[usize::from(rows < TREE_ROWS)] * walks);
+    let across = || used.iter().map(|&(stored, degree)| stored.radius() / degree as f64).sum::<f64>();
+    let is_band = || entries <= 5.0 * size as f64 && size as f64 <= WIDEST_BAND * across();
+    let products = if walks > 0.0 { cost::of_step(2 * size, (size as f64 * walks) as usize) } else { 0.0 };
+    let analysis = cost::of_reading(size, size as f64 * (1.0 + rows))
+        + products
+        + cost::of_analysis(size, entries, forest::likely(shifts, degrees).is_some() || is_band());
     if analysis > budget || AMPLE * analysis <= budget || rows < TREE_ROWS {
         return analysis <= budget;
     }
     // The vertices that split the graph end as one dense block. A graph with few cycles is split by fewer.
-    let separator = (1.0 - 2.0 / rows) * size as f64 / across.max(2.0);
-    cost::of_factors(0.5 * separator.powi(2), separator.powi(3)) <= limit
+    let separator = (1.0 - 2.0 / rows) * size as f64 / across().max(2.0);
+    cost::of_factors(size, 0.5 * separator.powi(2), separator.powi(3)) <= limit
+}
+
+/// The stored shifts that h depends on, with its degree in each.
+fn used<const D: usize>(shifts: &Shifts<D>, degrees: [usize; D]) -> impl Iterator<Item = (&Stored, usize)> {
+    let actions = shifts.core().actions().iter().zip(degrees);
+    actions.filter(|shift| shift.1 > 0).filter_map(|(action, degree)| Some((action.stored()?, degree)))
+}
+
+fn mean_row<const D: usize>(shifts: &Shifts<D>) -> f64 {
+    shifts.footprint().mean_rows().iter().sum()
 }
 
 /// From each vertex on average, where a hop may stay in place.
@@ -61,6 +83,6 @@ mod tests {
         let within = |shifts, degree, seconds: f64| is_promising(shifts, [degree], 0.25e9 * seconds, 1e9 * seconds);
         assert!(within(&grid, 1, 0.4) && within(&tree, 1, 0.2) && !within(&grid, 1, 0.01));
         assert!(!within(&wide, 1, 0.4) && within(&wide, 1, 10.0));
-        assert!(!within(&tree, 2, 0.2) && within(&tree, 2, 2.0));
+        assert!(!within(&tree, 2, 0.1) && within(&tree, 2, 2.0));
     }
 }

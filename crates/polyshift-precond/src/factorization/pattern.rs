@@ -30,19 +30,20 @@ impl Fill {
     }
 }
 
-pub(super) fn is_banded(matrix: &Rows) -> bool {
+/// The order that the rows have, if that makes a narrow band.
+pub(super) fn of_band(matrix: &Rows) -> Option<Vec<usize>> {
     let envelope: usize = (0..matrix.size()).map(|row| row - matrix.columns[matrix.offsets[row]]).sum();
-    envelope <= NARROW_BAND * matrix.columns.len()
+    // faer 0.24 solves wrongly with `SymmetricOrdering::Identity` when both triangles are stored.
+    (envelope <= NARROW_BAND * matrix.columns.len()).then(|| (0..matrix.size()).collect())
 }
 
-pub(super) fn cholesky(matrix: &Rows, banded: bool) -> Result<(SymbolicCholesky<usize>, Fill), FaerError> {
-    // faer 0.24 solves wrongly with `SymmetricOrdering::Identity` when both triangles are stored.
-    let places: Vec<usize> = (0..if banded { matrix.size() } else { 0 }).collect();
-    let order = if banded {
-        SymmetricOrdering::Custom(PermRef::new_checked(&places, &places, places.len()))
-    } else {
-        SymmetricOrdering::Amd
-    };
+/// Without an `order`, one of approximately minimum degree is found.
+pub(super) fn cholesky(matrix: &Rows, order: Option<&[usize]>) -> Result<(SymbolicCholesky<usize>, Fill), FaerError> {
+    let mut places = vec![0; order.map_or(0, <[usize]>::len)];
+    order.into_iter().flatten().zip(0..).for_each(|(&vertex, place)| places[vertex] = place);
+    let order = order.map_or(SymmetricOrdering::Amd, |order| {
+        SymmetricOrdering::Custom(PermRef::new_checked(order, &places, places.len()))
+    });
     let symbolic = factorize_symbolic_cholesky(matrix.pattern(), Side::Upper, order, Default::default())?;
     let fill = match symbolic.raw() {
         SymbolicCholeskyRaw::Simplicial(factor) => {

@@ -1,7 +1,11 @@
 //! A real sparse matrix in compressed rows.
 
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use polyshift_graph::memory::{Grow, OutOfMemory};
+use polyshift_graph::memory::{Grow, OutOfMemory, with_room};
+use polyshift_shift::ShiftError;
+
+/// The most entries of H, and of the partial sums on the way to it.
+pub(super) const MAX_ENTRIES: usize = 100_000_000;
 
 #[derive(Clone)]
 pub(super) struct Rows {
@@ -13,6 +17,12 @@ pub(super) struct Rows {
 impl Rows {
     pub(super) fn new() -> Self {
         Self { offsets: vec![0], columns: Vec::new(), entries: Vec::new() }
+    }
+
+    pub(super) fn with_room(rows: usize, entries: usize) -> Result<Self, OutOfMemory> {
+        let mut offsets = with_room(rows + 1)?;
+        offsets.push(0);
+        Ok(Self { offsets, columns: with_room(entries)?, entries: with_room(entries)? })
     }
 
     pub(super) fn size(&self) -> usize {
@@ -45,4 +55,12 @@ impl Rows {
     pub(super) fn transpose_with<'a>(&'a self, entries: &'a [f64]) -> SparseColMatRef<'a, usize, f64> {
         SparseColMatRef::new(self.pattern(), entries)
     }
+}
+
+pub(super) fn check_entries(size: usize) -> Result<(), ShiftError> {
+    if size <= MAX_ENTRIES {
+        return Ok(());
+    }
+    let what = "the number of entries in the filter's matrix";
+    Err(ShiftError::too_large(what, size, MAX_ENTRIES, "use the automatic method"))
 }

@@ -22,9 +22,10 @@ const CYCLES_PER_DIGIT: f64 = 2.4;
 const CYCLES_PER_FACTOR: [f64; 2] = [2.4, 8.0];
 /// Iterations of conjugate gradients for each digit, over the root of the condition number.
 const ITERATIONS_PER_DIGIT: f64 = 1.25;
-/// Above the first order, iterations grow with this power of the ratio between the largest weight and the mean.
+/// Above the first order, iterations grow with this power of the ratio between the largest weight and the mean, as far as the
+/// second factor feels it.
 const UNEVEN_WEIGHTS: f64 = 0.5;
-/// With weights, also with this power of the ratio between the longest row and the mean.
+/// Where several factors share the weights, also with this power of the ratio between the longest row and the mean.
 const UNEVEN_ROWS: f64 = 0.25;
 
 pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, used: [bool; D]) -> Forecast {
@@ -43,17 +44,21 @@ pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>, 
             is_fused: false,
         };
     }
-    let (order, top) = (factors.slopes.len(), h.range().magnitude());
-    let uneven = h.weights().map_or(1.0, |weights| {
-        let largest = if weights.pins() { top } else { weights.bounds()[1].min(top) };
-        ((factors.constant + largest) / factors.unit).max(1.0).powf(UNEVEN_WEIGHTS)
-            * spread_of_rows(h).powf(UNEVEN_ROWS)
-    });
+    let order = factors.slopes.len();
     let application = order as f64 * (COPIES + cycle * CYCLES_PER_FACTOR[usize::from(order > 2)]);
-    Forecast {
-        set_up,
-        application,
-        iterations: ITERATIONS_PER_DIGIT * digits * factors.condition.sqrt() * uneven,
-        is_fused: false,
+    Forecast { set_up, application, iterations: iterations(h, factors), is_fused: false }
+}
+
+/// Those that are left if each factor is inverted well.
+pub(crate) fn iterations<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>) -> f64 {
+    if factors.condition == 1.0 {
+        return 1.0;
     }
+    let by_contrast = |factor: usize| factors.contrast(h, factor).max(1.0).powf(UNEVEN_WEIGHTS);
+    let uneven = match h.weights() {
+        Some(_) if factors.holding > 1 => by_contrast(0) * spread_of_rows(h).powf(UNEVEN_ROWS),
+        Some(weights) if factors.slopes.len() > 1 && factors.commutes && !weights.pins() => by_contrast(1),
+        _ => 1.0,
+    };
+    -ITERATIONS_PER_DIGIT * h.tolerance.log10() * factors.condition.sqrt() * uneven
 }

@@ -17,9 +17,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use self::cycle::{Scratch, Stop};
-use self::factors::Factors;
+pub(crate) use self::factors::Factors;
 use self::first_order::FirstOrder;
+pub(crate) use self::forecast::iterations;
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
+use crate::reach::{has_expander, is_uneven};
 use crate::{Matrix, NearInverse, PrecondError, Preconditioner};
 
 /// Links are counted in 32 bits.
@@ -29,6 +31,8 @@ const LEAST_CHANGE: f64 = 3e-5;
 /// The accuracy that is worth having of a factor that only approximates H.
 const ROUGH_CHANGE: f64 = 0.1;
 const MAX_CYCLES: usize = 40;
+/// Factors that do not commute are definite up to a contrast of 4, and have stalled conjugate gradients from about 50 on.
+const SAFE_CONTRAST: f64 = 16.0;
 
 /// Solves on ever coarser graphs, so that its iterations hardly grow with the size of the graph or the strength of the
 /// smoothing.
@@ -62,6 +66,7 @@ impl<const D: usize> Preconditioner<D> for Multilevel {
         let chains = Arc::new(rayon::scope(|_| chains(h, &factors)));
         let negative = factors.gain < 0.0;
         let exact = factors.condition == 1.0 && h.is_whole();
+        let steepness = factors.steepness(factors.slopes.len() - 1);
         let g = NearInverse::in_place(h.vertices(), move |lanes| {
             let (chains, mut scratch) = (chains.clone(), Scratch::default());
             move |values: &mut [f64], reduction: f64| {
@@ -71,7 +76,7 @@ impl<const D: usize> Preconditioner<D> for Multilevel {
                 let share = lanes / chains.len();
                 for (channel, chain) in chains.iter().enumerate() {
                     for (index, factor) in chain.iter().enumerate() {
-                        let stop = stop(exact, index, chain.len(), reduction);
+                        let stop = stop(exact, [index, chain.len()], steepness, reduction);
                         factor.solve(values, channel * share..(channel + 1) * share, stop, &mut scratch);
                     }
                 }
@@ -85,10 +90,11 @@ impl<const D: usize> Preconditioner<D> for Multilevel {
         // Across a gap, the factors miss a product of shifts by far more than their samples show.
         let is_product = |(powers, _): ([usize; D], f64)| powers.iter().filter(|&&power| power > 0).count() > 1;
         let is_astray = h.weights().is_some() && h.polynomial().is_some_and(|h| h.terms().any(is_product));
-        (h.is_whole() && !is_astray)
-            .then(|| applicable(h).ok())
-            .flatten()
-            .map(|factors| forecast::forecast(h, &factors, used(&factors)))
+        let factors = (h.is_whole() && !is_astray).then(|| applicable(h).ok())??;
+        // There the factors themselves set the pace, and a spanning forest inverts them well enough at a tenth of the cost.
+        let is_outdone =
+            D == 1 && factors.holding > 1 && h.weights().is_some() && is_uneven(h) && has_expander(h, [true; D]);
+        (!is_outdone).then(|| forecast::forecast(h, &factors, used(&factors)))
     }
 
     fn kind(&self) -> Kind<'_, D> {
@@ -97,7 +103,15 @@ impl<const D: usize> Preconditioner<D> for Multilevel {
 }
 
 fn applicable<const D: usize>(h: &Matrix<'_, D>) -> Result<Factors<D>, &'static str> {
-    let factors = Factors::new(h)?;
+    let closest = factors(h, false)?;
+    // In several shifts no choice of masses makes the factors commute.
+    let may_stall = (closest.holding..closest.slopes.len()).any(|factor| closest.contrast(h, factor) > SAFE_CONTRAST);
+    if D == 1 && may_stall { factors(h, true) } else { Ok(closest) }
+}
+
+/// h as factors, if it is one that grows in Laplacians. The error says what is lacking.
+pub(crate) fn factors<const D: usize>(h: &Matrix<'_, D>, commute: bool) -> Result<Factors<D>, &'static str> {
+    let factors = Factors::new(h, commute)?;
     if h.footprint.vertices() as f64 * (1.0 + h.footprint.mean_rows().iter().sum::<f64>()) > MAX_ENTRIES {
         return Err("shifts with at most 4·10⁹ entries over all their vertices");
     }
@@ -109,37 +123,27 @@ fn used<const D: usize>(factors: &Factors<D>) -> [bool; D] {
     std::array::from_fn(|shift| factors.slopes.iter().any(|slopes| slopes[shift] > 0.0))
 }
 
-/// For each channel that has weights of its own, the factors to invert in turn. Equal factors share their levels.
 fn chains<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>) -> Vec<Vec<Arc<FirstOrder>>> {
     let Some(shifts) = h.shifts().filter(|shifts| shifts.vertices() > 0) else { return Vec::new() };
     let (axes, laplacians) = axes::describe(shifts, used(factors), h.is_whole());
-    let (tops, channels) = (h.h().cube().axes(), h.weights().map_or(1, |weights| weights.channels()));
-    // Each factor divides by its share of the gain.
-    let gain = factors.gain.abs().powf((factors.slopes.len() as f64).recip());
-    let invert = |channel: usize, slopes: &[f64; D]| {
+    factors.chains(h.weights(), |factor, slopes, mass| {
         let terms = slopes.iter().zip(&laplacians).filter(|term| *term.0 > 0.0);
         let terms = terms.filter_map(|(&slope, laplacian)| Some((slope, laplacian.as_ref()?))).collect_vec();
-        let size = factors.mass(0.0) + (0..D).map(|k| slopes[k] * tops[k].magnitude()).sum::<f64>();
-        let size = if size > 0.0 { size } else { 1.0 };
-        let weight = |vertex: usize| h.weights().map_or(0.0, |weights| weights.values()[vertex * channels + channel]);
-        let assembled = assemble::assemble(&axes, &terms, size, |vertex| factors.mass(weight(vertex)));
-        Arc::new(FirstOrder::new(assembled, size * gain))
-    };
-    let chain = |channel: usize| {
-        let distinct = factors.slopes.iter().dedup_with_count();
-        distinct.flat_map(|(count, slopes)| std::iter::repeat_n(invert(channel, slopes), count)).collect()
-    };
-    (0..channels).map(chain).collect()
+        let size = Some(factors.size(factor)).filter(|&size| size > 0.0).unwrap_or(1.0);
+        FirstOrder::new(assemble::assemble(&axes, &terms, size, mass), size * factors.divisor())
+    })
 }
 
-/// When to stop the solve with factor number `index` of `order`, if the residual of H has yet to fall by `reduction`.
-fn stop(exact: bool, index: usize, order: usize, reduction: f64) -> Stop {
+/// When to stop the solve with factor number `index` of `order`, if the residual of H has yet to fall by `reduction`. The
+/// `steepness` is that of the last factor.
+fn stop(exact: bool, [index, order]: [usize; 2], steepness: f64, reduction: f64) -> Stop {
     let (residual, change) = match (order, index) {
         _ if exact => (0.7 * reduction, LEAST_CHANGE),
         (1, _) => (0.0, ROUGH_CHANGE),
         (2, 0) => (0.0, 0.4 * ROUGH_CHANGE),
-        // H magnifies what is rough in the error of the last solve, and the residual measures just that.
-        (2, _) => (ROUGH_CHANGE, LEAST_CHANGE),
+        // H magnifies what is rough in the error of the last solve, the more so the steeper the first factor is. The residual
+        // measures just that.
+        (2, _) => (ROUGH_CHANGE * steepness.sqrt(), LEAST_CHANGE),
         _ => (0.0, LEAST_CHANGE),
     };
     Stop { residual, change, steps: MAX_CYCLES }

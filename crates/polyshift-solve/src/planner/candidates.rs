@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use polyshift_approx::{Interpolation, Strategy};
 use polyshift_poly::Chebyshev;
 use polyshift_poly::limits::MAX_DEGREE;
-use polyshift_precond::internal::BuiltIn;
+use polyshift_precond::internal::{BuiltIn, Kind};
 use polyshift_precond::{Matrix, Preconditioner};
 use polyshift_shift::machine::{Precision, Recurrence};
 
@@ -43,6 +43,10 @@ impl<const D: usize> Candidate<D> {
             Way::Recipe(recipe) => recipe.clone().plan(&self.name, problem),
             Way::Preconditioner(g) => most_suitable(g, problem),
         }
+    }
+
+    pub(super) fn is(&self, wanted: BuiltIn) -> bool {
+        matches!(&self.way, Way::Preconditioner(g) if matches!(g.kind(), Kind::BuiltIn(g) if g == wanted))
     }
 
     /// Marks a polynomial in `f64` that exceeds its budget of shift applications.

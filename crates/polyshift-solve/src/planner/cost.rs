@@ -40,12 +40,6 @@ pub(super) const SQUARED_UP_TO: f64 = 3.0;
 const STREAM_TIME: (f64, f64) = (0.25, 200.0);
 /// Below this many nanoseconds a solve is not worth a preconditioner, or the loss of a proof.
 pub(super) const WORTH_PREPARING: f64 = 5e5;
-/// The share of a solve's time that may go into finding out what a factorization would cost.
-pub(super) const ANALYSIS_SHARE: f64 = 0.25;
-/// The same on a flat graph, where that is most of what the factorization costs. A mask gains less from it.
-pub(super) const FLAT_ANALYSIS_SHARE: f64 = 0.65;
-/// With fewer channels and signals than this, the multilevel preconditioner beats even those factors.
-pub(super) const MANY_COLUMNS: f64 = 8.0;
 /// Nanoseconds to find and prove an interpolant, over the square of its degree. Low degrees are always worth a look.
 const INTERPOLANT_TIME: (f64, f64) = (60.0, 64.0);
 /// Nanoseconds that a factorization may take, if nothing is known of the iteration that it would replace.

@@ -11,15 +11,14 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use polyshift_approx::{Minimax, Strategy};
-use polyshift_precond::internal::{Analysis, BuiltIn, Kind, is_flat};
+use polyshift_precond::internal::{Analysis, BuiltIn};
 use polyshift_shift::machine::Precision;
 
-use self::candidates::{Candidate, Way};
-use self::cost::{
-    ANALYSIS_SHARE, FLAT_ANALYSIS_SHARE, MANY_COLUMNS, Model, NEGLIGIBLE, SQUARED_UP_TO, WORTH_PREPARING,
-};
-use self::rescue::{Coarsening, Factorizing};
+use self::candidates::Candidate;
+use self::cost::{Model, NEGLIGIBLE, SQUARED_UP_TO, WORTH_PREPARING};
+use self::rescue::{Factorizing, Preconditioning, STRONGER};
 use crate::methods::{DIRECT, analysed, factorization};
+use crate::plan::Rescue;
 use crate::{Minres, Plan, Problem, QuasiNewton, SolveError, Solver};
 
 /// The solver that [`Filter::solve`](crate::Filter::solve) uses: it predicts the time to a first answer for each
@@ -29,8 +28,8 @@ use crate::{Minres, Plan, Problem, QuasiNewton, SolveError, Solver};
 /// on, each in `f64` or as iterative refinement with `f32` inside, and conjugate gradients, alone or with each
 /// preconditioner that applies. Otherwise it takes MINRES, or biconjugate gradients for complex coefficients.
 ///
-/// A factorization replaces any of these if its predicted fill makes it cheaper. Predictions can be wrong, so the
-/// multilevel preconditioner or a factorization also takes over during a run that fails, or turns out to be slower.
+/// A factorization replaces any of these if its predicted fill makes it cheaper. Predictions can be wrong, so a
+/// stronger preconditioner or a factorization also takes over during a run that fails, or turns out to be slower.
 ///
 /// On directed shifts it takes the paper's iteration if few rounds are proven to do, and otherwise BiCGSTAB, with that
 /// iteration, an LU factorization and GMRES standing by.
@@ -80,7 +79,7 @@ impl Planner {
         let preconditioners = || {
             let mut all = if self.polynomials_only { Vec::new() } else { candidates::preconditioners(problem, costs) };
             // The multilevel cycle works in f32.
-            all.retain(|candidate| !(self.full_precision && is_multilevel(candidate)));
+            all.retain(|candidate| !(self.full_precision && candidate.is(BuiltIn::Multilevel)));
             all
         };
         if problem.matrix().weights().is_some() {
@@ -150,14 +149,9 @@ impl<const D: usize> Solver<D> for Planner {
         // Nanoseconds for all signals.
         let predicted = weighed.first().map_or(NEGLIGIBLE, |best| costs.nanoseconds(best.cost)) * costs.signals;
         let worthwhile = factorization.as_ref().filter(|_| predicted > WORTH_PREPARING);
-        let is_likely = || {
-            costs.lanes as f64 * costs.signals >= MANY_COLUMNS
-                && problem.matrix().weights().is_none()
-                && is_flat(&problem.matrix())
-        };
         let analysis = worthwhile.and_then(|whole| {
-            let budget = predicted * if is_likely() { FLAT_ANALYSIS_SHARE } else { ANALYSIS_SHARE };
-            whole.is_promising(budget, predicted).then(|| whole.analyse(budget).ok().flatten())?
+            let spare = predicted - costs.signals * whole.least_solve_cost(costs.lanes);
+            whole.is_promising(spare).then(|| whole.analyse(whole.allowance(spare)).ok().flatten())?
         });
         let direct = |analysis: &Analysis| {
             (analysis.factor_cost() + costs.signals * analysis.solve_cost(costs.lanes)) / predicted
@@ -179,12 +173,7 @@ impl<const D: usize> Solver<D> for Planner {
         let mut plan = match plans.find_or_first(Result::is_ok).transpose().map_err(|error: SolveError| error)? {
             Some((rank, plan)) => {
                 round = costs.round(weighed[rank].iteration);
-                let coarser = weighed[rank + 1..].iter().find(|candidate| is_multilevel(candidate));
-                let rescue = coarser.and_then(|candidate| {
-                    let (whole, each) = (costs.nanoseconds(candidate.cost), costs.round(candidate.iteration));
-                    Coarsening::new(problem, whole / round, each / round)
-                });
-                let rescues = rescue.into_iter().map(|rescue| Arc::new(rescue) as _).collect();
+                let rescues = preconditioners_to_fall_back_on(problem, &costs, &weighed[rank..]);
                 Plan {
                     explanation: explain(problem, &weighed, Some(rank)),
                     rescues,
@@ -204,8 +193,21 @@ impl<const D: usize> Solver<D> for Planner {
     }
 }
 
-fn is_multilevel<const D: usize>(candidate: &Candidate<D>) -> bool {
-    matches!(&candidate.way, Way::Preconditioner(g) if matches!(g.kind(), Kind::BuiltIn(BuiltIn::Multilevel)))
+/// For the first of the `candidates`, which are in order of cost. None stands by that costs more than a stronger one.
+fn preconditioners_to_fall_back_on<const D: usize>(
+    problem: &Problem<'_, D>,
+    costs: &Model<'_, D>,
+    candidates: &[Candidate<D>],
+) -> Vec<Arc<dyn Rescue>> {
+    let (round, mut cheaper, mut rescues) = (costs.round(candidates[0].iteration), candidates, Vec::new());
+    for g in STRONGER.into_iter().rev() {
+        let Some(rank) = cheaper.iter().position(|candidate| candidate.is(g.0)) else { continue };
+        let (whole, each) = (costs.nanoseconds(cheaper[rank].cost), costs.round(cheaper[rank].iteration));
+        let rescue = (rank > 0).then(|| Preconditioning::new(g, problem, whole / round, each / round)).flatten();
+        rescues.splice(..0, rescue.map(|rescue| Arc::new(rescue) as _));
+        cheaper = &cheaper[..rank];
+    }
+    rescues
 }
 
 fn explain<const D: usize>(problem: &Problem<'_, D>, weighed: &[Candidate<D>], chosen: Option<usize>) -> String {

@@ -7,11 +7,11 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use polyshift_precond::internal::{Analysis, Factorization};
-use polyshift_precond::{Multilevel, Weights};
+use polyshift_precond::Weights;
+use polyshift_precond::internal::{Analysis, BuiltIn, Factorization};
 use polyshift_shift::Shifts;
 
-use super::cost::{ANALYSIS_SHARE, LAST_RESORT};
+use super::cost::LAST_RESORT;
 use crate::methods::{DIRECT, Refinement, most_suitable};
 use crate::plan::{AnyMethod, Outlook, Rescue};
 use crate::problem::Expected;
@@ -24,8 +24,16 @@ const FARTHEST: [f64; 2] = [3.5, 2.0];
 /// Conjugate gradients speeds up as it goes, so the look ahead errs on the long side.
 const MARGIN: f64 = 1.3;
 
-/// Conjugate gradients with the multilevel preconditioner.
-pub(super) struct Coarsening<const D: usize> {
+/// The preconditioners that may take over, each from those before it, with their names in a report.
+pub(super) const STRONGER: [(BuiltIn, &str); 2] = [
+    (BuiltIn::SpanningForest, "the spanning forest preconditioner"),
+    (BuiltIn::Multilevel, "the multilevel preconditioner"),
+];
+
+/// Conjugate gradients with one of those.
+pub(super) struct Preconditioning<const D: usize> {
+    g: BuiltIn,
+    name: &'static str,
     shifts: Shifts<D>,
     symbol: Symbol<D>,
     weights: Option<Weights>,
@@ -36,23 +44,38 @@ pub(super) struct Coarsening<const D: usize> {
     method: OnceLock<Option<Arc<dyn AnyMethod>>>,
 }
 
-impl<const D: usize> Coarsening<D> {
-    pub(super) fn new(problem: &Problem<'_, D>, rounds: f64, pace: f64) -> Option<Self> {
+impl<const D: usize> Preconditioning<D> {
+    pub(super) fn new(
+        (g, name): (BuiltIn, &'static str),
+        problem: &Problem<'_, D>,
+        rounds: f64,
+        pace: f64,
+    ) -> Option<Self> {
         let (shifts, symbol, weights) =
             (problem.whole?.clone(), (*problem.symbol).clone(), problem.matrix().weights().cloned());
-        Some(Self { shifts, symbol, weights, expected: problem.expected, rounds, pace, method: OnceLock::new() })
+        Some(Self {
+            g,
+            name,
+            shifts,
+            symbol,
+            weights,
+            expected: problem.expected,
+            rounds,
+            pace,
+            method: OnceLock::new(),
+        })
     }
 
     fn prepare(&self) -> Result<Arc<dyn AnyMethod>, SolveError> {
         let problem = Problem::new(&self.shifts, &self.symbol, None, self.expected)?;
         let problem = self.weights.iter().try_fold(problem, Problem::plus)?;
-        Ok(most_suitable(&Multilevel::new(), &problem)?.method)
+        Ok(most_suitable(&self.g.preconditioner(), &problem)?.method)
     }
 }
 
-impl<const D: usize> Rescue for Coarsening<D> {
+impl<const D: usize> Rescue for Preconditioning<D> {
     fn name(&self) -> &'static str {
-        "the multilevel preconditioner"
+        self.name
     }
 
     fn offer(&self, Outlook { rounds, ahead }: Outlook) -> Result<Option<Arc<dyn AnyMethod>>, SolveError> {
@@ -103,14 +126,14 @@ impl<const D: usize> Rescue for Factorizing<D> {
         let spent = rounds as f64 * self.round;
         let budget = ahead.map_or(4.0 * spent + LAST_RESORT, |ahead| ahead.min(FARTHEST[1]) * spent);
         let found = &mut *self.found.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_promising = || ahead.is_none() || self.factorization.is_promising(ANALYSIS_SHARE * budget, budget);
+        let is_promising = || ahead.is_none() || self.factorization.is_promising(budget);
+        let allowance = self.factorization.allowance(budget);
         if found.analysis.is_none() && found.missed < budget && is_promising() {
-            let analysis = self.factorization.analyse(ANALYSIS_SHARE * budget);
+            let analysis = self.factorization.analyse(allowance);
             found.missed = if analysis.is_ok() { budget } else { f64::INFINITY };
             found.analysis = analysis.ok().flatten();
         }
-        let affordable =
-            |analysis: &&Analysis| analysis.spent() <= ANALYSIS_SHARE * budget && analysis.factor_cost() <= budget;
+        let affordable = |analysis: &&Analysis| analysis.spent() <= allowance && analysis.factor_cost() <= budget;
         let Some(analysis) = found.analysis.as_ref().filter(affordable) else { return Ok(None) };
         match found.method.get_or_insert_with(|| Refinement::new(analysis).map(Arc::new)) {
             Ok(method) => Ok(Some(method.clone())),

@@ -17,5 +17,6 @@ mod multilevel;
 mod planner;
 mod preconditioners;
 mod saved;
+mod spanning_forest;
 mod transform;
 mod weighted;

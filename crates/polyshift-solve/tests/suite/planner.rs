@@ -97,7 +97,7 @@ fn a_factorization_takes_over_when_minres_is_slow() {
     assert_close(&x, &direct.solve(&y).unwrap(), 1e-5);
 }
 
-/// Weak edges and long gaps under a squared penalty are slow for the diagonal and for the multilevel cycle alike.
+/// Weak edges and long gaps under a squared penalty are slow for the diagonal and for the spanning forest alike.
 #[test]
 fn a_factorization_takes_over_from_a_slow_rescue() {
     let (grid, mut random) = (Graph::grid(80, 80).unwrap(), fastrand::Rng::with_seed(4));
@@ -107,6 +107,10 @@ fn a_factorization_takes_over_from_a_slow_rescue() {
     let y = Vec::from_iter(noise::<f64>(6400, 1).iter().zip(&weights).map(|(y, weight)| y * weight));
 
     let x = h.trusting(&weights).unwrap().denoise(&y).unwrap();
-    assert!(x.report().method().ends_with("then the multilevel preconditioner, then direct solve"), "{}", x.report());
+    assert!(
+        x.report().method().ends_with("then the spanning forest preconditioner, then direct solve"),
+        "{}",
+        x.report()
+    );
     assert_close(&x, &(&h + diagonal(&weights)).inverse(Direct::new()).unwrap().solve(&y).unwrap(), 1e-6);
 }

@@ -68,7 +68,8 @@ fn the_choice_follows_the_gaps() {
         h.masked(&observed).unwrap().fill(&y).unwrap().report().method().to_owned()
     };
     let (grid, path) = (Graph::grid(100, 200).unwrap(), Graph::path(n).unwrap());
-    let reaches_far = |method: &str| ["multilevel", "transform", "direct"].iter().any(|name| method.contains(name));
+    let reaches_far =
+        |method: &str| ["multilevel", "transform", "forest", "direct"].iter().any(|name| method.contains(name));
     // On the path most values are known, but one gap is long.
     let (sparse, long) = (method(&grid, &|i| i % 3001 == 0), method(&path, &|i| !(5000..9000).contains(&i)));
     let short = method(&grid, &|i| i % 3 != 0);

@@ -82,6 +82,21 @@ fn blocks_weights_powers_and_complex_filters_agree_with_one_process() {
     });
 }
 
+#[test]
+fn each_rank_has_a_spanning_forest_of_its_own() {
+    on_ranks(&[1, 3], |world| {
+        let [t] = variables();
+        for (graph, h) in [(mesh(200), 1.0 + 50.0 * t), (mesh(200), 1.0 + t * t), (Graph::path(2)?, 1.0 + t)] {
+            let (shift, y) = (graph.laplacian(), signal(graph.vertices()));
+            let (split, exact) = (Split::new(world, &shift)?, shift.filter(&h).inverse(Direct::new())?.solve(&y)?);
+            let solver = ConjugateGradients::new().with(SpanningForest::new());
+            let x = split.shifts().filter(&h).tolerance(1e-11).inverse(solver)?.solve(&split.own_part(&y)?)?;
+            assert_close(&x, &split.own_part(&exact)?, 1e-8);
+        }
+        Ok(())
+    });
+}
+
 /// On the path of three vertices, with the answers worked by hand.
 fn heavy_loops_and_extreme_weights(world: &World) -> Result {
     let ([t], own) = (variables(), even_share(world, 3));
