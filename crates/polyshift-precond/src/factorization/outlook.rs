@@ -16,13 +16,20 @@ const AMPLE: f64 = 10.0;
 const WIDEST_BAND: f64 = 25.0;
 /// A planar graph reaches at least this share of the root of its vertices.
 const PLANAR_REACH: f64 = 0.33;
-/// The share of another method's time that may go into an analysis. It may be wasted, unless the graph is flat, where it is
-/// nearly half of what the factorization costs.
-const ANALYSIS_SHARE: [f64; 2] = [0.2, 0.4];
+/// The share of another method's time that may go into an analysis. It may be wasted, and take twice its forecast, unless
+/// the graph is flat. There it is nearly half of what the factorization costs.
+const ANALYSIS_SHARE: [f64; 2] = [0.1, 0.35];
 
 pub(super) fn analysis_share<const D: usize>(shifts: &Shifts<D>, degrees: [usize; D]) -> f64 {
     let reach = || used(shifts, degrees).map(|shift| shift.0.radius()).sum::<f64>();
-    let is_flat = mean_row(shifts) < TREE_ROWS || reach() >= PLANAR_REACH * (shifts.vertices() as f64).sqrt();
+    let is_long = || reach() >= PLANAR_REACH * (shifts.vertices() as f64).sqrt();
+    let is_thin =
+        |(stored, _): (&Stored, usize)| (stored.matrix.columns().len() as f64) < TREE_ROWS * stored.size() as f64;
+    let is_flat = match used(shifts, degrees).count() {
+        ..=1 => mean_row(shifts) < TREE_ROWS || is_long(),
+        // A mesh times a long path reaches far as well, but is a solid.
+        count => count == 2 && used(shifts, degrees).all(is_thin) && is_long(),
+    };
     ANALYSIS_SHARE[usize::from(is_flat)]
 }
 

@@ -19,12 +19,12 @@ const COPIES: f64 = 8.0;
 /// The iterations over those of the diagonal with no obstacles. At the first order it is a factor times a power of the share of
 /// the edges that are cut. Above it, with a mask, it is a factor times a power of the weights' unevenness.
 const FIRST_ORDER: (f64, f64) = (0.7, 0.75);
-const MASKED_HIGHER_ORDER: (f64, f64) = (1.2, 0.3);
+const MASKED_HIGHER_ORDER: (f64, f64) = (0.55, 0.3);
 /// However few edges are cut, they count as this share.
 const LEAST_CUT: f64 = 0.2;
-/// A graph that reaches further than this many times a random one has short cycles, which are cut. The first order then takes
-/// up to this many times the iterations.
-const SHORT_CYCLES: (f64, f64) = (1.6, 1.6);
+/// A graph that reaches further than this many times a random one has short cycles, which are cut. The iterations grow with
+/// its reach, by up to this factor.
+const SHORT_CYCLES: (f64, f64) = (1.6, 2.5);
 /// A row that is this many times the mean is a hub's.
 const HUBS: f64 = 4.0;
 
@@ -40,12 +40,11 @@ pub(super) fn may_pay<const D: usize>(h: &Matrix<'_, D>) -> bool {
 pub(super) fn forecast<const D: usize>(h: &Matrix<'_, D>, shift: &Stored, factors: &Factors<D>) -> Option<Forecast> {
     let (lanes, copies) = (h.lanes as f64, h.weights().map_or(1, |weights| weights.channels()) as f64);
     let (rows, eliminations) = (h.footprint.mean_rows()[0], copies * factors.slopes.iter().dedup().count() as f64);
+    let random_reach = (shift.size() as f64).log(rows.max(TREE_ROWS)).max(1.0);
+    let detours = (shift.radius() / (SHORT_CYCLES.0 * random_reach)).clamp(1.0, SHORT_CYCLES.1);
     let share = match (factors.slopes.len(), h.weights()) {
-        (1, _) => {
-            let detours = shift.radius() / (SHORT_CYCLES.0 * (shift.size() as f64).log(rows.max(TREE_ROWS)));
-            FIRST_ORDER.0 * (1.0 - 2.0 / rows).max(LEAST_CUT).powf(FIRST_ORDER.1) * detours.clamp(1.0, SHORT_CYCLES.1)
-        }
-        (_, Some(_)) => MASKED_HIGHER_ORDER.0 * unevenness(h).powf(MASKED_HIGHER_ORDER.1),
+        (1, _) => detours * FIRST_ORDER.0 * (1.0 - 2.0 / rows).max(LEAST_CUT).powf(FIRST_ORDER.1),
+        (_, Some(_)) => detours * MASKED_HIGHER_ORDER.0 * unevenness(h).powf(MASKED_HIGHER_ORDER.1),
         (_, None) => 1.0,
     };
     // Each edge that is cut leaves two eigenvalues of GH astray.
