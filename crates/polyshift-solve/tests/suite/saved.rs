@@ -1,5 +1,6 @@
 use polyshift_approx::{Interpolation, Strategy};
 use polyshift_graph::Graph;
+use polyshift_precond::{GaussSeidel, SpanningForest};
 use polyshift_shift::{GraphShifts, ShiftKind};
 use polyshift_solve::*;
 
@@ -7,6 +8,8 @@ use crate::dense::{self, H1, assert_close, neighbours, noise, polynomial};
 
 /// One plan of each kind, as format version 1 wrote them. The file must never change.
 const VERSION_1: &str = include_str!("../fixtures/plans-v1.jsonl");
+/// The same for the preconditioners for networks, in version 2.
+const NETWORKS: &str = include_str!("../fixtures/plans-v2-networks.jsonl");
 
 fn load(text: &str) -> Result<SavedPlan<1>, serde_json::Error> {
     serde_json::from_str(text)
@@ -44,6 +47,22 @@ fn version_1_opens_on_any_graph_within_its_cube() {
         let plan = load(line).unwrap();
         assert_close(&plan.load(&graph.normalized_laplacian()).unwrap().solve(&y).unwrap(), &expected, 1e-8);
         assert!(matches!(plan.load(&graph.laplacian()), Err(SolveError::OutsideCube { shift: 1, .. })));
+    }
+}
+
+#[test]
+fn the_preconditioners_for_networks_are_saved_and_open() {
+    let (graph, y, h) = (Graph::cycle(30).unwrap(), noise::<f64>(30, 1), polynomial("1 + 3t"));
+    let expected = dense::solve(&dense::filter(&h, &[dense::shift(&graph, ShiftKind::Normalized)]), &y);
+    let solvers =
+        [ConjugateGradients::new().with(GaussSeidel::new()), ConjugateGradients::new().with(SpanningForest::new())];
+    for (solver, line) in itertools::zip_eq(solvers, NETWORKS.lines()) {
+        let inverse = graph.normalized_laplacian().filter(&h).tolerance(1e-9).inverse(solver).unwrap();
+        let [saved, frozen] = [serde_json::to_value(inverse.saved().unwrap()), serde_json::from_str(line)];
+        assert_eq!(saved.unwrap()["method"], frozen.unwrap()["method"]);
+        let loaded = load(line).unwrap().load(&graph.normalized_laplacian()).unwrap();
+        assert_eq!(loaded.method(), inverse.method());
+        assert_close(&loaded.solve(&y).unwrap(), &expected, 1e-8);
     }
 }
 
