@@ -5,7 +5,7 @@ use polyshift_kernel::{Action, STAGES, Stored};
 use crate::diagonal::{Affine, reciprocals};
 use crate::near_inverse::Splitting;
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
-use crate::reach::{has_expander, spread_of_rows};
+use crate::reach::{HUB_ROW, has_expander, spread_of_rows};
 use crate::{Diagonal, Matrix, NearInverse, PrecondError, Preconditioner, Weights};
 
 const SAMPLED_ROWS: usize = 256;
@@ -23,8 +23,8 @@ const WIDE: (usize, usize) = (9, 1 << 17);
 /// Beyond so many iterations, the flat signals of the components set the pace. Sweeps remove one of them, and may lose to
 /// the diagonal if there are more.
 const WEAKLY_HELD: f64 = 50.0;
-/// Sweeps gain more without hubs: so many vertices are enough if no row is this many times the mean.
-const WITHOUT_HUBS: (usize, f64) = (1 << 13, 4.0);
+/// Sweeps gain more without hubs, and so many vertices are then enough.
+const WITHOUT_HUBS: usize = 1 << 13;
 
 /// Relaxes the vertices in their order and then in reverse, which is the symmetric Gauss–Seidel preconditioner.
 ///
@@ -61,7 +61,7 @@ impl<const D: usize> Preconditioner<D> for GaussSeidel {
     fn forecast(&self, h: &Matrix<'_, D>) -> Option<Forecast> {
         let (stored, _) = applicable(h).ok()?;
         let is_wide = h.lanes >= WIDE.0 && h.lanes.saturating_mul(stored.size()) >= WIDE.1;
-        let least = if spread_of_rows(h) < WITHOUT_HUBS.1 { WITHOUT_HUBS.0 } else { LEAST_VERTICES };
+        let least = if spread_of_rows(h) < HUB_ROW { WITHOUT_HUBS } else { LEAST_VERTICES };
         let pays = (is_wide || (stored.size() >= least && h.lanes <= MOST_LANES))
             && h.footprint.gains_from_single()
             && has_expander(h, [true; D]);

@@ -7,6 +7,8 @@ use polyshift_kernel::{ShiftKind, Stored};
 use crate::Matrix;
 
 const SAMPLED_ROWS: usize = 256;
+/// A row that is this many times the mean is a hub's.
+pub(crate) const HUB_ROW: f64 = 4.0;
 /// Weights that are spread evenly over one and a half decades have about this unevenness.
 const UNEVEN: f64 = 1.5;
 

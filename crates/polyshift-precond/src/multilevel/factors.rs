@@ -1,11 +1,9 @@
 //! h as a constant times a few factors 1 + Σ γₖtₖ, to within a bounded ratio.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 use polyshift_poly::Polynomial;
 
-use crate::{Matrix, Weights};
+use crate::Matrix;
 
 /// The highest degree in any variable.
 const MAX_DEGREE: usize = 6;
@@ -138,28 +136,6 @@ impl<const D: usize> Factors<D> {
     /// What each factor divides its solutions by, as its share of the gain's magnitude.
     pub(crate) fn divisor(&self) -> f64 {
         self.gain.abs().powf((self.slopes.len() as f64).recip())
-    }
-
-    /// For each channel that has weights of its own, the factors to invert in turn. `invert` takes the slopes and the mass at
-    /// each vertex, and is called once for factors that are equal.
-    pub(crate) fn chains<T>(
-        &self,
-        weights: Option<&Weights>,
-        invert: impl Fn(usize, &[f64; D], &(dyn Fn(usize) -> f64 + Sync)) -> T,
-    ) -> Vec<Vec<Arc<T>>> {
-        let channels = weights.map_or(1, Weights::channels);
-        let chain = |channel: usize| {
-            let weight = |vertex: usize| weights.map_or(0.0, |weights| weights.values()[vertex * channels + channel]);
-            let is_same = |a: &usize, b: &usize| {
-                self.slopes[*a] == self.slopes[*b] && (weights.is_none() || (*a < self.holding) == (*b < self.holding))
-            };
-            let distinct = (0..self.slopes.len()).dedup_by_with_count(is_same).flat_map(|(count, factor)| {
-                let inverse = invert(factor, &self.slopes[factor], &|vertex| self.mass(factor, weight(vertex)));
-                std::iter::repeat_n(Arc::new(inverse), count)
-            });
-            distinct.collect()
-        };
-        (0..channels).map(chain).collect()
     }
 }
 

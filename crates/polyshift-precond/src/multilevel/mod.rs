@@ -3,6 +3,7 @@
 mod aggregates;
 mod assemble;
 mod axes;
+mod chains;
 mod cycle;
 mod factors;
 mod first_order;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+pub(crate) use self::chains::Chains;
 use self::cycle::{Scratch, Stop};
 pub(crate) use self::factors::Factors;
 use self::first_order::FirstOrder;
@@ -64,22 +66,15 @@ impl<const D: usize> Preconditioner<D> for Multilevel {
     fn prepare(&self, h: &Matrix<'_, D>) -> Result<NearInverse, PrecondError> {
         let factors = applicable(h).map_err(|needs| PrecondError::not_applicable("multilevel", needs))?;
         let chains = Arc::new(rayon::scope(|_| chains(h, &factors)));
-        let negative = factors.gain < 0.0;
         let exact = factors.condition == 1.0 && h.is_whole();
-        let steepness = factors.steepness(factors.slopes.len() - 1);
+        let order = factors.slopes.len();
+        let steepness = factors.steepness(order - 1);
         let g = NearInverse::in_place(h.vertices(), move |lanes| {
             let (chains, mut scratch) = (chains.clone(), Scratch::default());
             move |values: &mut [f64], reduction: f64| {
-                if negative {
-                    values.iter_mut().for_each(|value| *value = -*value);
-                }
-                let share = lanes / chains.len();
-                for (channel, chain) in chains.iter().enumerate() {
-                    for (index, factor) in chain.iter().enumerate() {
-                        let stop = stop(exact, [index, chain.len()], steepness, reduction);
-                        factor.solve(values, channel * share..(channel + 1) * share, stop, &mut scratch);
-                    }
-                }
+                chains.apply(values, lanes, |index, factor, values, lanes| {
+                    factor.solve(values, lanes, stop(exact, [index, order], steepness, reduction), &mut scratch);
+                });
             }
         });
         Ok(if exact { g.expecting(3) } else { g })
@@ -123,11 +118,11 @@ fn used<const D: usize>(factors: &Factors<D>) -> [bool; D] {
     std::array::from_fn(|shift| factors.slopes.iter().any(|slopes| slopes[shift] > 0.0))
 }
 
-fn chains<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>) -> Vec<Vec<Arc<FirstOrder>>> {
-    let Some(shifts) = h.shifts().filter(|shifts| shifts.vertices() > 0) else { return Vec::new() };
+fn chains<const D: usize>(h: &Matrix<'_, D>, factors: &Factors<D>) -> Chains<FirstOrder> {
+    let Some(shifts) = h.shifts().filter(|shifts| shifts.vertices() > 0) else { return Chains::empty() };
     let (axes, laplacians) = axes::describe(shifts, used(factors), h.is_whole());
-    factors.chains(h.weights(), |factor, slopes, mass| {
-        let terms = slopes.iter().zip(&laplacians).filter(|term| *term.0 > 0.0);
+    Chains::new(factors, h.weights(), |factor, mass| {
+        let terms = factors.slopes[factor].iter().zip(&laplacians).filter(|term| *term.0 > 0.0);
         let terms = terms.filter_map(|(&slope, laplacian)| Some((slope, laplacian.as_ref()?))).collect_vec();
         let size = Some(factors.size(factor)).filter(|&size| size > 0.0).unwrap_or(1.0);
         FirstOrder::new(assemble::assemble(&axes, &terms, size, mass), size * factors.divisor())

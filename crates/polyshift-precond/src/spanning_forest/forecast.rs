@@ -8,7 +8,7 @@ use crate::Matrix;
 use crate::diagonal::{self, Obstacles};
 use crate::multilevel::{self, Factors};
 use crate::preconditioner::Forecast;
-use crate::reach::{TREE_ROWS, is_uneven, spread_of_rows, unevenness};
+use crate::reach::{HUB_ROW, TREE_ROWS, is_uneven, spread_of_rows, unevenness};
 
 /// Finding the forest, for each vertex and each entry, and eliminating it once.
 const SET_UP: [f64; 3] = [150.0, 55.0, 40.0];
@@ -25,12 +25,10 @@ const LEAST_CUT: f64 = 0.2;
 /// A graph that reaches further than this many times a random one has short cycles, which are cut. The iterations grow with
 /// its reach, by up to this factor.
 const SHORT_CYCLES: (f64, f64) = (1.6, 2.5);
-/// A row that is this many times the mean is a hub's.
-const HUBS: f64 = 4.0;
 
 /// Whether something slows the diagonal that a forest would mend: uneven weights, trees, or hubs under a higher power.
 pub(super) fn may_pay<const D: usize>(h: &Matrix<'_, D>) -> bool {
-    let has_hubs = |shift: &Stored| shift.kind == ShiftKind::Combinatorial && spread_of_rows(h) > HUBS;
+    let has_hubs = |shift: &Stored| shift.kind == ShiftKind::Combinatorial && spread_of_rows(h) > HUB_ROW;
     D == 1
         && (h.footprint.mean_rows()[0] < TREE_ROWS
             || is_uneven(h)

@@ -10,7 +10,7 @@ use polyshift_kernel::{Action, Stored};
 
 use self::branches::branches;
 use self::elimination::Elimination;
-use crate::multilevel::{Factors, factors};
+use crate::multilevel::{Chains, Factors, factors};
 use crate::preconditioner::{BuiltIn, Forecast, Kind};
 use crate::{Matrix, NearInverse, PrecondError, Preconditioner};
 
@@ -41,18 +41,11 @@ impl<const D: usize> Preconditioner<D> for SpanningForest {
 
     fn prepare(&self, h: &Matrix<'_, D>) -> Result<NearInverse, PrecondError> {
         let (shift, factors) = applicable(h).map_err(|needs| PrecondError::not_applicable("spanning forest", needs))?;
-        let chains = Arc::new(shift.map_or(Vec::new(), |shift| chains(h, shift, &factors)));
-        let is_negative = factors.gain < 0.0;
+        let chains = Arc::new(shift.map_or_else(Chains::empty, |shift| chains(h, shift, &factors)));
         let g = NearInverse::in_place(h.vertices(), move |lanes| {
             let chains = chains.clone();
             move |values: &mut [f64], _| {
-                if is_negative {
-                    values.iter_mut().for_each(|value| *value = -*value);
-                }
-                let share = lanes / chains.len();
-                for (chain, first) in chains.iter().zip((0..).step_by(share)) {
-                    chain.iter().for_each(|factor| factor.solve(values, first..first + share));
-                }
+                chains.apply(values, lanes, |_, factor, values, lanes| factor.solve(values, lanes))
             }
         });
         let is_exact = factors.condition == 1.0 && h.is_whole() && shift.and_then(forecast::cycles) == Some(0);
@@ -80,8 +73,9 @@ fn applicable<'a, const D: usize>(h: &Matrix<'a, D>) -> Result<(Option<&'a Store
     Ok((shift, factors(h, true)?))
 }
 
-fn chains<const D: usize>(h: &Matrix<'_, D>, shift: &Stored, factors: &Factors<D>) -> Vec<Vec<Arc<Elimination>>> {
+fn chains<const D: usize>(h: &Matrix<'_, D>, shift: &Stored, factors: &Factors<D>) -> Chains<Elimination> {
     let branches = branches(shift);
-    factors
-        .chains(h.weights(), |_, slopes, mass| Elimination::new(shift, &branches, slopes[0], mass, factors.divisor()))
+    Chains::new(factors, h.weights(), |factor, mass| {
+        Elimination::new(shift, &branches, factors.slopes[factor][0], mass, factors.divisor())
+    })
 }
